@@ -1,0 +1,42 @@
+"""When a search must stop early: its time is up, or the user has had enough."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass
+class Budget:
+    """What a method may spend. Without a time limit it stops on its own count of work, so a seed repeats."""
+
+    seconds: float | None = None
+    seed: int = 0
+    report: Callable[[float, float | None], None] = lambda cost, bound: None
+    """A method calls this with its best cost and bound, whenever either improves."""
+    startup: Callable[[], float] = lambda: 0.0
+    """Seconds so far that went on start-up, such as compilation, and do not count."""
+    stopped: Literal["finished", "time limit", "interrupt"] = field(default="finished", init=False)
+    _started: float = field(default_factory=time.monotonic, init=False)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started - self.startup()
+
+    @property
+    def remaining(self) -> float:
+        if self.stopped == "interrupt":
+            return 0.0
+        return math.inf if self.seconds is None else max(0.0, self.seconds - self.elapsed)
+
+    def spent(self, reserve: float = 0.0) -> bool:
+        """Whether to stop now, so as to keep `reserve` seconds for finishing. A yes marks the plan cut short."""
+        if self.remaining > reserve:
+            return False
+        if self.stopped == "finished":
+            self.stopped = "time limit"
+        return True
+
+    def interrupt(self) -> None:
+        self.stopped = "interrupt"

@@ -1,0 +1,116 @@
+"""A validated case: its settings, its tables, and the matrices that follow from them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from models.settings import P, Settings
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+EARTH_RADIUS_KM = 6371.0088
+SHIPMENT_BY_WEIGHT = {
+    **dict.fromkeys(["t", "ton", "tons", "tonne", "tonnes"], 0.1),
+    **dict.fromkeys(["kg", "kilogram", "kilograms"], 100.0),
+    **dict.fromkeys(["lb", "lbs", "pound", "pounds"], 200.0),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case(Generic[P]):
+    """Everything that a planner knows before planning. Nodes are numbered by their row in `nodes`."""
+
+    settings: Settings[P]
+    tables: Mapping[str, pd.DataFrame]
+    """The tables that the case has, in long form, each with every column of its schema."""
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        quantity = f"{self.demand.sum():,.6g} {self.settings.units.quantity}"
+        return f"<Case {self.name!r}: {self.model}, {len(self.ids)} nodes, {quantity} a period>"
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def model(self) -> str:
+        return self.settings.model
+
+    @property
+    def parameters(self) -> P:
+        return self.settings.parameters
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        return self.tables["nodes"]
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        return tuple(self.nodes["id"])
+
+    @cached_property
+    def index(self) -> Mapping[str, int]:
+        """Each id's node number."""
+        return {node: number for number, node in enumerate(self.ids)}
+
+    @cached_property
+    def candidates(self) -> Ints:
+        """The nodes that may become hubs."""
+        return np.flatnonzero(self.nodes["hub"])
+
+    @cached_property
+    def demand(self) -> Floats:
+        """Quantity a period from each origin to each destination, `demand_factor` included."""
+        return _frozen(self.matrix("demand", "quantity") * self.parameters.demand_factor)
+
+    @cached_property
+    def distance(self) -> Floats:
+        """From the distances table, else its reverse direction, else coordinates; NaN if none has it."""
+        given = self.matrix("distances", "distance", missing=np.nan)
+        distance = np.where(np.isnan(given), given.T, given)
+        distance = np.where(np.isnan(distance), self.crow_flies() * self.parameters.detour, distance)
+        np.fill_diagonal(distance, 0.0)
+        return _frozen(distance)
+
+    @property
+    def geographic(self) -> bool:
+        """Whether every node has a latitude and a longitude."""
+        return bool(self.nodes[["lat", "lon"]].notna().all(axis=None))
+
+    @property
+    def shipment_size(self) -> float:
+        by_unit = SHIPMENT_BY_WEIGHT.get(self.settings.units.quantity.lower(), 1.0)
+        return self.settings.operations.shipment_size or by_unit
+
+    def crow_flies(self) -> Floats:
+        """Great-circle or straight-line distances, in the case's unit; NaN without coordinates."""
+        if not self.geographic:
+            x, y = self.nodes[["x", "y"]].to_numpy(float).T
+            return np.hypot(x[:, None] - x, y[:, None] - y)
+        lat, lon = np.radians(self.nodes[["lat", "lon"]].to_numpy(float).T)
+        across = np.cos(lat[:, None]) * np.cos(lat) * np.sin((lon[:, None] - lon) / 2) ** 2
+        haversine = np.minimum(np.sin((lat[:, None] - lat) / 2) ** 2 + across, 1.0)
+        return 2 * EARTH_RADIUS_KM / self.settings.units.km * np.arcsin(np.sqrt(haversine))
+
+    def matrix(self, table: str, column: str, missing: float = 0.0) -> Floats:
+        """A pair table's column as a square matrix, with `missing` wherever the case gives no figure."""
+        matrix = np.full((len(self.ids), len(self.ids)), missing, dtype=float)
+        if (rows := self.tables.get(table)) is not None:
+            matrix[rows["origin"], rows["destination"]] = rows[column].fillna(missing)
+        return matrix
+
+    def by_node(self, column: str, default: float) -> Floats:
+        """A nodes column, with the parameter `default` in its empty cells."""
+        return self.nodes[column].fillna(default).to_numpy(float)
+
+
+def _frozen(array: Floats) -> Floats:
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,19 @@
+"""The decorator for numba kernels."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def compiled(function: F) -> F:
+    """Compile on first call, and cache on disk if any folder is writable.
+
+    numba notices changes to a kernel's own file only, so a kernel calls no kernel from another file.
+    """
+    try:
+        return cast(F, numba.njit(cache=True, error_model="numpy")(function))
+    except RuntimeError:
+        return cast(F, numba.njit(error_model="numpy")(function))

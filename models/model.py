@@ -1,0 +1,42 @@
+"""What a model gives to the rest of the product."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from models.case import Case
+from models.plan import Plan
+from models.schema import Table
+from models.settings import Parameters
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A plan's price for one period, and the rules that it breaks."""
+
+    costs: dict[str, float]
+    vmt: float
+    violations: tuple[str, ...] = ()
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values())
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    parameters: type[Parameters]
+    tables: tuple[Table, ...]
+    """The nodes table first."""
+    problems: Callable[[Case[Any]], Iterable[str]]
+    """What is wrong with a case whose every key and cell is valid by itself."""
+    methods: Mapping[str, str]
+    """Each method's "module:function", imported on use. It takes a case and a `Budget`, and returns a plan
+    with its own `cost` and `bound`."""
+    choose: Callable[[Case[Any]], str]
+    """The method that `auto` means for a case."""
+    audit: Callable[[Case[Any], Plan], Verdict]
+    """Prices a well-formed plan and tests the model's rules, from the case alone."""
+    restate: Callable[[Case[Any], Plan], Plan]
+    """The same decisions with this case's prices, distances, timetables and deadlines."""

@@ -1,0 +1,237 @@
+"""The one form of every network design: facilities, services, and the routings of freight over them.
+
+Times count from the start of a period, which is midnight when the period is a day.
+"""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from models.schema import Amount, Clock, Count, Positive, Record, Share
+
+OPTIMAL_GAP = 1e-4
+
+
+class Vehicle(Record):
+    """A type of vehicle."""
+
+    name: str
+    mode: str
+    """What it is reported under, and which docks it uses."""
+    speed: Positive
+    capacity: Positive | None = None
+    """No limit if absent."""
+    road: bool = True
+    """A motor road vehicle: it meets traffic and its distance is VMT."""
+    co2: Amount = 0.0
+    """Kilograms for each unit of distance."""
+
+
+class Charge(Record):
+    """One line of a service's tariff."""
+
+    component: str
+    """The heading that it is reported under."""
+    per: Literal["trip", "distance", "hour", "unit"]
+    """A vehicle's trip, its distance or its hours under way; or a unit of freight carried."""
+    rate: Amount
+    discounts: tuple[tuple[Amount, Amount], ...] = ()
+    """Weight breaks, [from, factor]: the highest that the service's load in a period reaches applies."""
+
+
+class Fee(Record):
+    """One line of a facility's cost."""
+
+    component: str
+    per: Literal["period", "transfer", "release"] = "period"
+    """A period; a unit that changes service here; or a unit that starts here."""
+    rate: Amount
+
+
+class Facility(Record):
+    """A hub: the only kind of place where freight may change service."""
+
+    node: str
+    fees: tuple[Fee, ...] = ()
+    open: tuple[Clock, Clock] | None = None
+    """Vehicles are unloaded from the first time on. Always open if absent."""
+    capacity: Positive | None = None
+    """Quantity that may change service here in a period."""
+    docks: dict[str, Count] = {}
+    """By mode, the vehicles that can unload at once. A mode that is not listed never queues."""
+    dock_minutes: Amount = 0.0
+    """Time that a vehicle of a listed mode, or any hired truck, takes to unload, whatever its load."""
+    crew: Count | None = None
+    """People for the `crewed` services that start here. No limit if absent."""
+    handling_minutes: Amount = 0.0
+    """From unloading until freight can leave again, under `operations`."""
+    transfer_hours: Amount = 0.0
+    """The time that the model itself allows for a change of service; it always applies."""
+
+
+class Timetable(Record):
+    """Leaves at set times."""
+
+    kind: Literal["timetable"] = "timetable"
+    at: Annotated[tuple[Clock, ...], Field(min_length=1)]
+    """The times; or, with a headway, the first departure and the end of service on each day."""
+    headway_minutes: Positive | None = None
+    vehicles: Count | None = None
+    """Vehicles that the plan pays for at each time, loaded or not. If absent, the line runs anyway, as a
+    metro does, and only departures that carry freight count."""
+
+    @model_validator(mode="after")
+    def _span_for_headway(self) -> Self:
+        if self.headway_minutes and (len(self.at) != 2 or self.at[0] > self.at[1]):
+            raise ValueError("with headway_minutes, `at` is the first departure and the end of service")
+        return self
+
+
+class WhenFull(Record):
+    """Leaves when full, or when the freight can wait no longer."""
+
+    kind: Literal["when_full"] = "when_full"
+    longest_wait_hours: Amount | None = None
+    """If absent, as long as deadlines allow."""
+
+
+class Passing(Record):
+    """Leaves with a vehicle that was going that way anyway, such as a taxi."""
+
+    kind: Literal["passing"] = "passing"
+    trips: Amount
+    """Vehicles that pass in a period."""
+    willing: Share = 1.0
+    """The share of their drivers who take freight."""
+    allowance: Amount | None = None
+    """Quantity a period that the plan counts on. No limit if absent."""
+    fallback: str
+    """The service that takes freight for which nobody comes."""
+    longest_wait_hours: Amount | None = None
+
+
+class OnDemand(Record):
+    """Leaves as soon as there is freight."""
+
+    kind: Literal["on_demand"] = "on_demand"
+
+
+Departure = Annotated[Timetable | WhenFull | Passing | OnDemand, Field(discriminator="kind")]
+
+
+class Service(Record):
+    """A lane (two stops) or a tour (more). A vehicle that returns has its first stop as its last, too."""
+
+    id: str
+    vehicle: str
+    stops: Annotated[tuple[str, ...], Field(min_length=2)]
+    leaves: Departure = WhenFull()
+    tariff: tuple[Charge, ...] = ()
+    fleet: Count | None = None
+    """Vehicles that can be under way at once. No limit if absent."""
+    crewed: bool = False
+    """Each trip takes one of the crew of the facility at its first stop."""
+    distances: tuple[Amount, ...] | None = None
+    """From each stop to the next. Default: the case's."""
+    hours: tuple[Amount, ...] | None = None
+    """Planned time from each stop to the next. Default: distance over the vehicle's speed."""
+    counted_distance: Amount | None = None
+    """What one trip drives on the freight's account, where that is not its whole length."""
+
+    @model_validator(mode="after")
+    def _a_figure_for_each_hop(self) -> Self:
+        for name, figures in (("distances", self.distances), ("hours", self.hours)):
+            if figures is not None and len(figures) != len(self.stops) - 1:
+                raise ValueError(f"{len(self.stops)} stops need {len(self.stops) - 1} {name}")
+        return self
+
+
+class Chain(Record):
+    """One way from an origin to a destination."""
+
+    services: tuple[str, ...]
+    via: tuple[str, ...] | None = None
+    """Where freight changes from each service to the next. Default: at each one's second stop."""
+    share: Annotated[float, Field(ge=0, le=1 + 1e-9)] = 1.0
+
+
+class Routing(Record):
+    """How one pair's freight travels, and when it is due. With neither deadline it is never late."""
+
+    origin: str
+    destination: str
+    chains: tuple[Chain, ...]
+    within_hours: Positive | None = None
+    """Due this long after its release."""
+    by: Clock | None = None
+    """Due at this time of the period in which it is released."""
+
+
+class Dispatch(Record):
+    """The operating rules that a plan chooses."""
+
+    hold: Share = 1.0
+    """The part of a shipment's spare time that may be spent waiting for a fuller or cheaper vehicle."""
+    margin: Amount = 2.0
+    """Standard deviations of road time that are kept in hand."""
+    reroute: bool = True
+    """Whether a small load may take another route instead of a vehicle of its own."""
+
+
+class Plan(Record):
+    """A network design, with what it is expected to cost in one period."""
+
+    format: Literal[1] = 1
+    model: str | None = None
+    """The model whose rules and prices it follows; absent for a plan that carries its own."""
+    method: str | None = None
+    seed: int | None = None
+    stopped: Literal["finished", "time limit", "interrupt"] = "finished"
+    """A search that was cut short may give another plan next time."""
+    seconds: float = 0.0
+    cost: float = 0.0
+    bound: float | None = None
+    """No plan for the case costs less."""
+    costs: dict[str, float] = {}
+    vmt: float = 0.0
+    release: Annotated[tuple[Clock, ...], Field(min_length=1, max_length=2)] = (0.0,)
+    """When the plan expects freight to appear. The case's `operations.release` overrides it."""
+    dispatch: Dispatch = Dispatch()
+    vehicles: tuple[Vehicle, ...]
+    facilities: tuple[Facility, ...] = ()
+    services: tuple[Service, ...]
+    routings: tuple[Routing, ...]
+
+    @property
+    def hubs(self) -> list[str]:
+        return [facility.node for facility in self.facilities]
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which a better plan could undercut this one, as a share of its cost."""
+        if self.bound is None:
+            return None
+        return max(0.0, 1 - self.bound / self.cost) if self.cost > 0 else 0.0
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.gap is not None and self.gap <= OPTIMAL_GAP else "feasible"
+
+    def __repr__(self) -> str:
+        size = f"{len(self.facilities)} hubs, {len(self.services):,} services"
+        return f"<Plan: cost {self.cost:,.2f} ({self.status}), VMT {self.vmt:,.1f}, {size}>"
+
+    __str__ = __repr__
+
+
+def changes(chain: Chain, services: dict[str, Service]) -> tuple[str, ...]:
+    """The nodes at which freight on `chain` changes service."""
+    if chain.via is not None:
+        return chain.via
+    return tuple(services[name].stops[1] for name in chain.services[:-1])
+
+
+def ride(service: Service, board: str, alight: str) -> tuple[int, int]:
+    """The positions among a service's stops at which freight gets on and off; ValueError if it cannot."""
+    start = service.stops.index(board)
+    return start, service.stops.index(alight, start + 1)

@@ -1,0 +1,141 @@
+"""The schema of case.toml: each key with its unit, default and meaning."""
+
+from typing import Annotated, Generic, Literal, TypeVar
+
+from pydantic import AfterValidator, Field, field_validator
+
+from models.schema import Amount, Clock, Count, Positive, Record
+
+KM_PER_UNIT = {"km": 1.0, "mi": 1.609344, "m": 0.001, "ft": 0.0003048}
+
+FLAT = (1.0,) * 24
+# The usual shape of a large city's cab trade: a trough before dawn, a plateau by day, a peak in the evening.
+CITY_TAXIS = (
+    0.7, 0.5, 0.35, 0.25, 0.2, 0.25, 0.5, 0.9, 1.1, 1.1, 1.1, 1.15,
+    1.2, 1.2, 1.3, 1.3, 1.2, 1.4, 1.55, 1.5, 1.35, 1.35, 1.25, 0.95,
+)  # fmt: skip
+
+
+def _not_all_zero(weights: tuple[float, ...]) -> tuple[float, ...]:
+    if not any(weights):
+        raise ValueError("at least one hour must be above 0")
+    return weights
+
+
+Profile = Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24), AfterValidator(_not_all_zero)]
+TimeOfDay = Annotated[Clock, Field(ge=0, le=48)]
+
+
+class Units(Record):
+    distance: Literal["km", "mi", "m", "ft"] = "km"
+    """Of every distance and coordinate x, y; speeds are this unit an hour."""
+    quantity: str = "parcel"
+    """What demand and capacities count."""
+    currency: str = "USD"
+    """A label for every price."""
+
+    @property
+    def km(self) -> float:
+        """Kilometres in one unit of distance."""
+        return KM_PER_UNIT[self.distance]
+
+    @property
+    def miles(self) -> float:
+        """Miles in one unit of distance."""
+        return self.km / KM_PER_UNIT["mi"]
+
+
+class Parameters(Record):
+    """The parameters that every model has."""
+
+    period_hours: Positive = 24.0
+    """Costs and quantities are for a period of this length."""
+    detour: Positive = 1.0
+    """Multiplies distances that come from coordinates."""
+    demand_factor: Positive = 1.0
+    """Scales the case's demand, for planning and simulation alike."""
+    hub_cost_factor: Amount = 1.0
+    """Scales every hub's cost."""
+    hub_capacity_factor: Positive = 1.0
+    """Scales every hub's capacity."""
+
+
+class Traffic(Record):
+    speed_factor: Annotated[tuple[Positive, ...], Field(min_length=24, max_length=24)] = FLAT
+    """Speed in each hour from midnight, as a share of a road vehicle's own."""
+
+
+class Operations(Record):
+    release: Annotated[tuple[TimeOfDay, ...], Field(min_length=1, max_length=2)] | None = None
+    """When freight appears: between two times, or all at one cut-off. Default: the model's own."""
+    shipment_size: Positive | None = None
+    """Quantity in one shipment. Default: 1 for things, about 100 kg for a weight."""
+    handling_minutes: Amount = 10.0
+    """From unloading at a hub until freight can leave it again."""
+    docks: Count | None = None
+    """Trucks that a hub can unload at once. Default: no limit."""
+    dock_minutes: Amount = 0.0
+    """Time that one truck holds a dock, whatever its load."""
+    metro_hours: tuple[TimeOfDay, TimeOfDay] = (5.0, 24.0)
+    """The first train, and the time at which service ends."""
+    metro_headway_minutes: Annotated[float, Field(ge=0.5, strict=True)] = 10.0
+    """Time between trains."""
+    metro_capacity: Positive | None = None
+    """Quantity on one departure from one hub to another. Default: no limit."""
+    spot_factor: Amount = 2.0
+    """A vehicle beyond the plan costs this many times a planned one."""
+    overtime_factor: Amount = 1.5
+    """Multiplies the hourly price of a crew and a lease past closing time."""
+
+    @field_validator("release", "metro_hours")
+    @classmethod
+    def _end_after_start(cls, times: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        """A span that ends before it starts runs past midnight."""
+        if times and len(times) == 2 and times[1] < times[0]:
+            return times[0], times[1] + 24
+        return times
+
+
+class Uncertainty(Record):
+    demand_scale: Amount = 1.0
+    """Mean simulated demand over the case's demand."""
+    demand_cv: Amount = 0.15
+    """Day-to-day spread of total demand, as a coefficient of variation."""
+    origin_cv: Amount = 0.1
+    """Further day-to-day spread of each origin's demand."""
+    demand_profile: Profile = FLAT
+    """Relative rate of release in each hour from midnight, within the release window."""
+    taxi_scale: Amount = 1.0
+    """Mean simulated taxi trips over the case's."""
+    taxi_profile: Profile = CITY_TAXIS
+    """Relative rate of passing taxis in each hour from midnight."""
+    travel_cv: Amount = 0.2
+    """Spread of one road trip's time."""
+    traffic_cv: Amount = 0.05
+    """Day-to-day spread of all road times together."""
+    dock_cv: Amount = 0.0
+    """Spread of the time at a dock; 1 makes it exponential."""
+
+
+class Penalties(Record):
+    late: Amount = 0.0
+    """For each unit delivered after its deadline."""
+    undelivered: Amount | None = None
+    """For each unit never delivered. Default: ten times the plan's mean cost of a unit."""
+
+
+P = TypeVar("P", bound=Parameters)
+
+
+class Settings(Record, Generic[P]):
+    """All of case.toml, with the parameters of one model."""
+
+    format: Literal[1] = 1
+    name: str = "Unnamed case"
+    model: str
+    units: Units = Units()
+    parameters: P
+    traffic: Traffic = Traffic()
+    operations: Operations = Operations()
+    uncertainty: Uncertainty = Uncertainty()
+    penalties: Penalties = Penalties()

@@ -1,0 +1,114 @@
+"""What a simulation found."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from models.case import Floats
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A figure for one period: its mean with a 95% interval, and the range of nine days in ten."""
+
+    mean: float
+    low: float
+    high: float
+    p05: float
+    p95: float
+
+    @classmethod
+    def of(cls, days: Floats, weights: Floats | None = None) -> Self:
+        """From a figure for each replication (rows) and day (columns), weighted if it is a ratio.
+
+        Days of one replication share freight, so the interval rests on the replications' means. With one
+        replication it rests on the days instead.
+        """
+        weights = np.ones_like(days) if weights is None or not weights.any() else weights
+        mean = float(np.average(days, weights=weights))
+        residuals = (days - mean) * weights / weights.mean()
+        samples = residuals.mean(axis=1) if len(days) > 1 else residuals[0]
+        n = len(samples)
+        half = float(stdtrit(n - 1, 0.975) * samples.std(ddof=1) / np.sqrt(n)) if n > 1 else 0.0
+        p05, p95 = np.percentile(days, [5, 95])
+        return cls(mean, mean - half, mean + half, float(p05), float(p95))
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """The outcome in detail. Figures are means for one period unless a table says otherwise."""
+
+    days: pd.DataFrame
+    """Each measured day: replication, day, cost, penalty, vmt, co2_kg, on_time, released, delivered, late,
+    undelivered."""
+    costs: pd.DataFrame
+    """component, planned, mean, low, high."""
+    vehicles: pd.DataFrame
+    """vehicle, mode, trips, distance (in the case's unit), vmt, co2_kg, carried, fill (NaN without a capacity)."""
+    services: pd.DataFrame
+    """service, vehicle, mode, planned (quantity), carried, trips, fill, cost, wait_hours (mean, of freight)."""
+    hubs: pd.DataFrame
+    """hub, transferred, peak (the most on hand at once, mean of the replications), dock_wait_hours and
+    crew_wait_hours (mean, of a vehicle)."""
+    zones: pd.DataFrame
+    """zone, mode, quantity, share: how a zone's own freight leaves and reaches it."""
+    delivery: pd.DataFrame
+    """percentile, hours: the time from release to delivery."""
+    reasons: pd.DataFrame
+    """status (late or undelivered), reason, place, quantity: totals over all days, of every such shipment."""
+    shipments: pd.DataFrame
+    """Each late or undelivered shipment of the first replication: day, origin, destination, quantity,
+    released, due, delivered (hours from the first measured day's start), status, reason, place."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The figures of some replications of one plan. Each derives from `tables`."""
+
+    tables: Tables
+
+    def by_day(self, column: str) -> Floats:
+        """A column of the days table, with a row for each replication."""
+        days = self.tables.days
+        return days[column].to_numpy(float).reshape(days["replication"].nunique(), -1)
+
+    @property
+    def cost(self) -> Estimate:
+        return Estimate.of(self.by_day("cost"))
+
+    @property
+    def penalty(self) -> Estimate:
+        return Estimate.of(self.by_day("penalty"))
+
+    @property
+    def vmt(self) -> Estimate:
+        return Estimate.of(self.by_day("vmt"))
+
+    @property
+    def co2_kg(self) -> Estimate:
+        return Estimate.of(self.by_day("co2_kg"))
+
+    @property
+    def on_time(self) -> Estimate:
+        """The share of released freight that is delivered by its deadline."""
+        share = Estimate.of(self.by_day("on_time"), weights=self.by_day("released"))
+        return Estimate(share.mean, max(share.low, 0.0), min(share.high, 1.0), share.p05, share.p95)
+
+    @property
+    def released(self) -> float:
+        return float(self.tables.days["released"].sum())
+
+    @property
+    def delivered(self) -> float:
+        return float(self.tables.days["delivered"].sum())
+
+    @property
+    def late(self) -> float:
+        return float(self.tables.days["late"].sum())
+
+    @property
+    def undelivered(self) -> float:
+        return float(self.tables.days["undelivered"].sum())
