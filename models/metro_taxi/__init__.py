@@ -1,0 +1,30 @@
+"""Parcels by taxi, truck and metro: the hub location model of Ji et al. (2020)."""
+
+from models.metro_taxi.audit import audit
+from models.metro_taxi.offer import restate
+from models.metro_taxi.parameters import TABLES, MetroTaxi, MetroTaxiCase, problems
+from models.model import Model
+
+MOST_FLOWS_FOR_EXACT = 1500
+
+
+def choose(case: MetroTaxiCase) -> str:
+    """`exact` while its formulation is small enough to solve in about a second."""
+    zones, candidates = len(case.ids), len(case.candidates)
+    return "exact" if zones * candidates * (zones + candidates) <= MOST_FLOWS_FOR_EXACT else "search"
+
+
+MODEL = Model(
+    name="metro-taxi",
+    parameters=MetroTaxi,
+    tables=TABLES,
+    problems=problems,
+    methods={
+        "exact": "models.metro_taxi.exact:solve",
+        "search": "models.metro_taxi.search:solve",
+        "ga": "models.metro_taxi.ga:solve",
+    },
+    choose=choose,
+    audit=audit,
+    restate=restate,
+)

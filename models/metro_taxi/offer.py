@@ -1,0 +1,154 @@
+"""What a case offers, in a plan's terms: its vehicles, a hub at any node, a lane on any link."""
+
+import numpy as np
+
+from models.case import Floats
+from models.errors import InputError
+from models.metro_taxi.parameters import METRO_KM_PER_HOUR, TAXI_CO2_PER_KM, TRUCK_CO2_PER_KM, MetroTaxiCase
+from models.plan import Charge, Facility, Fee, Passing, Plan, Service, Timetable, Vehicle
+
+
+class Offer:
+    """Prices and supply for every node and link. A matrix has origins down the side."""
+
+    def __init__(self, case: MetroTaxiCase) -> None:
+        p = case.parameters
+        self.case = case
+        self.hub_cost = case.by_node("hub_cost", p.hub_cost) * p.hub_cost_factor
+        self.trips = case.matrix("taxi_trips", "trips")
+        self.willing = case.matrix("taxi_trips", "willing", missing=p.taxi.willing)
+        self.allowance = p.taxi.capacity * self.willing * self.trips
+        self.metro_distance = _either_way(case.matrix("metro", "distance", missing=np.nan))
+        self.metro_hours = _either_way(case.matrix("metro", "minutes", missing=np.nan)) / 60
+        by_rail = np.where(np.isnan(self.metro_distance), case.distance, self.metro_distance)
+        self.metro_rate = p.metro.share * p.metro.fare.at(by_rail)
+        self.taxi_rate = p.taxi.incentive * p.taxi.fare.at(case.distance)
+        self.truck_fare = p.truck.fare.at(case.distance)
+        for price in (self.metro_rate, self.taxi_rate, self.truck_fare):
+            np.fill_diagonal(price, 0.0)
+        # Escaped, so that lanes "a>b" to "c" and "a" to "b>c" get different ids.
+        self._labels = [node.replace("\\", "\\\\").replace(">", "\\>") for node in case.ids]
+
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        settings, p = self.case.settings, self.case.parameters
+        km = settings.units.km
+        return (
+            Vehicle(
+                name="taxi",
+                mode="taxi",
+                speed=p.taxi.speed or p.truck.speed,
+                capacity=p.taxi.capacity,
+                co2=TAXI_CO2_PER_KM * km if p.taxi.co2 is None else p.taxi.co2,
+            ),
+            Vehicle(
+                name="truck",
+                mode="truck",
+                speed=p.truck.speed,
+                capacity=p.truck.capacity,
+                co2=TRUCK_CO2_PER_KM * km if p.truck.co2 is None else p.truck.co2,
+            ),
+            Vehicle(
+                name="metro",
+                mode="metro",
+                speed=p.metro.speed or METRO_KM_PER_HOUR / km,
+                capacity=settings.operations.metro_capacity,
+                road=False,
+            ),
+        )
+
+    def hub(self, node: int) -> Facility:
+        operations = self.case.settings.operations
+        return Facility(
+            node=self.case.ids[node],
+            fees=(Fee(component="hubs", rate=self.hub_cost[node]),),
+            docks={"truck": operations.docks} if operations.docks else {},
+            dock_minutes=operations.dock_minutes,
+            handling_minutes=operations.handling_minutes,
+        )
+
+    def lane_id(self, mode: str, start: int, end: int) -> str:
+        return f"{mode} {self._labels[start]}>{self._labels[end]}"
+
+    def truck_lane(self, start: int, end: int) -> Service:
+        return Service(
+            id=self.lane_id("truck", start, end),
+            vehicle="truck",
+            stops=(self.case.ids[start], self.case.ids[end]),
+            tariff=(Charge(component="truck", per="trip", rate=self.truck_fare[start, end]),),
+        )
+
+    def taxi_lane(self, start: int, end: int, hubs: set[int]) -> Service:
+        """A link between two hubs is both a first and a last leg, and has the allowance of each."""
+        roles = (start in hubs) + (end in hubs)
+        return Service(
+            id=self.lane_id("taxi", start, end),
+            vehicle="taxi",
+            stops=(self.case.ids[start], self.case.ids[end]),
+            leaves=Passing(
+                trips=self.trips[start, end],
+                willing=self.willing[start, end],
+                allowance=roles * self.allowance[start, end],
+                fallback=self.lane_id("truck", start, end),
+            ),
+            tariff=(Charge(component="taxi", per="unit", rate=self.taxi_rate[start, end]),),
+            counted_distance=self.case.parameters.taxi.extra_distance,
+        )
+
+    def metro_lane(self, start: int, end: int) -> Service:
+        operations = self.case.settings.operations
+        distance, hours = self.metro_distance[start, end], self.metro_hours[start, end]
+        return Service(
+            id=self.lane_id("metro", start, end),
+            vehicle="metro",
+            stops=(self.case.ids[start], self.case.ids[end]),
+            leaves=Timetable(at=operations.metro_hours, headway_minutes=operations.metro_headway_minutes),
+            tariff=(Charge(component="metro", per="unit", rate=self.metro_rate[start, end]),),
+            distances=None if np.isnan(distance) else (distance,),
+            hours=None if np.isnan(hours) else (hours,),
+        )
+
+
+def restate(case: MetroTaxiCase, plan: Plan) -> Plan:
+    """The plan's hubs, routings, waits, fleets and crews, with every fact and price from this case."""
+    places = {*plan.hubs, *(stop for service in plan.services for stop in service.stops)}
+    if unknown := sorted(places - case.index.keys()):
+        raise InputError(*(f'The plan uses node "{node}", which is not in nodes.csv.' for node in unknown))
+    offer = Offer(case)
+    hubs = {case.index[node] for node in plan.hubs}
+    vehicles = {vehicle.name: vehicle for vehicle in (*plan.vehicles, *offer.vehicles())}
+    due = case.parameters.deadline_hours
+    return plan.model_copy(
+        update={
+            "vehicles": tuple(vehicles.values()),
+            "facilities": tuple(
+                offer.hub(case.index[hub.node]).model_copy(update={"crew": hub.crew, "open": hub.open})
+                for hub in plan.facilities
+            ),
+            "services": tuple(_restated(service, offer, hubs) for service in plan.services),
+            "routings": tuple(
+                routing if routing.within_hours == due else routing.model_copy(update={"within_hours": due})
+                for routing in plan.routings
+            ),
+        }
+    )
+
+
+def _restated(service: Service, offer: Offer, hubs: set[int]) -> Service:
+    match service.vehicle, [offer.case.index[stop] for stop in service.stops], service.leaves:
+        case "truck", [start, end], leaves:
+            lane = offer.truck_lane(start, end)
+        case "metro", [start, end], _:
+            lane = offer.metro_lane(start, end)
+            leaves = lane.leaves
+        case "taxi", [start, end], chosen:
+            lane = offer.taxi_lane(start, end, hubs)
+            kept = {"fallback", "longest_wait_hours"} if isinstance(chosen, Passing) else set()
+            leaves = lane.leaves.model_copy(update=chosen.model_dump(include=kept))
+        case _:
+            return service  # The model has no price for it, as the audit will say.
+    decisions = {"id": service.id, "leaves": leaves, "fleet": service.fleet, "crewed": service.crewed}
+    return lane.model_copy(update=decisions)
+
+
+def _either_way(matrix: Floats) -> Floats:
+    return np.where(np.isnan(matrix), matrix.T, matrix)

@@ -1,0 +1,99 @@
+"""What a metro-taxi case holds: its parameters, its tables, and how they must agree."""
+
+from collections.abc import Iterator
+
+from models.case import Case
+from models.fare import Fare
+from models.schema import (
+    DEMAND,
+    DISTANCES,
+    Amount,
+    Column,
+    Count,
+    Positive,
+    Record,
+    Share,
+    nodes_table,
+    pair_table,
+)
+from models.settings import Parameters
+
+METRO_KM_PER_HOUR = 30.0
+TAXI_CO2_PER_KM = 0.17
+TRUCK_CO2_PER_KM = 0.3
+
+
+class Taxi(Record):
+    capacity: Positive
+    """Quantity that one taxi takes."""
+    willing: Share
+    """The share of drivers who take parcels. A `willing` cell in taxi_trips overrides it for that link."""
+    incentive: Amount
+    """What a driver gets for each parcel, as a share of the passenger's fare."""
+    fare: Fare
+    """The passenger's fare."""
+    extra_distance: Amount = 0.0
+    """Distance that a taxi drives out of its way when it takes parcels."""
+    speed: Positive | None = None
+    """Distance an hour. Default: the truck's."""
+    co2: Amount | None = None
+    """Kilograms for each unit of extra distance. Default: 0.17 a kilometre."""
+
+
+class Truck(Record):
+    capacity: Positive
+    """Quantity that one truck takes."""
+    speed: Positive
+    """Distance an hour."""
+    fare: Fare
+    """The price of one trip."""
+    co2: Amount | None = None
+    """Kilograms for each unit of distance. Default: 0.3 a kilometre."""
+
+
+class Metro(Record):
+    share: Amount
+    """The price for each parcel, as a share of the passenger's fare."""
+    fare: Fare
+    """The passenger's fare."""
+    speed: Positive | None = None
+    """Distance an hour, where the metro table gives no minutes. Default: 30 km/h."""
+
+
+class MetroTaxi(Parameters):
+    hubs: Count
+    """How many hubs to open."""
+    hub_cost: Amount = 0.0
+    """For each open hub, a period. A `hub_cost` cell in nodes overrides it."""
+    deadline_hours: Positive = 24.0
+    """From release to delivery. Only the simulation uses it."""
+    taxi: Taxi
+    truck: Truck
+    metro: Metro
+
+
+MetroTaxiCase = Case[MetroTaxi]
+
+TABLES = (
+    nodes_table(Column("hub_cost", "number")),
+    DEMAND,
+    DISTANCES,
+    pair_table("taxi_trips", "trips", Column("willing", "number", maximum=1.0)),
+    pair_table("metro", "distance", Column("minutes", "number")),
+)
+
+
+def problems(case: MetroTaxiCase) -> Iterator[str]:
+    hubs, candidates = case.parameters.hubs, len(case.candidates)
+    if hubs > candidates:
+        asked = "1 hub is" if hubs == 1 else f"{hubs} hubs are"
+        offered = {0: "no candidates", 1: "only 1 candidate"}.get(candidates, f"only {candidates} candidates")
+        yield (
+            f"case.toml, parameters.hubs: {asked} asked for, but nodes.csv has {offered} (hub = yes). "
+            "Ask for fewer hubs, or mark more nodes as candidates."
+        )
+    if case.parameters.taxi.willing > 0 and "taxi_trips" not in case.tables:
+        yield (
+            "taxi_trips.csv is missing, so no taxi could carry a parcel. Add it (origin, destination, "
+            "trips), or set parameters.taxi.willing = 0 to plan without taxis."
+        )
