@@ -1,0 +1,64 @@
+"""Writes that either finish or leave nothing behind."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from models.errors import InputError
+
+
+def write_text(path: str | Path, text: str) -> None:
+    """Writes UTF-8 so that a reader sees the old file or the new one, never a part of either."""
+    with writing(path):
+        target = Path(path).resolve()  # through a link, not over it
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: cannot be written, as it is a folder or a device. Name a file.")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{path}: cannot be written, as it is read-only.")
+        draft = _draft_of(target)
+        try:
+            draft.write_text(text, encoding="utf-8", newline="\n")
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def new_folder(path: str | Path) -> Iterator[Path]:
+    """Yields a folder to fill, which becomes `path` if the block succeeds. Missing parents are made."""
+    with writing(path):
+        target = Path(path).resolve()
+        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+            raise InputError(f"{path}: already exists. Name a new or empty folder.")
+        draft = _draft_of(target)
+        draft.mkdir(parents=True)
+    try:
+        yield draft
+        with writing(path):
+            if target.exists():
+                target.rmdir()  # Windows renames nothing onto a folder, even an empty one
+            draft.rename(target)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+@contextmanager
+def writing(path: str | Path) -> Iterator[None]:
+    """Turns the system's refusal to write `path` into an `InputError`."""
+    try:
+        yield
+    except FileNotFoundError:
+        raise InputError(f"{path}: cannot be written, as there is no folder {Path(path).parent}.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+
+
+def _draft_of(target: Path) -> Path:
+    # A sibling, because a rename is atomic only within one file system; and not from `tempfile`, whose
+    # files nobody else may read.
+    return target.with_name(f".draft-{uuid.uuid4().hex}")

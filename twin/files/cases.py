@@ -1,0 +1,149 @@
+"""Cases in and out. All that is known here of a model is its schema."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from models.case import Case
+from models.errors import InputError
+from models.model import Model
+from models.registry import MODELS, model_named
+from models.schema import Column, Table
+from models.settings import Settings
+from twin.files import coherence
+from twin.files.atomic import write_text, writing
+from twin.files.findings import Findings, did_you_mean, listed
+from twin.files.folders import read_sheets
+from twin.files.overrides import Document, apply_overrides
+from twin.files.records import dump, refuse_newer_format, validate
+from twin.files.sheets import Sheet, csv_text
+from twin.files.tables import parse_table, sheet_of
+from twin.files.text import not_found, read_text
+
+LINES = Table("lines", (Column("line", "text", required=True), Column("node", "node", required=True)), key=())
+"""Transit lines for the map, stop by stop. A case of any model may have them."""
+
+
+def read_case(path: str | Path, overrides: Mapping[str, object] = {}) -> Case[Any]:
+    """The case in a folder, named by the folder or by its case.toml."""
+    findings = Findings()
+    file = _settings_file(Path(path))
+    document = apply_overrides(_read_toml(file), overrides, findings)
+    model = _model(document, findings)
+    settings = _settings(document, model, findings)
+    tables = _tables(read_sheets(file.parent, _schemas(model), findings), model, findings)
+    return _assemble(settings, tables, model, document, findings)
+
+
+def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any]:
+    """The same tables under changed settings, checked as if they had been read so."""
+    findings = Findings()
+    findings.warnings += case.warnings
+    document = apply_overrides(dump(case.settings, exclude_unset=True), overrides, findings)
+    model = _model(document, findings)
+    settings = _settings(document, model, findings)
+    # Another model has other columns, so it reads the tables afresh.
+    tables = case.tables if model.name == case.model else _tables(_sheets(case), model, findings)
+    return _assemble(settings, tables, model, document, findings)
+
+
+def write_case(case: Case[Any], folder: str | Path) -> None:
+    """Writes every setting, defaults too, and each table in long form, for `read_case` to give back."""
+    folder, sheets = Path(folder), _sheets(case)
+    for table in _schemas(model_named(case.model)):
+        if table.name not in sheets and (stale := folder / f"{table.name}.csv").exists():
+            raise InputError(f"{stale}: this would become part of the case. Remove it, or write elsewhere.")
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    write_text(folder / "case.toml", tomli_w.dumps(dump(case.settings, exclude_none=True)))
+    for sheet in sheets.values():
+        write_text(folder / sheet.name, csv_text(sheet))
+
+
+def _settings_file(path: Path) -> Path:
+    if not path.exists():
+        raise not_found(path)
+    file = path / "case.toml" if path.is_dir() else path
+    if file.suffix.lower() != ".toml":
+        raise InputError(f"{path}: this is not a case. Name the folder that holds case.toml and the tables.")
+    return file
+
+
+def _read_toml(file: Path) -> dict[str, Any]:
+    try:
+        data = tomllib.loads(read_text(file, file.name))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{file.name}: this is not valid TOML: {error}. "
+            'Give each key once, as key = value, with text and times in "straight quotes".'
+        ) from None
+    refuse_newer_format(data, file.name)
+    return data
+
+
+def _model(document: Document, findings: Findings) -> Model:
+    """The model, without which nothing else can be checked."""
+    name = document.data.get("model")
+    if isinstance(name, str) and name in MODELS:
+        return model_named(name)
+    choose = f"Choose {listed(list(MODELS), 'or')}."
+    if name is None:
+        fault = f"this is missing. {choose}"
+    else:
+        fault = f'"{name}" is not a model.{did_you_mean(str(name), MODELS, choose)}'
+    raise InputError(*findings.errors, f"{document.place(('model',))}: {fault}")
+
+
+def _settings(document: Document, model: Model, findings: Findings) -> Settings[Any] | None:
+    schema: Any = Settings.__class_getitem__(model.parameters)
+    with findings.collecting():
+        # Without [parameters], the useful error is which of them are required.
+        return validate(schema, {"parameters": {}} | document.data, document.place)
+    return None
+
+
+def _schemas(model: Model) -> tuple[Table, ...]:
+    return (*model.tables, LINES)
+
+
+def _tables(sheets: Mapping[str, Sheet | None], model: Model, findings: Findings) -> dict[str, pd.DataFrame]:
+    tables, nodes = {}, None
+    for table in _schemas(model):
+        if table.required and table.name not in sheets:
+            columns = listed([column.name for column in table.columns if column.required])
+            findings.errors.append(f"{table.name}.csv: this file is missing. Add it, with {columns}.")
+        sheet = sheets.get(table.name)
+        if sheet is None or (frame := parse_table(sheet, table, nodes, findings)) is None:
+            continue
+        tables[table.name] = frame
+        if table.name == "nodes":
+            nodes = {node: number for number, node in enumerate(frame["id"])} or None
+            if not nodes:
+                findings.errors.append(f"{sheet.name}: there are no nodes under the header.")
+    return tables
+
+
+def _sheets(case: Case[Any]) -> dict[str, Sheet]:
+    present = (table for table in _schemas(model_named(case.model)) if table.name in case.tables)
+    return {table.name: sheet_of(case.tables[table.name], table, case.ids) for table in present}
+
+
+def _assemble(
+    settings: Settings[Any] | None,
+    tables: Mapping[str, pd.DataFrame],
+    model: Model,
+    document: Document,
+    findings: Findings,
+) -> Case[Any]:
+    """The case, once its parts are valid and agree with each other."""
+    if settings is None or findings.errors:
+        raise InputError(*findings.errors)
+    case = Case(settings, tables)
+    if problems := [*coherence.problems(case), *model.problems(case)]:
+        raise InputError(*map(document.relocate, problems))
+    return replace(case, warnings=tuple(dict.fromkeys([*findings.warnings, *coherence.warnings(case)])))

@@ -1,0 +1,187 @@
+"""A sheet of text to a typed table, by its schema; and back."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.schema import Column, Table
+from twin.files.cells import DTYPES, EMPTY, CellError, NodeNumbers, format_cell, parse_cell
+from twin.files.findings import REPEATS, Findings, and_more, capped, listed, near_miss, quoted
+from twin.files.sheets import Sheet
+
+PAIRED_COORDINATES = (("lat", "lon"), ("x", "y"))
+
+
+def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findings) -> pd.DataFrame | None:
+    """The table in long form, or None if its header is unusable. A faulty cell is noted and left empty."""
+    if _is_square(sheet, table, nodes):
+        return _parse_square(sheet, table, nodes, findings)
+    cells = _match_columns(sheet, table, findings)
+    if cells is None:
+        return None
+    values = {
+        column.name: _parse(
+            cells[column.name], column, nodes, findings, partial(sheet.place, heading=column.name)
+        )
+        for column in table.columns
+        if column.name in cells
+    }
+    if table.key:
+        keys = list(zip(*(cells[name] for name in table.key), strict=True))
+        findings.errors += capped(_repeats(sheet, keys, listed(table.key)))
+    if table.name == "nodes":
+        findings.errors += capped(_half_given_coordinates(sheet, cells))
+    return frame_of(table, values)
+
+
+def frame_of(table: Table, values: dict[str, Any]) -> pd.DataFrame:
+    """A frame with every column of the schema, each in its own type, and empty where `values` lacks it."""
+    length = len(next(iter(values.values())))
+    return pd.DataFrame(
+        {
+            column.name: pd.Series(
+                values.get(column.name, EMPTY[column.kind]), pd.RangeIndex(length), DTYPES[column.kind]
+            )
+            for column in table.columns
+        }
+    )
+
+
+def sheet_of(frame: pd.DataFrame, table: Table, ids: Sequence[str]) -> Sheet:
+    """The inverse of `parse_table`, without the optional columns that are wholly empty."""
+    cells = {
+        column.name: [format_cell(value, column, ids) for value in frame[column.name].tolist()]
+        for column in table.columns
+    }
+    header = [column.name for column in table.columns if column.required or any(cells[column.name])]
+    return Sheet(f"{table.name}.csv", header, [cells[name] for name in header], range(2, len(frame) + 2))
+
+
+def plain_name(heading: str) -> str:
+    """A heading or a file's stem as the schema spells it: "Hub cost" is hub_cost."""
+    return re.sub(r"[\s-]+", "_", heading.strip().casefold())
+
+
+def _match_columns(sheet: Sheet, table: Table, findings: Findings) -> dict[str, Sequence[str]] | None:
+    """The cells of each column that the sheet has; None if it lacks a required one."""
+    known = [column.name for column in table.columns]
+    absent = [name for name in known if name not in map(plain_name, sheet.header)]
+    lacking = [column.name for column in table.columns if column.required and column.name in absent]
+    where = f"{sheet.name}, row {sheet.header_row}"
+
+    found: dict[str, Sequence[str]] = {}
+    misspelt = []
+    for number, (heading, cells) in enumerate(zip(sheet.header, sheet.columns, strict=True), start=1):
+        name = plain_name(heading)
+        if name in found:
+            findings.errors.append(f"{where}: there are two columns {quoted(name)}. Remove one.")
+        elif name in known:
+            found[name] = cells
+        elif meant := near_miss(name, absent):
+            misspelt.append(meant)
+            findings.errors.append(
+                f'{where}: {quoted(heading)} is not a known column. Did you mean "{meant}"?'
+            )
+        elif heading or any(cells):
+            findings.warnings.append(
+                f"{sheet.name}: column {quoted(heading) if heading else number} is ignored. "
+                f"The known ones are {listed(known)}."
+            )
+
+    if unexplained := [name for name in lacking if name not in misspelt]:
+        square = " Or give a square matrix, with node ids across and down." if table.square else ""
+        findings.errors.append(
+            f"{where}: the header has no column {listed(unexplained, 'or')}; it reads "
+            f"{quoted(', '.join(sheet.header))}. The first row must name the columns.{square}"
+        )
+    return None if lacking else found
+
+
+def _parse(
+    cells: Sequence[str], column: Column, nodes: NodeNumbers, findings: Findings, place: Callable[[int], str]
+) -> list[Any]:
+    """The cells' values. Each distinct text is parsed once, which is what makes a long table quick."""
+    values: dict[str, Any] = dict.fromkeys(cells, EMPTY[column.kind])
+    errors: dict[str, CellError] = {}
+    for cell in values:
+        try:
+            values[cell] = parse_cell(cell, column, nodes)
+        except CellError as error:
+            errors[cell] = error
+
+    if errors:
+        by_fault = defaultdict(list)
+        for position, cell in enumerate(cells):
+            if cell in errors:
+                by_fault[errors[cell].fault].append(position)
+        for positions in by_fault.values():
+            findings.errors += [f"{place(at)}: {errors[cells[at]]}" for at in positions[:REPEATS]]
+            if len(positions) > REPEATS:
+                findings.errors.append(and_more(len(positions) - REPEATS))
+    return [values[cell] for cell in cells]
+
+
+def _is_square(sheet: Sheet, table: Table, nodes: NodeNumbers) -> bool:
+    across = sheet.header[1:]
+    if not table.square or not across:
+        return False
+    if nodes is not None and all(heading in nodes for heading in across):
+        return True
+    if {column.name for column in table.columns} & set(map(plain_name, across)):
+        return False
+    return nodes is None or any(heading in nodes or heading.isdigit() for heading in across)
+
+
+def _parse_square(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findings) -> pd.DataFrame:
+    """Origins down the side, destinations across the top. An empty cell is a pair left out."""
+    origin, destination, figure = table.columns[:3]
+    kept = [at for at, heading in enumerate(sheet.header) if at and (heading or any(sheet.columns[at]))]
+    side, top = sheet.columns[0], [sheet.header[at] for at in kept]
+    header = f"{sheet.name}, row {sheet.header_row}"
+
+    def place(position: int) -> str:
+        across, down = divmod(position, len(side))
+        return sheet.place(down, top[across])
+
+    origins = _parse(side, origin, nodes, findings, lambda at: sheet.place(at, "1"))
+    destinations = _parse(top, destination, nodes, findings, lambda at: f"{header}, column {kept[at] + 1}")
+    body = [cell for at in kept for cell in sheet.columns[at]]
+    figures = _parse(body, replace(figure, required=False), nodes, findings, place)
+    findings.errors += capped(_repeats(sheet, [(node,) for node in side], origin.name))
+    findings.errors += capped(
+        ("repeat", f"{header}: there are two columns {quoted(node)}. Remove one.")
+        for at, node in enumerate(top)
+        if node in top[:at]
+    )
+
+    matrix = np.reshape(figures, (len(top), len(side))).T
+    down, across = np.nonzero(~np.isnan(matrix))
+    values = np.take(origins, down), np.take(destinations, across), matrix[down, across]
+    return frame_of(table, dict(zip((origin.name, destination.name, figure.name), values, strict=True)))
+
+
+def _repeats(sheet: Sheet, keys: Sequence[tuple[str, ...]], what: str) -> Iterator[tuple[str, str]]:
+    first_rows: dict[tuple[str, ...], int] = {}
+    for row, key in zip(sheet.rows, keys, strict=True):
+        if (first := first_rows.setdefault(key, row)) != row and all(key):
+            values = ", ".join(map(quoted, key))
+            yield "repeat", f"{sheet.name}, row {row}: row {first} has the same {what} ({values}). Keep one."
+
+
+def _half_given_coordinates(sheet: Sheet, cells: dict[str, Sequence[str]]) -> Iterator[tuple[str, str]]:
+    for pair in PAIRED_COORDINATES:
+        if not any(any(cells.get(name, ())) for name in pair):
+            continue
+        advice = f"Give {listed(pair)} for every node, or for none."
+        for name in pair:
+            if name not in cells:
+                yield name, f"{sheet.name}: there is no column {name}. {advice}"
+            for position, cell in enumerate(cells.get(name, ())):
+                if not cell:
+                    yield name, f"{sheet.place(position, name)}: the cell is empty. {advice}"
