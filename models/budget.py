@@ -20,6 +20,10 @@ class Budget:
     stopped: Literal["finished", "time limit", "interrupt"] = field(default="finished", init=False)
     _started: float = field(default_factory=time.monotonic, init=False)
 
+    def start(self, startup: Callable[[], float]) -> None:
+        """Set the clock back to zero."""
+        self._started, self.startup = time.monotonic(), startup
+
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self._started - self.startup()

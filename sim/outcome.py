@@ -75,6 +75,13 @@ class Outcome:
         days = self.tables.days
         return days[column].to_numpy(float).reshape(days["replication"].nunique(), -1)
 
+    def minus(self, other: Self, column: str) -> Estimate:
+        """The difference in a figure, paired day by day: both must have been simulated on the same seed."""
+        paired = Estimate.of(self.by_day(column) - other.by_day(column))
+        mean = getattr(self, column).mean - getattr(other, column).mean  # a ratio weighs its days unequally
+        half = paired.high - paired.mean
+        return Estimate(mean, mean - half, mean + half, paired.p05, paired.p95)
+
     @property
     def cost(self) -> Estimate:
         return Estimate.of(self.by_day("cost"))

@@ -1,0 +1,66 @@
+"""Freight Twin: plan a freight network, simulate it, and see why the two differ.
+
+The names in `__all__`, the command line and the files are the public interface. Everything else may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from twin.shadow import refuse_shadows
+
+refuse_shadows()
+
+if TYPE_CHECKING:
+    from models.case import Case
+    from models.errors import InfeasibleError, InputError
+    from models.plan import Plan
+    from twin.results import Check, Run, Simulation
+    from twin.store import load_run, runs
+    from twin.studies.inputs import check, load, load_plan, save_plan
+    from twin.studies.planning import plan
+    from twin.studies.running import run
+    from twin.studies.simulation import simulate
+
+__version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "Check",
+    "InfeasibleError",
+    "InputError",
+    "Plan",
+    "Run",
+    "Simulation",
+    "check",
+    "load",
+    "load_plan",
+    "load_run",
+    "plan",
+    "run",
+    "runs",
+    "save_plan",
+    "simulate",
+]
+
+# Imported on first use, so that `twin --help` does not wait for pandas and numba.
+_HOMES = {
+    "models.case": ["Case"],
+    "models.errors": ["InfeasibleError", "InputError"],
+    "models.plan": ["Plan"],
+    "twin.results": ["Check", "Run", "Simulation"],
+    "twin.store": ["load_run", "runs"],
+    "twin.studies.inputs": ["check", "load", "load_plan", "save_plan"],
+    "twin.studies.planning": ["plan"],
+    "twin.studies.running": ["run"],
+    "twin.studies.simulation": ["simulate"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(module), name)
+    raise AttributeError(f"module 'twin' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

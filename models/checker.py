@@ -1,0 +1,109 @@
+"""The plan checker: prices a plan and tests its rules from the case alone, sharing no code with a solver."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from models.case import Case
+from models.errors import InputError
+from models.model import Verdict
+from models.plan import Chain, Passing, Plan, Routing, Service, Timetable, changes, ride
+from models.registry import model_named
+from models.tariffs import price_by_tariffs
+
+MOST_SHOWN = 20
+
+
+def check(case: Case[Any], plan: Plan) -> Verdict:
+    """Raises `InputError` if the plan makes no sense for this case; a plan that only breaks rules gets a price."""
+    if plan.model not in (None, case.model):
+        raise InputError(f'The plan is for the model "{plan.model}", but the case\'s is "{case.model}".')
+    if faults := [*_faulty_parts(case, plan)] or [*_faulty_routings(case, plan)]:
+        raise InputError(*_first(faults))
+    verdict = model_named(plan.model).audit(case, plan) if plan.model else price_by_tariffs(case, plan)
+    return Verdict(verdict.costs, verdict.vmt, _first([*_unrouted(case, plan)]) + _first([*verdict.violations]))
+
+
+def reprice(case: Case[Any], plan: Plan) -> tuple[Plan, tuple[str, ...]]:
+    """The plan's decisions under this case's facts and prices, and the rules that it breaks there."""
+    verdict = check(case, plan)
+    if plan.model:
+        plan = model_named(plan.model).restate(case, plan)
+    same_price = math.isclose(verdict.cost, plan.cost, rel_tol=1e-9)
+    price = {"cost": verdict.cost, "costs": verdict.costs, "vmt": verdict.vmt}
+    return plan.model_copy(update=price | {"bound": plan.bound if same_price else None}), verdict.violations
+
+
+def _first(messages: list[str]) -> tuple[str, ...]:
+    more = len(messages) - MOST_SHOWN
+    return (*messages[:MOST_SHOWN], f"… and {more:,} more.") if more > 0 else tuple(messages)
+
+
+def _faulty_parts(case: Case[Any], plan: Plan) -> Iterator[str]:
+    """Names that are used twice, or that point nowhere."""
+    names = {
+        "vehicle": [vehicle.name for vehicle in plan.vehicles],
+        "facility": plan.hubs,
+        "service": [service.id for service in plan.services],
+        "routing": [(routing.origin, routing.destination) for routing in plan.routings],
+    }
+    for kind, listed in names.items():
+        yield from (f"Plan, {kind} {name!r}: it is listed twice." for name, n in Counter(listed).items() if n > 1)
+    yield from (f'Plan, facility "{hub}": the case has no such node.' for hub in plan.hubs if hub not in case.index)
+    services = {service.id: service for service in plan.services}
+    for service in plan.services:
+        where = f'Plan, service "{service.id}"'
+        if service.vehicle not in names["vehicle"]:
+            yield f'{where}: "{service.vehicle}" is not among the plan\'s vehicles.'
+        yield from (f'{where}: the case has no node "{stop}".' for stop in service.stops if stop not in case.index)
+        if isinstance(service.leaves, Passing):
+            fallback = services.get(service.leaves.fallback)
+            if not fallback or isinstance(fallback.leaves, Passing) or fallback.stops[:2] != service.stops:
+                yield f"{where}: its fallback must be a service between the same two stops that is sure to leave."
+
+
+def _faulty_routings(case: Case[Any], plan: Plan) -> Iterator[str]:
+    services, hubs = {service.id: service for service in plan.services}, set(plan.hubs)
+    for routing in plan.routings:
+        faults = [
+            f'the case has no node "{end}"' for end in (routing.origin, routing.destination) if end not in case.index
+        ]
+        if not math.isclose(total := sum(chain.share for chain in routing.chains), 1, abs_tol=1e-7):
+            faults.append(f"the shares of its chains add up to {total:g}, not 1")
+        faults += [fault for chain in routing.chains if (fault := _break_in(chain, routing, services, hubs))]
+        yield from (f"Plan, routing {routing.origin} to {routing.destination}: {fault}." for fault in faults)
+
+
+def _break_in(chain: Chain, routing: Routing, services: dict[str, Service], hubs: set[str]) -> str | None:
+    """Why freight cannot follow a chain from end to end, if it cannot."""
+    if not chain.services:
+        return None if routing.origin == routing.destination else "a chain has no services"
+    for name in chain.services:
+        if name not in services:
+            return f'"{name}" is not among the plan\'s services'
+    via = changes(chain, services)
+    if len(via) != len(chain.services) - 1:
+        return f"{len(chain.services)} services need {len(chain.services) - 1} places in `via`"
+    for name, (start, end) in zip(chain.services, pairwise((routing.origin, *via, routing.destination)), strict=True):
+        try:
+            board, _ = ride(services[name], start, end)
+        except ValueError:
+            return f'service "{name}" does not go from {start} to {end}'
+        if board and not isinstance(services[name].leaves, Timetable):
+            return f'service "{name}" has no timetable, so freight can board at its first stop only'
+    return next(
+        (f"freight changes service at {node}, which is not an open hub" for node in via if node not in hubs),
+        None,
+    )
+
+
+def _unrouted(case: Case[Any], plan: Plan) -> Iterator[str]:
+    left = case.demand.copy()
+    for routing in plan.routings:
+        left[case.index[routing.origin], case.index[routing.destination]] = 0
+    for i, j in np.argwhere(left):
+        yield f"The demand of {left[i, j]:g} from {case.ids[i]} to {case.ids[j]} has no routing."

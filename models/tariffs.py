@@ -1,0 +1,79 @@
+"""The price of a plan that carries its own tariffs, such as a network written by hand."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from models.case import Case, Floats
+from models.model import Verdict
+from models.plan import Passing, Plan, Service, Timetable, changes, ride
+
+
+def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
+    """Freight is divisible: it pays for its share of a full vehicle, unless the plan buys the departures."""
+    services = {service.id: service for service in plan.services}
+    vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
+    boarded: dict[str, float] = defaultdict(float)
+    aboard: dict[str, Floats] = {service.id: np.zeros(len(service.stops) - 1) for service in plan.services}
+    transferred: dict[str, float] = defaultdict(float)
+    for routing in plan.routings:
+        for chain in routing.chains:
+            flow = chain.share * float(case.demand[case.index[routing.origin], case.index[routing.destination]])
+            via = changes(chain, services)
+            for node in via:
+                transferred[node] += flow
+            legs = pairwise((routing.origin, *via, routing.destination))
+            for name, ends in zip(chain.services, legs, strict=False):
+                boarded[name] += flow
+                aboard[name][slice(*ride(services[name], *ends))] += flow
+
+    costs: dict[str, float] = defaultdict(float)
+    violations = []
+    for hub in plan.facilities:
+        handled = {
+            "period": 1.0,
+            "transfer": transferred[hub.node],
+            "release": case.demand[case.index[hub.node]].sum(),
+        }
+        for fee in hub.fees:
+            costs[fee.component] += fee.rate * float(handled[fee.per])
+        if transferred[hub.node] > (hub.capacity or math.inf) * (1 + 1e-7):
+            violations.append(
+                f"Hub {hub.node} handles {transferred[hub.node]:g}, above its capacity of {hub.capacity:g}."
+            )
+
+    road_distance = 0.0
+    for service in plan.services:
+        vehicle, load = vehicles[service.vehicle], boarded[service.id]
+        distances = service.distances or [
+            float(case.distance[case.index[a], case.index[b]]) for a, b in pairwise(service.stops)
+        ]
+        length = sum(distances) if service.counted_distance is None else service.counted_distance
+        hours = sum(service.hours) if service.hours else sum(distances) / vehicle.speed
+        bought = _departures_bought(service, case.parameters.period_hours)
+        trips = bought or (load / vehicle.capacity if vehicle.capacity else float(load > 0))
+        amounts = {"trip": trips, "distance": trips * length, "hour": trips * hours, "unit": load}
+        for charge in service.tariff:
+            reached = [factor for start, factor in sorted(charge.discounts) if load >= start * (1 - 1e-9)]
+            costs[charge.component] += charge.rate * amounts[charge.per] * (reached[-1] if reached else 1.0)
+        road_distance += trips * length * vehicle.road
+        room = bought * vehicle.capacity if bought and vehicle.capacity else None
+        if isinstance(service.leaves, Passing):
+            room = service.leaves.allowance
+        if room is not None and (peak := aboard[service.id].max()) > room * (1 + 1e-7):
+            violations.append(f'Service "{service.id}" must carry {peak:g} a period, but has room for {room:g}.')
+    return Verdict(dict(costs), road_distance * case.settings.units.miles, tuple(violations))
+
+
+def _departures_bought(service: Service, period_hours: float) -> float:
+    """In one period."""
+    leaves = service.leaves
+    if not isinstance(leaves, Timetable) or not leaves.vehicles:
+        return 0.0
+    if not leaves.headway_minutes:
+        return leaves.vehicles * len(leaves.at)
+    span_minutes = min(leaves.at[1] - leaves.at[0], 24) * 60
+    return leaves.vehicles * max(1, math.ceil(span_minutes / leaves.headway_minutes - 1e-9)) * period_hours / 24

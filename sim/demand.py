@@ -1,0 +1,77 @@
+"""One period's freight: how much, when it appears, and which of its pair's chains it takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.case import Floats, Ints
+from models.plan import Passing
+from sim.chance import Chance, DailyCurve, Source, lognormal
+from sim.network import Network
+from sim.routes import Routes
+
+
+@dataclass(frozen=True, eq=False)
+class Release:
+    """Shipments in order of time, counted from the period's start."""
+
+    chain: Ints
+    quantity: Floats
+    time: Floats
+
+
+def release(network: Network, routes: Routes, chance: Chance, day: int) -> Release:
+    """How much each pair sends, and when, is drawn without a look at the plan."""
+    causes, size = network.causes, network.shipment_size
+    if causes.operations:
+        counts = _counts(network, routes, chance, day)
+        time = _times(network, chance.stream(Source.RELEASE, day).random(counts.sum()))
+        chain = _deal(routes, counts, chance.stream(Source.ROUTING, day).random(len(counts)))
+        order = np.argsort(time, kind="stable")
+        return Release(chain[order], np.full(len(order), size), time[order])
+
+    by_pair = _counts(network, routes, chance, day) * size if causes.demand else routes.quantity
+    quantity = by_pair[routes.chain_pair] * routes.chain_share
+    chain = np.flatnonzero(quantity)
+    quantity = quantity[chain]
+    if (causes.demand or causes.taxis) and any(isinstance(x.service.leaves, Passing) for x in network.lines):
+        # A taxi or its allowance may take only part of a chain's freight.
+        pieces = np.ceil(quantity / size).astype(np.int64)
+        chain, quantity = np.repeat(chain, pieces), np.repeat(quantity / pieces, pieces)
+    return Release(chain, quantity, np.full(len(chain), network.release[0]))
+
+
+def _counts(network: Network, routes: Routes, chance: Chance, day: int) -> Ints:
+    """Shipments for each pair."""
+    rng = chance.stream(Source.DEMAND, day)
+    mean = routes.quantity / network.shipment_size
+    if not network.causes.demand:
+        return np.floor(mean + rng.random(len(mean))).astype(np.int64)  # rounds, and keeps the mean
+    spread = network.settings.uncertainty
+    common = spread.demand_scale * lognormal(rng, spread.demand_cv, 1)
+    by_origin = lognormal(rng, spread.origin_cv, len(network.ids))
+    return rng.poisson(mean * common * by_origin[routes.origin])
+
+
+def _times(network: Network, quantiles: Floats) -> Floats:
+    start, end = network.release[0], network.release[-1]
+    if start == end:
+        return np.full(len(quantiles), start)
+    days = max(1, int(network.period // 24))  # in a longer period, the window opens every day
+    day, quantiles = np.divmod(quantiles * days, 1.0)
+    profile = DailyCurve(network.settings.uncertainty.demand_profile)
+    if network.causes.demand and profile.between(start, end) > 0:
+        return 24 * day + profile.times(start, end, quantiles)
+    return 24 * day + start + quantiles * (end - start)
+
+
+def _deal(routes: Routes, counts: Ints, offsets: Floats) -> Ints:
+    """Each shipment's chain. Systematic sampling keeps every chain within one shipment of its share."""
+    pair = routes.chain_pair
+    first = np.searchsorted(pair, pair)
+    total = np.cumsum(routes.chain_share)
+    through = total - (total - routes.chain_share)[first]
+    through[np.append(pair[1:] != pair[:-1], True)] = 1.0
+    upto = np.minimum(np.floor(through * counts[pair] + offsets[pair]).astype(np.int64), counts[pair])
+    dealt = upto - np.where(first == np.arange(len(pair)), 0, np.roll(upto, 1))
+    return np.repeat(np.arange(len(pair)), dealt)

@@ -1,0 +1,149 @@
+"""The operating rules: one dispatcher for each line decides when its vehicles leave."""
+
+import bisect
+import itertools
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import simpy
+
+from models.plan import Passing, Timetable
+from sim.chance import Chance, DailyCurve, Source
+from sim.kernels import SLACK
+from sim.network import Line, Network
+from sim.vehicles import Process, Vehicles
+
+ROUND_HOURS = 0.25
+"""A dispatcher who gives up on a taxi for one parcel does so for all that would follow within this time."""
+
+
+class Dispatcher:
+    """Sends a vehicle as soon as there is freight. The other rules wait for something."""
+
+    def __init__(self, line: Line, vehicles: Vehicles) -> None:
+        self.line, self.vehicles, self.env, self.yard = line, vehicles, vehicles.env, vehicles.yard
+        self.queue = line.queues[0]
+        self.yard.wake_load[list(line.queues)] = 0.0
+
+    def review(self) -> None:
+        """Look at the queue. The yard calls this when its `wake_load` or `wake_time` is reached."""
+        for stop, queue in enumerate(self.line.queues):
+            while self.yard.load(queue):
+                self.vehicles.send(self.line, stop=stop)
+
+
+class Patient(Dispatcher):
+    """Keeps an alarm for the moment when the most urgent freight can wait no longer."""
+
+    def __init__(self, line: Line, vehicles: Vehicles) -> None:
+        super().__init__(line, vehicles)
+        self._alarm = self.yard.wake_time[self.queue] = math.inf
+
+    def out_of_time(self) -> bool:
+        return self.yard.leave_by(self.queue) <= self.env.now + SLACK
+
+    def set_alarm(self) -> None:
+        leave_by = self.yard.leave_by(self.queue)
+        if leave_by < self._alarm:
+            self._alarm = leave_by
+            self.env.timeout(max(leave_by - self.env.now, 0.0), leave_by).callbacks.append(self._ring)
+        self.yard.wake_time[self.queue] = self._alarm
+
+    def _ring(self, alarm: simpy.Event) -> None:
+        if alarm.value == self._alarm:  # else an earlier one replaced it
+            self._alarm = math.inf
+            self.review()
+
+
+class Consolidator(Patient):
+    """Holds freight until a vehicle is full or time is up.
+
+    A vehicle that must leave with room first takes what is waiting for a taxi on its way. If the load is still
+    too small to be worth the trip, and another route is in time, it goes that way instead.
+    """
+
+    def __init__(self, line: Line, vehicles: Vehicles, break_even: float) -> None:
+        super().__init__(line, vehicles)
+        self._break_even = break_even
+        size = vehicles.network.shipment_size
+        self._full = self.yard.wake_load[self.queue] = line.room - size + 2 * SLACK
+
+    def review(self) -> None:
+        yard, queue, now = self.yard, self.queue, self.env.now
+        while yard.load(queue) >= self._full:
+            self.vehicles.send(self.line)
+        if self.out_of_time():
+            yard.top_up(queue, now, self.line.room)
+            if yard.load(queue) < self._break_even and yard.can_reroute(queue, now):
+                yard.give_up(queue, now, math.inf)
+            else:
+                self.vehicles.send(self.line)
+        self.set_alarm()
+
+
+class Hailer(Patient):
+    """Gives freight to each willing driver who passes, and to the fallback when time is up."""
+
+    def __init__(self, line: Line, vehicles: Vehicles, passings: Iterator[list[float]]) -> None:
+        super().__init__(line, vehicles)
+        self._passings = passings
+        self._times: list[float] = []
+        self._watching = False
+        self.yard.wake_load[self.queue] = 0.0
+
+    def review(self) -> None:
+        if self.out_of_time():
+            self.yard.give_up(self.queue, self.env.now, self.env.now + ROUND_HOURS)
+        self.set_alarm()
+        if not self._watching and self.yard.load(self.queue):
+            self._watch(self.env.now)
+
+    def _watch(self, after: float) -> None:
+        """Wait for the next driver. Those who pass while no freight waits cost no event."""
+        self._watching, self.yard.wake_load[self.queue] = True, math.inf
+        while (position := bisect.bisect_right(self._times, after)) == len(self._times):
+            if (times := next(self._passings, None)) is None:
+                return
+            self._times = times
+        time = self._times[position]
+        self.env.timeout(max(time - self.env.now, 0.0), time).callbacks.append(self._hail)
+
+    def _hail(self, passing: simpy.Event) -> None:
+        if self.yard.load(self.queue):
+            self.vehicles.send(self.line)
+        if self.yard.load(self.queue):
+            self._watch(passing.value)  # type: ignore[arg-type]
+        else:
+            self._watching, self.yard.wake_load[self.queue] = False, 0.0
+
+
+def willing_drivers(network: Network, line: Line, taxi: Passing, chance: Chance, end: float) -> Iterator[list[float]]:
+    """Day by day, when willing drivers pass: a Poisson process by hour, thinned by each driver's choice."""
+    spread = network.settings.uncertainty
+    profile = DailyCurve(spread.taxi_profile)
+    per_day = taxi.trips * spread.taxi_scale * 24 / network.period
+    rng = chance.stream(Source.TAXIS, *line.stops[:2])
+    for day in range(math.ceil(end / 24)):
+        when, reluctance = rng.random((2, rng.poisson(per_day)))
+        yield (24 * day + profile.times(0, 24, np.sort(when[reluctance < taxi.willing]))).tolist()
+
+
+def keep_timetable(line: Line, timetable: Timetable, vehicles: Vehicles, running: Callable[[float], bool]) -> Process:
+    """Run a line at its set times, for as long as the periods that they fall in are `running`."""
+    env, network = vehicles.env, vehicles.network
+    times, cycle = network.timetable(timetable)
+    for start in itertools.count(0.0, cycle):
+        for time in times:
+            # A moment late, so that freight which is ready on the stroke gets aboard.
+            yield env.timeout(max(start + time + SLACK / 100 - env.now, 0.0))
+            if not running(start):
+                return
+            day = int(start // network.period)
+            if timetable.vehicles and network.causes.operations:
+                for _ in range(timetable.vehicles):
+                    vehicles.send(line, day)
+            elif timetable.vehicles:
+                vehicles.send(line, day, timetable.vehicles)
+            elif len(line.queues) > 1 or vehicles.yard.load(line.queues[0]):
+                vehicles.send(line)

@@ -1,0 +1,109 @@
+"""One replication: release freight period by period, run the vehicles, and drain."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import simpy
+
+from models.case import Case
+from models.plan import OnDemand, Passing, Plan, Timetable, WhenFull
+from sim.causes import Causes
+from sim.chance import Chance
+from sim.demand import release
+from sim.dispatchers import Consolidator, Dispatcher, Hailer, keep_timetable, willing_drivers
+from sim.ledger import Accounts, Ledger
+from sim.network import Network
+from sim.routes import Routes, build_routes
+from sim.vehicles import Process, Vehicles
+from sim.yard import Yard
+
+DRAIN_PERIODS = 7
+"""Freight is undelivered if it still waits this many periods after the last deadline."""
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Everything that the replications of one simulation have in common."""
+
+    network: Network
+    routes: Routes
+    seed: int
+    days: int
+    warmup: int
+
+    @classmethod
+    def of(cls, case: Case[Any], plan: Plan, causes: Causes, seed: int, days: int, warmup: int) -> Self:
+        network = Network(case, plan, causes)
+        return cls(network, build_routes(case, plan, network), seed, days, warmup)
+
+
+def replicate(experiment: Experiment, replication: int) -> Accounts:
+    return _Replication(experiment, replication).run()
+
+
+class _Replication:
+    def __init__(self, experiment: Experiment, replication: int) -> None:
+        self.network, self.routes = network, routes = experiment.network, experiment.routes
+        self.periods = experiment.warmup + experiment.days
+        deadlines = np.minimum(routes.within_hours, routes.by)
+        longest = deadlines[np.isfinite(deadlines)].max(initial=0.0)
+        self.horizon = (self.periods + DRAIN_PERIODS) * network.period + longest
+        self.drained = False
+        self.chance = Chance(experiment.seed, replication)
+        self.env = simpy.Environment(min(0.0, network.release[0]))
+        self.yard = Yard(network, routes, self.periods)
+        self.ledger = Ledger(network, experiment.warmup, experiment.days, itemise=replication == 0)
+        self.env.process(self._periods())
+        self.dispatchers = self._appoint_dispatchers(Vehicles(self.env, network, self.yard, self.ledger, self.chance))
+
+    def run(self) -> Accounts:
+        """Between two of SimPy's events the yard catches up on freight, and adds an event where that calls for one."""
+        env, yard = self.env, self.yard
+        while True:
+            time, woken = yard.admit(next_event := float(env.peek()))
+            if woken:
+                env.timeout(max(time - env.now, 0.0), woken).callbacks.append(self._wake)
+            elif next_event == math.inf:
+                break
+            env.step()
+        yard.abandon()
+        self.ledger.settle(yard.collect())
+        return self.ledger.close(yard.tally)
+
+    def _wake(self, call: simpy.Event) -> None:
+        for queue in call.value or ():
+            self.dispatchers[queue].review()
+
+    def _periods(self) -> Process:
+        env, network = self.env, self.network
+        for day in range(self.periods):
+            self.ledger.settle(self.yard.collect())
+            freight = release(network, self.routes, self.chance, day)
+            self.yard.receive(freight, day, day * network.period)
+            self.ledger.release(day, self.routes.origin[self.routes.chain_pair[freight.chain]], freight.quantity)
+            yield env.timeout(network.period)
+        while self.yard.busy() and env.now < self.horizon:
+            yield env.timeout(network.period / 8)
+        self.drained = True
+
+    def _running(self, start: float) -> bool:
+        return not self.drained or start < self.periods * self.network.period
+
+    def _appoint_dispatchers(self, vehicles: Vehicles) -> dict[int, Dispatcher]:
+        """By queue. A timetable needs none."""
+        dispatchers: dict[int, Dispatcher] = {}
+        for line in self.network.lines:
+            queue = line.queues[0]
+            match line.leaves:
+                case Timetable():
+                    self.env.process(keep_timetable(line, line.leaves, vehicles, self._running))
+                case WhenFull():
+                    dispatchers[queue] = Consolidator(line, vehicles, self.routes.break_even.get(queue, 0.0))
+                case Passing():
+                    drivers = willing_drivers(self.network, line, line.leaves, self.chance, self.horizon)
+                    dispatchers[queue] = Hailer(line, vehicles, drivers)
+                case OnDemand():
+                    dispatchers |= dict.fromkeys(line.queues, Dispatcher(line, vehicles))
+        return dispatchers

@@ -1,0 +1,152 @@
+"""The books of one replication. Vehicles and the yard hand in flat records, and every figure is a sum of those.
+
+Freight belongs to the day of its release, however long it travels. Warm-up days fill the network and are left out.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.case import Floats, Ints
+from sim.billing import Work, facility_costs, service_costs
+from sim.network import Network
+from sim.records import NONE, SHIPMENT, Reason, State
+
+ON_TIME_HOURS = 1e-5
+"""A delivery within rounding error of its deadline is on time."""
+DELIVERY_BINS = np.concatenate([[0.0], np.geomspace(1 / 60, 1e4, 6000)])
+"""Edges of the histogram of delivery times, in hours. Each bin is 0.2% wider than the last."""
+
+
+@dataclass(frozen=True, eq=False)
+class Accounts:
+    """What one replication measured. Arrays marked "daily" have an entry for each measured day."""
+
+    quantities: dict[str, Floats]
+    """Daily: released, delivered, late, undelivered."""
+    costs: dict[str, Floats]
+    """Daily, by component."""
+    distance: dict[str, Floats]
+    """Daily, by vehicle type."""
+    lines: dict[str, Floats]
+    """For each line, over all days: trips, carried, peak_loads, waited, cost."""
+    nodes: dict[str, Floats]
+    """For each node: transferred, peak, and the hours and numbers of waits for docks and for the crew."""
+    zones: Floats
+    """By node and mode, the node's own freight that left or arrived."""
+    delivery: Floats
+    """Quantity in each of `DELIVERY_BINS`."""
+    reasons: Counter[tuple[int, int, int]]
+    """Quantity by state, reason and place."""
+    shipments: NDArray[Any]
+    """The late and undelivered ones, if the ledger itemises."""
+
+
+class Ledger:
+    def __init__(self, network: Network, warmup: int, days: int, itemise: bool) -> None:
+        self._network, self._warmup, self._days, self._itemise = network, warmup, days, itemise
+        self._measured_from = warmup * network.period
+        nodes, lines = len(network.ids), len(network.lines)
+        self._trips: list[tuple[int, int, float, float, float]] = []
+        self._work = np.zeros((3, days, lines))  # trips, hours, peak loads
+        self._started = np.zeros((days, nodes))
+        self._quantities = {name: np.zeros(days) for name in ("released", "delivered", "late", "undelivered")}
+        self._on_hand = [0.0] * nodes
+        self._peak = [0.0] * nodes
+        self._waits: dict[Reason, Floats] = defaultdict(lambda: np.zeros((2, nodes)))  # hours, number
+        self._queue_line = np.array([line.number for line in network.lines for _ in line.queues], dtype=np.int64)
+        self._queue_node = np.array([n for line in network.lines for n in line.stops[: len(line.queues)]], np.int64)
+        modes = [network.modes.index(line.vehicle.mode) for line in network.lines]
+        self._queue_mode = np.array(modes, dtype=np.int64)[self._queue_line]
+        self._zones = np.zeros((nodes, len(network.modes)))
+        self._delivery = np.zeros(len(DELIVERY_BINS))
+        self._reasons: Counter[tuple[int, int, int]] = Counter()
+        self._shipments = [np.zeros(0, SHIPMENT)]
+
+    def release(self, day: int, origins: Ints, quantities: Floats) -> None:
+        if day >= self._warmup:
+            self._quantities["released"][day - self._warmup] = quantities.sum()
+            self._started[day - self._warmup] = np.bincount(origins, quantities, len(self._network.ids))
+
+    def trip(self, day: int, line: int, vehicles: float, hours: float, peak_load: float) -> None:
+        if 0 <= day - self._warmup < self._days:
+            self._trips.append((day - self._warmup, line, vehicles, vehicles * hours, peak_load))
+
+    def stock(self, node: int, change: float, now: float) -> None:
+        """Freight in transit enters or leaves a hub."""
+        self._on_hand[node] += change
+        if self._on_hand[node] > self._peak[node] and now >= self._measured_from:
+            self._peak[node] = self._on_hand[node]
+
+    def wait(self, node: int, reason: Reason, since: float, hours: float) -> None:
+        if since >= self._measured_from:
+            self._waits[reason][:, node] += hours, 1
+
+    def settle(self, finished: NDArray[Any]) -> None:
+        """Add up finished shipments, and the trips so far, so that memory does not grow with the days."""
+        if self._trips:
+            day, line, *amounts = np.array(self._trips).T
+            for total, amount in zip(self._work, amounts, strict=True):
+                np.add.at(total, (day.astype(int), line.astype(int)), amount)
+            self._trips.clear()
+
+        rows = finished[finished["day"] >= self._warmup]
+        day, quantity = rows["day"] - self._warmup, rows["quantity"]
+        delivered = rows["state"] == State.DELIVERED
+        late = delivered & (rows["ready"] > rows["due"] + ON_TIME_HOURS)
+        for name, which in (("delivered", delivered), ("late", late), ("undelivered", ~delivered)):
+            self._quantities[name] += np.bincount(day, quantity * which, self._days)
+        bins = np.searchsorted(DELIVERY_BINS, rows["ready"] - rows["released"], side="right") - 1
+        self._delivery += np.bincount(np.maximum(bins, 0), quantity * delivered, len(DELIVERY_BINS))
+        moved = delivered & (rows["first_queue"] != NONE)
+        for end, queue in (("origin", "first_queue"), ("destination", "last_queue")):
+            np.add.at(self._zones, (rows[end][moved], self._queue_mode[rows[queue][moved]]), quantity[moved])
+        self._explain(rows[late | ~delivered])
+
+    def _explain(self, failed: NDArray[Any]) -> None:
+        shape = (len(State), len(Reason), len(self._network.ids))
+        kinds = np.ravel_multi_index((failed["state"], failed["reason"], failed["place"]), shape)
+        totals = np.bincount(kinds, failed["quantity"], np.prod(shape)).reshape(shape)
+        for state, reason, place in np.argwhere(totals).tolist():
+            self._reasons[state, reason, place] += totals[state, reason, place]
+        if self._itemise:
+            self._shipments.append(failed)
+
+    def close(self, tally: NDArray[Any]) -> Accounts:
+        network, tally = self._network, tally[self._warmup :]
+        trips, hours, peak_loads = self._work
+        carried = _sum_by(self._queue_line, tally["carried"], len(network.lines))
+        transferred = _sum_by(self._queue_node, tally["transferred"], len(network.ids))
+
+        costs = facility_costs(network, self._started, transferred)
+        line_cost = np.zeros(len(network.lines))
+        for component, by_line in service_costs(network, Work(trips, hours, carried)).items():
+            costs[component] = costs.get(component, 0.0) + by_line.sum(axis=1)
+            line_cost += by_line.sum(axis=0)
+        distance: dict[str, Floats] = {}
+        for line in network.lines:
+            distance[line.vehicle.name] = distance.get(line.vehicle.name, 0.0) + trips[:, line.number] * line.length
+
+        waited = _sum_by(self._queue_line, tally["waited"], len(network.lines))
+        by_line = {"trips": trips, "carried": carried, "peak_loads": peak_loads, "waited": waited}
+        nodes = {"transferred": transferred.sum(axis=0), "peak": np.array(self._peak)}
+        nodes["dock_hours"], nodes["dock_waits"] = self._waits[Reason.DOCK]
+        nodes["crew_hours"], nodes["crew_waits"] = self._waits[Reason.CREW]
+        return Accounts(
+            quantities=self._quantities,
+            costs=costs,
+            distance=distance,
+            lines={name: daily.sum(axis=0) for name, daily in by_line.items()} | {"cost": line_cost},
+            nodes=nodes,
+            zones=self._zones,
+            delivery=self._delivery,
+            reasons=self._reasons,
+            shipments=np.concatenate(self._shipments),
+        )
+
+
+def _sum_by(group: Ints, daily: Floats, groups: int) -> Floats:
+    return np.array([np.bincount(group, day, groups) for day in daily], dtype=float)

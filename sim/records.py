@@ -1,0 +1,121 @@
+"""The layouts of the arrays in which freight is kept. Times are hours from the first period's start."""
+
+from enum import IntEnum
+
+import numpy as np
+
+NONE = -1
+"""No row, step or queue."""
+NO_ROUTE = -2
+"""The first step of freight that the plan has no routing for."""
+
+
+class State(IntEnum):
+    FREE = 0
+    LIVE = 1
+    DELIVERED = 2
+    UNDELIVERED = 3
+
+
+class Reason(IntEnum):
+    """What cost a shipment the most time that it could not spare."""
+
+    HELD = 0
+    TIGHT = 1
+    MISSED = 2
+    FULL = 3
+    TRAFFIC = 4
+    DOCK = 5
+    CREW = 6
+    FLEET = 7
+    CLOSED = 8
+    NO_ROUTE = 9
+    STRANDED = 10
+
+
+REASONS = {
+    Reason.HELD: "held too long for a fuller or cheaper vehicle",
+    Reason.TIGHT: "its route is too slow for the deadline, even without waiting",
+    Reason.MISSED: "missed the last departure that was in time",
+    Reason.FULL: "left behind by a full vehicle",
+    Reason.TRAFFIC: "slowed by traffic",
+    Reason.DOCK: "waited for a dock",
+    Reason.CREW: "waited for the crew",
+    Reason.FLEET: "waited for a free vehicle",
+    Reason.CLOSED: "reached a hub that was closed",
+    Reason.NO_ROUTE: "the plan has no route for it",
+    Reason.STRANDED: "still waiting for room on a vehicle when the run ended",
+}
+
+SHIPMENT = np.dtype(
+    [
+        (
+            "key",
+            "f8",
+        ),  # its order in the heap that holds it: on the calendar, `ready`; in a queue, `leave_by`
+        ("left", "i4"),  # heap children; aboard a vehicle, `left` is the next row of the load
+        ("right", "i4"),
+        ("step", "i4"),
+        ("day", "i4"),
+        ("quantity", "f8"),
+        ("released", "f8"),
+        ("due", "f8"),
+        ("ready", "f8"),  # since when it could leave where it is; in the end, when it was delivered
+        ("leave_by", "f8"),  # when the dispatcher wants it gone; NaN until that is decided
+        ("lost", "f8"),  # the hours behind `reason`
+        ("origin", "i4"),
+        ("destination", "i4"),
+        ("first_queue", "i4"),
+        ("last_queue", "i4"),
+        ("place", "i4"),  # the node at which `reason` arose
+        ("reason", "i1"),
+        ("state", "i1"),
+    ],
+    align=True,
+)
+
+# One ride on the way to a destination. A chain is a linked list of steps, and chains share their tails.
+STEP = np.dtype(
+    [
+        ("queue", "i4"),
+        ("alight", "i4"),  # position among the service's stops
+        ("next", "i4"),
+        ("backup", "i4"),  # another way from the same place
+        ("remaining", "i4"),  # steps after this one
+        ("holds", "i4"),  # how many of those hold freight for a vehicle
+        ("shunned", "?"),  # take the backup at once if there is time for it
+        ("in_traffic", "?"),
+        ("hours", "f8"),  # under way: at the vehicle's own speed if in traffic, else as planned
+        ("dwell", "f8"),  # expected from arrival until it can leave again
+    ],
+    align=True,
+)
+
+# Freight that waits for one service at one of its stops. The array's last record is the calendar: the heap of
+# freight that is not ready yet.
+QUEUE = np.dtype(
+    [
+        ("service", "i4"),
+        ("node", "i4"),
+        ("holds", "?"),  # freight waits here by choice
+        ("unsure", "?"),  # perhaps no vehicle will come
+        ("by_day", "?"),  # a load has freight of one day only
+        ("longest_wait", "f8"),
+        ("allowance", "f8"),
+        ("times_from", "i4"),  # its slice of the departure times, empty without a timetable
+        ("times_to", "i4"),
+        ("cycle", "f8"),  # hours after which those times repeat
+        ("feeder", "i4"),  # first of the queues whose freight may fill a vehicle that leaves from here
+        ("next_feeder", "i4"),
+        ("head", "i4"),
+        ("load", "f8"),
+        ("left_full", "f8"),  # when a vehicle last left freight behind
+        ("wake_load", "f8"),  # its dispatcher wants to know when the load reaches this,
+        ("wake_time", "f8"),  # or when freight comes that must leave before this
+        ("woken", "?"),
+    ],
+    align=True,
+)
+
+# For each day of release and each queue.
+TALLY = np.dtype([("admitted", "f8"), ("carried", "f8"), ("transferred", "f8"), ("waited", "f8")])

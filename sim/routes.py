@@ -1,0 +1,172 @@
+"""A plan's routings as linked steps, each with the dispatcher's backup for it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.case import Case, Floats, Ints
+from models.plan import Passing, Plan, Routing, WhenFull, changes
+from sim.detours import Detours, Path
+from sim.network import Network, Ride
+from sim.records import NO_ROUTE, NONE, STEP
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """The case's pairs with demand, in the case's order, and the chains of each in turn."""
+
+    origin: Ints
+    destination: Ints
+    quantity: Floats
+    within_hours: Floats
+    by: Floats
+    chain_pair: Ints
+    chain_share: Floats
+    chain_step: Ints
+    steps: NDArray[Any]
+    planned: Floats
+    """Quantity a period on each line."""
+    break_even: dict[int, float]
+    """For a queue whose freight could go another way, the load below which it should."""
+    feeds: dict[int, int]
+    """For a taxi queue, the queue of the truck that its freight would otherwise take."""
+
+
+def build_routes(case: Case[Any], plan: Plan, network: Network) -> Routes:
+    origin, destination = np.nonzero(case.demand)
+    quantity = case.demand[origin, destination]
+    listed = {(routing.origin, routing.destination): routing for routing in plan.routings}
+    routings = [listed.get((case.ids[i], case.ids[j])) for i, j in zip(origin, destination, strict=True)]
+    within = np.array([r.within_hours if r and r.within_hours else math.inf for r in routings])
+    by = np.array([r.by if r and r.by is not None else math.inf for r in routings])
+
+    chains = list(_chains(routings, plan, network))
+    flows: dict[Ride, float] = defaultdict(float)
+    for pair, share, path in chains:
+        for ride in path or ():
+            flows[ride] += float(quantity[pair]) * share
+    planned = np.zeros(len(network.lines))
+    for ride, flow in flows.items():
+        planned[ride.line] += flow
+
+    # A first and a last leg share a shipment's time.
+    hold_hours = float(np.median(np.minimum(within, by - network.release[0]))) / 2 * plan.dispatch.hold
+    detours = Detours(network, flows, min(max(hold_hours, 0.1), network.period))
+    steps = _Steps(network, detours)
+    first_steps = [NO_ROUTE if path is None else steps.link(path, NONE) for _, _, path in chains]
+    steps.add_backups()
+    return Routes(
+        origin,
+        destination,
+        quantity,
+        within,
+        by,
+        chain_pair=np.array([pair for pair, _, _ in chains]),
+        chain_share=np.array([share for _, share, _ in chains]),
+        chain_step=np.array(first_steps),
+        steps=steps.as_array(),
+        planned=planned,
+        break_even={network.lines[lane.line].queues[0]: detours.break_even(lane) for lane in detours.relief},
+        feeds=steps.feeds,
+    )
+
+
+def _chains(routings: list[Routing | None], plan: Plan, network: Network) -> Iterator[tuple[int, float, Path | None]]:
+    services = {service.id: service for service in plan.services}
+    for pair, routing in enumerate(routings):
+        if routing is None or not routing.chains:
+            yield pair, 1.0, None
+            continue
+        for chain in routing.chains:
+            legs = pairwise((routing.origin, *changes(chain, services), routing.destination))
+            rides = (network.ride(name, *ends) for name, ends in zip(chain.services, legs, strict=False))
+            yield pair, chain.share, tuple(rides)
+
+
+class _Steps:
+    """Steps under construction. Equal tails are one and the same."""
+
+    def __init__(self, network: Network, detours: Detours) -> None:
+        self.network = network
+        self.detours = detours
+        self.steps: list[tuple[Ride, int]] = []
+        self.numbers: dict[tuple[Ride, int], int] = {}
+        self.price_to_go: dict[int, float] = {NONE: 0.0}
+        self.backups: dict[int, int] = {}
+        self.shunned: set[int] = set()
+        self.feeds: dict[int, int] = {}
+
+    def link(self, path: Path, then: int) -> int:
+        """The step that starts `path` and goes on with step `then`."""
+        for ride in reversed(path):
+            if (ride, then) not in self.numbers:
+                self.numbers[ride, then] = len(self.steps)
+                self.price_to_go[len(self.steps)] = self.detours.price((ride,)) + self.price_to_go[then]
+                self.steps.append((ride, then))
+            then = self.numbers[ride, then]
+        return then
+
+    def add_backups(self) -> None:
+        """Taxis first, since their fallback lanes may need a backup in turn. Detours themselves get none."""
+        for step, (ride, then) in enumerate(self.steps.copy()):
+            self._fall_back(step, ride, then)
+        for step, (ride, then) in enumerate(self.steps.copy()):
+            if ride in self.detours.relief:
+                self._go_round(step, ride, then)
+            elif then != NONE and self.steps[then][0] in self.detours.thin:
+                self._turn_off_early(step, ride, then)
+
+    def _fall_back(self, step: int, ride: Ride, then: int) -> None:
+        network = self.network
+        line = network.lines[ride.line]
+        if not isinstance(taxi := line.service.leaves, Passing):
+            return
+        truck = network.ride(taxi.fallback, *(line.service.stops[stop] for stop in ride[1:]))
+        self.backups[step] = self.link((truck,), then)
+        if truck in self.detours.thin:
+            truck = self.detours.relief[truck][0]
+        if isinstance(network.lines[truck.line].leaves, WhenFull):
+            self.feeds[line.queues[0]] = network.lines[truck.line].queues[0]
+
+    def _go_round(self, step: int, lane: Ride, then: int) -> None:
+        """Take the way round the lane, and rejoin the chain wherever that is cheapest."""
+        way_round = self.detours.relief[lane]
+        options = [(way_round, then)]
+        while then != NONE:
+            ride, then = self.steps[then]
+            onward = self.detours.path(self.network.end(way_round[0]), self.network.end(ride))
+            if onward is not None:
+                options.append(((way_round[0], *onward), then))
+        path, then = min(options, key=lambda option: self.detours.price(option[0]) + self.price_to_go[option[1]])
+        self.backups[step] = self.link(path, then)
+        if lane in self.detours.thin:
+            self.shunned.add(step)
+
+    def _turn_off_early(self, step: int, ride: Ride, then: int) -> None:
+        """Do not take a train to a hub just to find the lane from there closed."""
+        if self.network.lines[ride.line].trip_price > 0 or step in self.backups:
+            return
+        lane, after = self.steps[then]
+        if path := self.detours.path(self.network.start(ride), self.network.end(lane)):
+            self.backups[step] = self.link(path, after)
+            self.shunned.add(step)
+
+    def as_array(self) -> NDArray[Any]:
+        network = self.network
+        rows: list[tuple[Any, ...]] = []
+        remaining, holds = {NONE: 0}, {NONE: 0}  # from each step on, itself included
+        for step, (ride, then) in enumerate(self.steps):  # a step comes after the one that it leads to
+            line, end = network.lines[ride.line], network.end(ride)
+            remaining[step] = remaining[then] + 1
+            holds[step] = holds[then] + isinstance(line.leaves, WhenFull | Passing)
+            dwell = network.dock_hours(line, end) + (network.transfer_hours(end) if then != NONE else 0.0)
+            place = (line.queues[ride.board], ride.alight, then, self.backups.get(step, NONE))
+            time = (line.in_traffic, sum(line.hours[ride.board : ride.alight]), dwell)
+            rows.append((*place, remaining[then], holds[then], step in self.shunned, *time))
+        return np.array(rows, dtype=STEP)

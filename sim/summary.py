@@ -1,0 +1,183 @@
+"""From the accounts of all replications to the tables of an outcome."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from models.case import Floats
+from models.plan import Plan
+from sim.engine import Experiment
+from sim.ledger import DELIVERY_BINS, Accounts
+from sim.network import Network
+from sim.outcome import Estimate, Outcome, Tables
+from sim.records import REASONS, Reason, State
+
+PERCENTILES = (5, 25, 50, 75, 90, 95, 99)
+UNDELIVERED_PENALTY = 10
+"""By default an undelivered unit costs this many average units, so that dropping freight never pays."""
+STATUS = {State.DELIVERED: "late", State.UNDELIVERED: "undelivered"}
+
+
+def summarise(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) -> Outcome:
+    network, periods = experiment.network, experiment.days * len(accounts)
+    lines = _lines(experiment, accounts, periods)
+    return Outcome(
+        Tables(
+            days=_days(experiment, plan, accounts),
+            costs=_costs(plan, accounts),
+            vehicles=_vehicles(network, plan, lines),
+            services=lines.drop(columns=["distance", "peak_loads", "offered"]),
+            hubs=_hubs(network, accounts, periods),
+            zones=_zones(network, np.sum([a.zones for a in accounts], axis=0) / periods),
+            delivery=_delivery(np.sum([a.delivery for a in accounts], axis=0)),
+            reasons=_reasons(network, accounts),
+            shipments=_shipments(experiment, accounts[0]),
+        )
+    )
+
+
+def _days(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) -> pd.DataFrame:
+    settings, zero = experiment.network.settings, np.zeros(experiment.days)
+    vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
+    undelivered = settings.penalties.undelivered
+    if undelivered is None:
+        undelivered = UNDELIVERED_PENALTY * plan.cost / experiment.routes.quantity.sum()
+
+    def of(replication: int, books: Accounts) -> pd.DataFrame:
+        quantity = books.quantities
+        road = sum((daily for name, daily in books.distance.items() if vehicles[name].road), zero)
+        failed = _ratio(quantity["late"] + quantity["undelivered"], quantity["released"])
+        return pd.DataFrame(
+            {
+                "replication": replication,
+                "day": np.arange(experiment.days),
+                "cost": sum(books.costs.values(), zero),
+                "penalty": settings.penalties.late * quantity["late"] + undelivered * quantity["undelivered"],
+                "vmt": road * settings.units.miles,
+                "co2_kg": sum((daily * vehicles[name].co2 for name, daily in books.distance.items()), zero),
+                "on_time": np.clip(1 - np.nan_to_num(failed), 0, 1),
+                **quantity,
+            }
+        )
+
+    return pd.concat([of(*numbered) for numbered in enumerate(accounts)], ignore_index=True)
+
+
+def _costs(plan: Plan, accounts: Sequence[Accounts]) -> pd.DataFrame:
+    zero = np.zeros_like(accounts[0].quantities["released"])
+    rows = []
+    for component in plan.costs | accounts[0].costs:
+        cost = Estimate.of(np.array([books.costs.get(component, zero) for books in accounts]))
+        rows.append((component, plan.costs.get(component, 0.0), cost.mean, cost.low, cost.high))
+    return pd.DataFrame(rows, columns=["component", "planned", "mean", "low", "high"])
+
+
+def _lines(experiment: Experiment, accounts: Sequence[Accounts], periods: int) -> pd.DataFrame:
+    lines = experiment.network.lines
+    mean = {name: np.sum([a.lines[name] for a in accounts], axis=0) / periods for name in accounts[0].lines}
+    offered = mean["trips"] * [line.vehicle.capacity or np.nan for line in lines]
+    return pd.DataFrame(
+        {
+            "service": [line.service.id for line in lines],
+            "vehicle": [line.vehicle.name for line in lines],
+            "mode": [line.vehicle.mode for line in lines],
+            "planned": experiment.routes.planned,
+            "carried": mean["carried"],
+            "trips": mean["trips"],
+            "fill": _ratio(mean["peak_loads"], offered),
+            "cost": mean["cost"],
+            "wait_hours": _ratio(mean["waited"], mean["carried"]),
+            "distance": mean["trips"] * [line.length for line in lines],
+            "peak_loads": mean["peak_loads"],
+            "offered": offered,
+        }
+    )
+
+
+def _vehicles(network: Network, plan: Plan, lines: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for vehicle in plan.vehicles:
+        total = lines.loc[lines["vehicle"] == vehicle.name].sum(numeric_only=True)
+        distance = total["distance"]
+        vmt = distance * network.settings.units.miles * vehicle.road
+        fill = total["peak_loads"] / total["offered"] if total["offered"] else np.nan
+        rows.append(
+            (
+                vehicle.name,
+                vehicle.mode,
+                total["trips"],
+                distance,
+                vmt,
+                distance * vehicle.co2,
+                total["carried"],
+                fill,
+            )
+        )
+    return pd.DataFrame(rows, columns=["vehicle", "mode", "trips", "distance", "vmt", "co2_kg", "carried", "fill"])
+
+
+def _hubs(network: Network, accounts: Sequence[Accounts], periods: int) -> pd.DataFrame:
+    hubs = list(network.hubs)
+    total = {name: np.sum([a.nodes[name][hubs] for a in accounts], axis=0) for name in accounts[0].nodes}
+    return pd.DataFrame(
+        {
+            "hub": pd.Series([network.ids[node] for node in hubs], dtype=str),
+            "transferred": total["transferred"] / periods,
+            "peak": total["peak"] / len(accounts),
+            "dock_wait_hours": np.nan_to_num(_ratio(total["dock_hours"], total["dock_waits"])),
+            "crew_wait_hours": np.nan_to_num(_ratio(total["crew_hours"], total["crew_waits"])),
+        }
+    )
+
+
+def _zones(network: Network, quantity: Floats) -> pd.DataFrame:
+    rows = [
+        (
+            network.ids[node],
+            network.modes[mode],
+            quantity[node, mode],
+            quantity[node, mode] / quantity[node].sum(),
+        )
+        for node, mode in np.argwhere(quantity).tolist()
+    ]
+    return pd.DataFrame(rows, columns=["zone", "mode", "quantity", "share"])
+
+
+def _delivery(histogram: Floats) -> pd.DataFrame:
+    bins = np.searchsorted(np.cumsum(histogram), np.array(PERCENTILES) / 100 * histogram.sum())
+    return pd.DataFrame({"percentile": PERCENTILES, "hours": DELIVERY_BINS[bins] if histogram.any() else np.nan})
+
+
+def _reasons(network: Network, accounts: Sequence[Accounts]) -> pd.DataFrame:
+    totals: Counter[tuple[int, int, int]] = sum((books.reasons for books in accounts), Counter())
+    rows = [
+        (STATUS[State(state)], REASONS[Reason(reason)], network.ids[place], float(quantity))
+        for (state, reason, place), quantity in totals.most_common()
+    ]
+    return pd.DataFrame(rows, columns=["status", "reason", "place", "quantity"])
+
+
+def _shipments(experiment: Experiment, books: Accounts) -> pd.DataFrame:
+    rows = np.sort(books.shipments, order=["released", "origin", "destination"])
+    ids, start = np.array(experiment.network.ids), experiment.warmup * experiment.network.period
+    return pd.DataFrame(
+        {
+            "day": rows["day"] - experiment.warmup,
+            "origin": ids[rows["origin"]],
+            "destination": ids[rows["destination"]],
+            "quantity": rows["quantity"],
+            "released": rows["released"] - start,
+            "due": rows["due"] - start,
+            "delivered": np.where(rows["state"] == State.DELIVERED, rows["ready"] - start, np.nan),
+            "status": pd.Series(rows["state"]).map(STATUS).astype(str),
+            "reason": pd.Series(rows["reason"]).map(REASONS).astype(str),
+            "place": ids[rows["place"]],
+        }
+    )
+
+
+def _ratio(top: Floats, bottom: Floats) -> Floats:
+    """NaN where there is nothing to divide by."""
+    return np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)

@@ -1,0 +1,147 @@
+"""All the freight of one replication, wherever it is: not yet ready, in a queue, or aboard."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.case import Floats
+from models.plan import OnDemand, Passing, Timetable, WhenFull
+from sim import kernels
+from sim.chance import DailyCurve
+from sim.demand import Release
+from sim.network import Network
+from sim.records import NO_ROUTE, NONE, QUEUE, SHIPMENT, TALLY, Reason, State
+from sim.routes import Routes
+
+
+class Yard:
+    """Shipments are rows, and a load is the first row of a list. Finished rows are used again."""
+
+    def __init__(self, network: Network, routes: Routes, days: int) -> None:
+        self._routes = routes
+        self._steps = routes.steps
+        self._rows: NDArray[Any] = np.zeros(0, SHIPMENT)
+        self._leave_by = self._rows["leave_by"]
+        self.speeds = DailyCurve(network.settings.traffic.speed_factor).totals
+        self._queues, self._times = _empty_queues(network, routes, self.speeds)
+        self._heads, self._loads = self._queues["head"], self._queues["load"]
+        self.wake_load, self.wake_time = self._queues["wake_load"], self._queues["wake_time"]
+        self._woken = np.zeros(network.queue_count, np.int64)
+        self.tally: NDArray[Any] = np.zeros((days, network.queue_count), TALLY)
+        spread = network.settings.uncertainty
+        self._caution = 1 + network.dispatch.margin * math.hypot(spread.travel_cv, spread.traffic_cv)
+        self._hold = float(network.dispatch.hold)
+
+    def load(self, queue: int) -> float:
+        return self._loads.item(queue)
+
+    def leave_by(self, queue: int) -> float:
+        """When the most urgent freight in a queue must go; infinite if there is none."""
+        head = self._heads.item(queue)
+        return math.inf if head == NONE else self._leave_by.item(head)
+
+    def busy(self) -> bool:
+        return bool((self._rows["state"] == State.LIVE).any())
+
+    def receive(self, release: Release, day: int, start: float) -> None:
+        """Put a period's freight on the calendar."""
+        routes, pair = self._routes, self._routes.chain_pair[release.chain]
+        new = np.zeros(len(pair), SHIPMENT)
+        new["day"], new["quantity"], new["step"] = day, release.quantity, routes.chain_step[release.chain]
+        new["origin"] = new["place"] = routes.origin[pair]
+        new["destination"] = routes.destination[pair]
+        new["released"] = new["ready"] = new["key"] = start + release.time
+        new["due"] = np.minimum(new["released"] + routes.within_hours[pair], start + routes.by[pair])
+        new["leave_by"] = np.nan
+        new["left"] = new["right"] = new["first_queue"] = new["last_queue"] = NONE
+        unrouted = new["step"] == NO_ROUTE
+        new["state"] = np.select([unrouted, new["step"] == NONE], [State.UNDELIVERED, State.DELIVERED], State.LIVE)
+        new["reason"][unrouted] = Reason.NO_ROUTE
+
+        slots = self._free_rows(len(new))
+        self._rows[slots] = new
+        if len(moving := slots[new["state"] == State.LIVE]):
+            self._rows["left"][moving[:-1]] = moving[1:]  # a sorted list is a heap already
+            self._heads[-1] = kernels.merge(self._rows, self._heads.item(-1), moving.item(0))
+
+    def collect(self) -> NDArray[Any]:
+        """Remove and return the shipments whose story has ended."""
+        ended = np.flatnonzero(self._rows["state"] > State.LIVE)
+        finished = self._rows[ended]
+        self._rows["state"][ended] = State.FREE
+        return finished
+
+    def abandon(self) -> None:
+        """Give up on the freight that is still waiting."""
+        rows, left = self._rows, np.flatnonzero(self._rows["state"] == State.LIVE)
+        rows["state"][left], rows["reason"][left] = State.UNDELIVERED, Reason.STRANDED
+        rows["place"][left] = self._queues["node"][self._steps["queue"][rows["step"][left]]]
+
+    def admit(self, until: float) -> tuple[float, list[int]]:
+        """Let time pass for the freight, up to `until` or the moment when some queues need their dispatcher."""
+        time, count = kernels.admit(
+            self._rows, self._steps, self._queues, self.tally, self._times, self.speeds,
+            self._caution, self._hold, until, self._woken,
+        )  # fmt: skip
+        return time, self._woken[:count].tolist() if count else []
+
+    def board(self, queue: int, now: float, room: float, load: int) -> tuple[int, float, float, int]:
+        return kernels.board(self._rows, self._queues, self.tally, queue, now, room, load)
+
+    def alight(self, load: int, stop: int, now: float, ready: float) -> tuple[int, float, float]:
+        return kernels.alight(self._rows, self._steps, self._queues, load, stop, now, ready)
+
+    def delay(self, load: int, hours: float, reason: Reason, node: int) -> None:
+        if hours > 0:
+            kernels.delay(self._rows, load, hours, int(reason), node)
+
+    def give_up(self, queue: int, now: float, until: float) -> None:
+        kernels.give_up(self._rows, self._steps, self._queues, queue, now, until)
+
+    def can_reroute(self, queue: int, now: float) -> bool:
+        return kernels.can_reroute(*self._map(), queue, now)
+
+    def top_up(self, queue: int, now: float, capacity: float) -> None:
+        kernels.top_up(*self._map(), queue, now, capacity)
+
+    def _map(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], Floats, Floats, float]:
+        return self._rows, self._steps, self._queues, self._times, self.speeds, self._caution
+
+    def _free_rows(self, count: int) -> NDArray[np.intp]:
+        missing = count - np.count_nonzero(self._rows["state"] == State.FREE)
+        if missing > 0:
+            grown = np.zeros(len(self._rows) + missing, SHIPMENT)
+            grown[: len(self._rows)] = self._rows
+            self._rows, self._leave_by = grown, grown["leave_by"]
+        return np.flatnonzero(self._rows["state"] == State.FREE)[:count]
+
+
+def _empty_queues(network: Network, routes: Routes, speeds: Floats) -> tuple[NDArray[Any], Floats]:
+    """The queues, and the departure times that those with a timetable point into."""
+    queues = np.zeros(network.queue_count + 1, QUEUE)
+    queues["head"] = queues["feeder"] = queues["next_feeder"] = NONE
+    queues["allowance"] = queues["wake_load"] = np.inf
+    queues["left_full"] = queues["wake_time"] = -np.inf
+    times: list[float] = []
+    for line in network.lines:
+        leaves, planned = line.leaves, line.service.leaves
+        for stop, number in enumerate(line.queues):
+            queue = queues[number]
+            queue["service"], queue["node"] = line.number, line.stops[stop]
+            queue["unsure"] = isinstance(leaves, Passing)
+            queue["by_day"] = isinstance(leaves, OnDemand) and not network.causes.operations
+            if isinstance(leaves, WhenFull | Passing):
+                wait = leaves.longest_wait_hours
+                queue["holds"], queue["longest_wait"] = True, network.period if wait is None else wait
+            if isinstance(planned, Passing) and not network.causes.taxis and planned.allowance is not None:
+                queue["allowance"] = planned.allowance * (1 + 1e-7) + 1e-7
+            if isinstance(leaves, Timetable):
+                starts, queue["cycle"] = network.timetable(leaves)
+                ahead = sum(line.hours[:stop])
+                queue["times_from"], queue["times_to"] = len(times), len(times) + len(starts)
+                times += [kernels.drive(speeds, t, ahead) if line.in_traffic else t + ahead for t in starts]
+    for feeder, fed in routes.feeds.items():
+        queues["next_feeder"][feeder], queues["feeder"][fed] = queues["feeder"][fed], feeder
+    return queues, np.array(times, dtype=float)

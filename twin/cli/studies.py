@@ -1,0 +1,151 @@
+"""The commands that work on a case."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+import twin
+from models.errors import InputError
+from twin.cli import options as opt
+from twin.cli.output import INFEASIBLE, INTERRUPTED, Output, reporting
+from twin.defaults import DAYS, REPLICATIONS
+
+if TYPE_CHECKING:
+    from twin.results import Check, Simulation
+
+
+def check(
+    case: opt.CaseName,
+    plan: Annotated[Path | None, Option(help="A plan to price and to test against the case.")] = None,
+    overrides: opt.Overrides = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Validate a case, and a plan against it."""
+    with reporting(as_json) as output:
+        show(output, result := twin.check(load(case, overrides), plan))
+        if result.violations:
+            raise Exit(INFEASIBLE)
+
+
+def plan(
+    case: opt.CaseName,
+    method: opt.Method = "auto",
+    time_limit: opt.TimeLimit = None,
+    out: Annotated[Path | None, Option(help="Save the plan here, as JSON.")] = None,
+    seed: opt.Seed = 0,
+    overrides: opt.Overrides = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Optimise a case. Ctrl-C stops with the best plan so far."""
+    with reporting(as_json) as output:
+        require_somewhere_to_write(out)
+        loaded = load(case, overrides)
+        found = twin.plan(loaded, method=method, time_limit=time_limit, seed=seed, progress=True)
+        if out:
+            twin.save_plan(found, out)
+        show_plan(output, loaded, found)
+        if found.stopped == "interrupt":
+            raise Exit(INTERRUPTED)
+
+
+def simulate(
+    case: opt.CaseName,
+    plan: Annotated[Path, Option(help="The plan to execute.")],
+    replications: opt.Replications = REPLICATIONS,
+    days: opt.Days = DAYS,
+    warmup: opt.Warmup = None,
+    causes: opt.CauseNames = "all",
+    seed: opt.Seed = 0,
+    workers: opt.Workers = None,
+    overrides: opt.Overrides = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Execute a plan on random days."""
+    with reporting(as_json) as output:
+        result = twin.simulate(
+            load(case, overrides),
+            plan,
+            replications=replications,
+            days=days,
+            warmup=warmup,
+            causes=causes,
+            seed=seed,
+            workers=workers,
+            progress=True,
+        )
+        show(output, result)
+
+
+def run(
+    case: opt.CaseName,
+    plan: Annotated[Path | None, Option(help="Take this plan instead of optimising.")] = None,
+    method: opt.Method = "auto",
+    time_limit: opt.TimeLimit = None,
+    replications: opt.Replications = REPLICATIONS,
+    days: opt.Days = DAYS,
+    warmup: opt.Warmup = None,
+    causes: opt.CauseNames = "all",
+    seed: opt.Seed = 0,
+    workers: opt.Workers = None,
+    runs: opt.Runs = None,
+    overrides: opt.Overrides = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Plan, simulate, explain the difference, and store the run."""
+    with reporting(as_json) as output:
+        from twin.studies.running import InterruptedRun
+
+        loaded = load(case, overrides)
+        try:
+            result = twin.run(
+                loaded,
+                plan,
+                method=method,
+                time_limit=time_limit,
+                replications=replications,
+                days=days,
+                warmup=warmup,
+                causes=causes,
+                seed=seed,
+                workers=workers,
+                runs=runs,
+                progress=True,
+            )
+        except InterruptedRun as stop:
+            show_plan(output, loaded, stop.plan)
+            output.fail(
+                INTERRUPTED,
+                f"Interrupted. To go on with this plan, add: --plan {shlex.quote(str(stop.path))}",
+            )
+        show(output, result)
+        if not as_json:
+            output.note("See it with: twin dashboard" + (f" --runs {shlex.quote(str(runs))}" if runs else ""), "dim")
+
+
+def load(case: str, assignments: list[str] | None) -> "twin.Case[Any]":
+    from twin.files.overrides import parse_assignments
+
+    return twin.load(case, parse_assignments(assignments or []))
+
+
+def show(output: Output, result: "Check | Simulation") -> None:
+    from twin.reports import report
+
+    output.result(result.to_dict(), report(result), result.warnings)
+
+
+def show_plan(output: Output, case: "twin.Case[Any]", found: "twin.Plan") -> None:
+    from twin.reports import plan_report
+    from twin.results import plan_summary
+
+    output.result(plan_summary(found), plan_report(case, found), case.warnings)
+
+
+def require_somewhere_to_write(path: Path | None) -> None:
+    """Before the work, so that a slip in the name does not cost its result."""
+    if path and path.is_dir():
+        raise InputError(f"{path}: this is a folder. Give --out a file's name, such as {path / 'plan.json'}.")
+    if path and not path.parent.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist.")

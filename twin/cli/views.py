@@ -1,0 +1,75 @@
+"""The commands that show stored runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+import twin
+from models.errors import InputError
+from twin.cli import options as opt
+from twin.cli.output import Output, reporting
+from twin.cli.studies import load, show
+
+RunId = Annotated[str | None, Argument(metavar="[RUN]", help="A run's id, as `twin runs` lists it.")]
+
+
+def demo(
+    name: Annotated[str, Argument(help="A built-in case. All have generated data.")] = "city",
+    port: opt.Port = None,
+    no_browser: opt.NoBrowser = False,
+    seed: opt.Seed = 0,
+    workers: opt.Workers = None,
+    runs: opt.Runs = None,
+    overrides: opt.Overrides = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Run a built-in case, and open it in the dashboard."""
+    with reporting(as_json) as output:
+        from twin.demos import DEMOS
+
+        if name not in DEMOS:
+            raise InputError(f'There is no demo "{name}". Give one of {", ".join(DEMOS)}.')
+        show(
+            output,
+            result := twin.run(load(name, overrides), seed=seed, workers=workers, runs=runs, progress=True),
+        )
+        _serve(output, runs, port, result.id, no_browser)
+
+
+def runs(run: RunId = None, runs: opt.Runs = None, as_json: opt.Json = False) -> None:
+    """List the stored runs, or show one again."""
+    with reporting(as_json) as output:
+        from twin.reports import runs_report
+        from twin.results import records
+
+        if run is None:
+            listing = twin.runs(runs)
+            output.result({"runs": records(listing)}, runs_report(listing))
+            return
+        show(output, result := twin.load_run(run, runs))
+        output.note(f"Repeat it with: {result.command}", "dim")
+
+
+def dashboard(
+    run: RunId = None, port: opt.Port = None, no_browser: opt.NoBrowser = False, runs: opt.Runs = None
+) -> None:
+    """Serve the stored runs to a browser on this machine."""
+    with reporting(as_json=False) as output:
+        if run is not None:
+            twin.load_run(run, runs)
+        _serve(output, runs, port, run, no_browser)
+
+
+def _serve(output: Output, runs: Path | None, port: int | None, run: str | None, no_browser: bool) -> None:
+    from dashboard.server import serve
+
+    from twin.store import Store
+
+    serve(
+        Store(runs),
+        port,
+        run,
+        not no_browser,
+        lambda url: output.note(f"Dashboard at {url} (Ctrl-C stops it)"),
+    )

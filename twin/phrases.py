@@ -1,0 +1,63 @@
+"""Results in words, the same on the command line and in the dashboard."""
+
+from typing import Any
+
+from models.case import Case
+from models.plan import Plan
+from twin.results import Run, Simulation
+
+CAUSE_LABELS = {
+    "operations": "Whole trips, timetables and queues",
+    "demand": "Demand that varies",
+    "taxis": "Taxis that come at random",
+    "traffic": "Traffic",
+}
+
+
+def period_name(case: Case[Any]) -> str:
+    hours = case.parameters.period_hours
+    return {24: "day", 168: "week"}.get(round(hours) if hours.is_integer() else 0, "period")
+
+
+def figure(value: float, scale: float | None = None, signed: bool = False) -> str:
+    """With the decimals that suit a figure the size of `scale`."""
+    size = abs(value if scale is None else scale)
+    decimals = 0 if size >= 1000 or size == 0 else 1 if size >= 100 else 2
+    return f"{round(value, decimals) + 0.0:{'+' if signed else ''},.{decimals}f}"
+
+
+def percent(share: float) -> str:
+    """Never rounded up to a perfect score."""
+    return "99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{share:.1%}"
+
+
+def verdict(result: Simulation) -> str:
+    """The one sentence that a manager needs."""
+    plan, outcome = result.plan, result.outcome
+    cost = f"{figure(outcome.cost.mean)} {result.case.settings.units.currency} a {period_name(result.case)}"
+    change = outcome.cost.mean / plan.cost - 1 if plan.cost else 0.0
+    if abs(change) < 5e-4:
+        against = "as planned"
+    elif outcome.cost.low <= plan.cost <= outcome.cost.high:
+        against = f"no different from the plan beyond chance ({change:+.1%})"
+    else:
+        against = f"{abs(change):.1%} {'more' if change > 0 else 'less'} than planned"
+    sentence = f"In simulation this plan costs {cost}, {against}, and delivers {percent(outcome.on_time.mean)} on time"
+    if isinstance(result, Run) and change >= 5e-4 and outcome.cost.low > plan.cost and len(result.causes) > 1:
+        sure = result.causes[result.causes["cost_low"] > 0]  # the others may be the luck of these days
+        if len(sure):
+            largest = CAUSE_LABELS[sure.loc[sure["cost"].idxmax(), "cause"]]
+            return f"{sentence}; the largest cause is {largest.lower()}."
+    return f"{sentence}."
+
+
+def quality(plan: Plan) -> str:
+    """How good a plan is known to be."""
+    if plan.status == "optimal":
+        known = "proved optimal"
+    elif plan.gap is None:
+        known = "feasible, with no bound"
+    else:
+        known = f"within {plan.gap:.2%} of a proved bound"
+    cut = {"finished": "", "time limit": "; cut short by the time limit", "interrupt": "; interrupted"}
+    return known + cut[plan.stopped]

@@ -1,0 +1,62 @@
+"""Cases and plans from wherever the user has them, and the check of both."""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from models.case import Case
+from models.checker import reprice
+from models.errors import InputError
+from models.plan import Plan
+from twin.demos import DEMOS, demo_case
+from twin.files.cases import read_case, with_overrides
+from twin.files.plans import read_plan, write_plan
+from twin.results import Check
+
+CaseLike = Case[Any] | str | Path
+PlanLike = Plan | str | Path
+
+
+def load(case: CaseLike, overrides: Mapping[str, object] | None = None) -> Case[Any]:
+    """A case from its folder or a demo's name. `overrides` are as `--set`: {"taxi.willing": 0.25}."""
+    if isinstance(case, str) and case in DEMOS and not Path(case, "case.toml").exists():
+        case = demo_case(case)
+    if isinstance(case, Case):
+        return with_overrides(case, overrides) if overrides else case
+    return read_case(case, overrides or {})
+
+
+def load_plan(plan: PlanLike) -> Plan:
+    """A plan from its JSON file."""
+    return plan if isinstance(plan, Plan) else read_plan(plan)
+
+
+def save_plan(plan: Plan, path: str | Path) -> None:
+    """Write a plan as JSON, atomically."""
+    write_plan(plan, Path(path))
+
+
+def check(case: CaseLike, plan: PlanLike | None = None) -> Check:
+    """Validate a case; with a plan, also price it and test its rules."""
+    case = load(case)
+    if plan is None:
+        return Check(case, None, (), case.warnings)
+    stated = load_plan(plan)
+    try:
+        priced, violations = reprice(case, stated)
+    except InputError as error:
+        where = "" if isinstance(plan, Plan) else f"{plan}: "
+        raise InputError(*(where + problem for problem in error.problems)) from None
+    warnings = case.warnings
+    if stated.cost and not math.isclose(stated.cost, priced.cost, rel_tol=1e-6):
+        warnings += (f"The plan states a cost of {stated.cost:,.2f}; in this case it costs {priced.cost:,.2f}.",)
+    return Check(case, priced, violations, warnings)
+
+
+def require_at_least(minimum: int, **counts: int | None) -> None:
+    """Each count that is given must be a whole number from `minimum` up."""
+    wrong = [name for name, n in counts.items() if n is not None and (not isinstance(n, Integral) or n < minimum)]
+    if wrong:
+        raise InputError(*(f"{name}: give a whole number from {minimum} up, not {counts[name]!r}." for name in wrong))
