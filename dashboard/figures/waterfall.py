@@ -1,0 +1,65 @@
+"""From the planned figure to the simulated one, a cause at a time."""
+
+import textwrap
+from typing import Literal
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboard.text import capital, escape, number, signed
+from dashboard.theme import BETTER, PLANNED, SIMULATED, WORSE, blank_figure
+from twin.phrases import CAUSE_LABELS, period_name
+from twin.results import Run
+
+HEIGHT = 268
+LABEL_LETTERS = 28
+
+
+def waterfall(run: Run, measure: Literal["cost", "vmt"]) -> go.Figure:
+    planned, simulated = getattr(run.plan, measure), getattr(run.outcome, measure)
+    steps, like = run.causes[measure].to_numpy(float), simulated.mean or planned
+    levels = planned + np.concatenate([[0], np.cumsum(steps)])
+    unit = escape(f"{run.case.settings.units.currency if measure == 'cost' else 'miles'} a {period_name(run.case)}")
+
+    causes = [escape(capital(CAUSE_LABELS[cause])) for cause in run.causes["cause"]]
+    labels = ["<b>Planned</b>", *causes, "<b>Simulated</b>"]
+    totals = [f"<b>{number(total, like)}</b>" for total in (planned, simulated.mean)]
+    texts = [totals[0], *(signed(step, like) for step in steps), totals[1]]
+    bounds = zip(run.causes[f"{measure}_low"], run.causes[f"{measure}_high"], strict=True)
+    intervals = [
+        "",
+        *(f"<br>95% interval {signed(low, like)} to {signed(high, like)}" for low, high in bounds),
+        f"<br>95% interval {number(simulated.low, like)} to {number(simulated.high, like)}",
+    ]
+    rows = np.arange(len(labels))
+    base, length = np.array([0, *levels[:-1], 0]), np.array([planned, *steps, simulated.mean])
+
+    figure = blank_figure(
+        HEIGHT,
+        bargap=0.36,
+        xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.22 * (levels.max() or 1)], "nticks": 6},
+        yaxis={
+            "tickvals": rows,
+            "ticktext": ["<br>".join(textwrap.wrap(label, LABEL_LETTERS)) for label in labels],
+            "range": [len(rows) - 0.5, -0.5],
+        },
+        shapes=[
+            {"type": "line", "x0": x, "x1": x, "y0": row, "y1": row + 1, "layer": "below"}
+            | {"line": {"color": PLANNED, "width": 1}}
+            for row, x in enumerate(levels)
+        ],
+        # Plotly would put a saving's figure on its left, across the connector.
+        annotations=[
+            {"x": x, "y": row, "text": text, "xanchor": "left", "xshift": 4, "showarrow": False}
+            for row, x, text in zip(rows, np.maximum(base, base + length), texts, strict=True)
+        ],
+    )
+    return figure.add_bar(
+        orientation="h",
+        y=rows,
+        base=base,
+        x=length,
+        marker={"color": [PLANNED, *(WORSE if step > 0 else BETTER for step in steps), SIMULATED]},
+        hovertext=[f"{a}<br>{b} {unit}{c}" for a, b, c in zip(labels, texts, intervals, strict=True)],
+        hoverinfo="text",
+    )

@@ -1,0 +1,83 @@
+"""The tables below the map."""
+
+from dash import html
+
+from dashboard.figures.costs import cost_components
+from dashboard.pages.cards import card, graph, table
+from dashboard.text import capital, counted, duration, node_names, number, quantity_unit, whole_percent
+from dashboard.theme import mode_colours
+from twin.phrases import period_name
+from twin.results import Run
+
+
+def details(run: Run) -> html.Div:
+    costs = card("Cost by component", "Whiskers show the 95% interval.", graph(cost_components(run)), name="costs")
+    cards = [costs, _vehicles(run), _delivery(run), _reasons(run), _hubs(run)]
+    return html.Div(cards, className="details")
+
+
+def _vehicles(run: Run) -> html.Section:
+    colours, units = mode_colours(vehicle.mode for vehicle in run.plan.vehicles), run.case.settings.units
+    headings = ["Vehicle", f"Carried, {quantity_unit(run.case)}", "Trips", f"Distance, {units.distance}"]
+    rows = [
+        [
+            [html.I(className="swatch", style={"background": colours[row.mode]}), capital(row.vehicle)],
+            *map(number, (row.carried, row.trips, row.distance, row.vmt)),
+            whole_percent(row.fill),
+            number(row.co2_kg),
+        ]
+        for row in run.outcome.tables.vehicles.itertuples()
+    ]
+    note = f"Simulated mean for a {period_name(run.case)}. Distance is what is driven on the freight's account."
+    return card("Vehicles", note, table([*headings, "VMT, miles", "Fill", "CO₂, kg"], rows), name="vehicles")
+
+
+def _hubs(run: Run) -> html.Section:
+    hubs, names = run.outcome.tables.hubs.sort_values("transferred", ascending=False), node_names(run.case)
+    if hubs.empty:
+        return card("Hubs", "This plan has no hubs.", name="hubs")
+    waits = {"dock_wait_hours": "Dock wait", "crew_wait_hours": "Crew wait"}
+    waits = {column: heading for column, heading in waits.items() if hubs[column].any()}
+    rows = [
+        [names[hub["hub"]], number(hub["transferred"]), number(hub["peak"]), *(duration(hub[w]) for w in waits)]
+        for hub in hubs.to_dict("records")
+    ]
+    note = f"{capital(quantity_unit(run.case))} transferred in a {period_name(run.case)}, and the most on hand at once."
+    headings = ["Hub", "Transferred", "Peak", *waits.values()]
+    return card(counted(len(hubs), "hub"), note, table(headings, rows), name="hubs")
+
+
+def _delivery(run: Run) -> html.Section:
+    delivery = run.outcome.tables.delivery.dropna()
+    if delivery.empty:
+        return card("Delivery times", "Nothing was delivered.", name="delivery")
+    longest = delivery["hours"].max() or 1
+    rows = [
+        [
+            f"{row.percentile:g}%",
+            html.I(className="meter", style={"width": f"{row.hours / longest:.1%}"}),
+            duration(row.hours),
+        ]
+        for row in delivery.itertuples()
+    ]
+    note = "From release to delivery."
+    return card("Delivery times", note, table(["Freight", "", "Arrives within"], rows, words=2), name="delivery")
+
+
+def _reasons(run: Run) -> html.Section:
+    title, names = "Why shipments were late", node_names(run.case)
+    reasons = run.outcome.tables.reasons.sort_values("quantity", ascending=False)
+    if reasons.empty:
+        return card(title, "None was late, and none went undelivered.", name="reasons")
+    kinds = reasons.groupby(["status", "reason"], as_index=False).agg({"quantity": "sum", "place": "first"})
+    rows = [
+        [
+            capital(row.reason if row.status == "late" else f"{row.status}: {row.reason}"),
+            names[row.place],
+            number(row.quantity, like=run.outcome.released),
+        ]
+        for row in kinds.sort_values("quantity", ascending=False).itertuples()
+    ]
+    unit, periods = quantity_unit(run.case), counted(len(run.outcome.tables.days), period_name(run.case))
+    note = f"Totals over all {periods} simulated, of {number(run.outcome.released)} {unit} released."
+    return card(title, note, table(["Reason", "Most at", capital(unit)], rows, words=2), name="reasons")

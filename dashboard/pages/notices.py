@@ -1,0 +1,27 @@
+"""What stands in a page's place when there is no run to show."""
+
+from collections.abc import Sequence
+
+from dash import dcc, html
+
+
+def waiting() -> html.Main:
+    return html.Main(html.P("Opening the run…", role="status"), className="notice")
+
+
+def no_runs() -> html.Main:
+    return html.Main(
+        [
+            html.H1("No runs yet"),
+            html.P("Plan and simulate the built-in city, then reload this page:"),
+            html.Pre("twin run city"),
+            html.P("If your runs are in another folder, name it:"),
+            html.Pre("twin dashboard --runs FOLDER"),
+        ],
+        className="notice",
+    )
+
+
+def problem(title: str, problems: Sequence[str]) -> html.Main:
+    way_out = html.P(dcc.Link("Go to the newest run", href="/"))
+    return html.Main([html.H1(title), *(html.P(line) for line in problems), way_out], className="notice")
