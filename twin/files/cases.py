@@ -22,7 +22,7 @@ from twin.files.folders import read_sheets
 from twin.files.overrides import Document, apply_overrides
 from twin.files.records import dump, refuse_newer_format, validate
 from twin.files.sheets import Sheet, csv_text
-from twin.files.tables import parse_table, sheet_of
+from twin.files.tables import frame_of, parse_table, sheet_of
 from twin.files.text import not_found, read_text
 
 LINES = Table("lines", (Column("line", "text", required=True), Column("node", "node", required=True)), key=())
@@ -50,6 +50,15 @@ def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any
     # Another model has other columns, so it reads the tables afresh.
     tables = case.tables if model.name == case.model else _tables(_sheets(case), model, findings)
     return _assemble(settings, tables, model, document, findings)
+
+
+def build_case(settings: dict[str, Any], columns: Mapping[str, dict[str, Any]]) -> Case[Any]:
+    """A case from a program's own data: case.toml's keys, and each table's columns as a `Case` holds them."""
+    findings, document = Findings(), Document(settings, assignments={})
+    model = _model(document, findings)
+    schemas = {table.name: table for table in _schemas(model)}
+    tables = {name: frame_of(schemas[name], values) for name, values in columns.items()}
+    return _assemble(_settings(document, model, findings), tables, model, document, findings)
 
 
 def write_case(case: Case[Any], folder: str | Path) -> None:

@@ -22,8 +22,8 @@ MUST = {
     "less_than_equal": "be {le:g} or less",
     "finite_number": "be a finite number",
     "literal_error": "be {expected}",
-    "too_short": "have {min_length} or more entries, not {actual_length}",
-    "too_long": "have {max_length} or fewer entries, not {actual_length}",
+    "too_short": "have more entries: it has {actual_length} and needs {min_length}",
+    "too_long": "have fewer entries: it has {actual_length} and takes {max_length}",
     "union_tag_invalid": "have as its kind one of {expected_tags}",
     "union_tag_not_found": "have a kind",
     "string_type": "be text, in quotes",
@@ -100,7 +100,7 @@ def _complaint(error: ErrorDetails, known: set[KeyPath]) -> str:
     if kind not in MUST:
         return f"{context.get('error', error['msg'])}".removesuffix(".") + "."
     must = MUST[kind].format_map(context).replace("'", '"')
-    if kind in ("too_short", "too_long") or isinstance(value, dict | list | tuple):
+    if isinstance(value, dict | list | tuple):
         return f"must {must}."
     return f"must {must}, not {json.dumps(value, default=str, ensure_ascii=False)}."
 
