@@ -1,0 +1,72 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from dashboard.app import create_app, page
+from dashboard.pages.overview import overview
+from sim.outcome import Outcome
+from twin.phrases import figure, percent, verdict
+from twin.store import Store
+
+
+def words(part):
+    if isinstance(part, list | tuple):
+        return " ".join(map(words, part))
+    return part if isinstance(part, str) else words(getattr(part, "children", None) or "")
+
+
+def test_the_root_shows_the_newest_run_with_its_own_figures(store, run):
+    text, outcome = words(page(store, "/")), run.outcome
+    assert text == words(page(store, f"/runs/{run.id}"))
+    for expected in (
+        verdict(run),
+        run.command,
+        figure(run.plan.cost, outcome.cost.mean),
+        f"{figure(outcome.cost.low, outcome.cost.mean)} to {figure(outcome.cost.high, outcome.cost.mean)}",
+        f"{figure(outcome.vmt.p05, outcome.vmt.mean)} to {figure(outcome.vmt.p95, outcome.vmt.mean)}",
+        percent(outcome.on_time.mean),
+        figure(outcome.co2_kg.mean),
+    ):
+        assert expected in text
+
+
+def test_warnings_are_shown(run):
+    assert "No taxi serves Z3." in words(overview(replace(run, warnings=("No taxi serves Z3.",))))
+
+
+def test_a_run_with_no_hubs_no_causes_and_nothing_moved_has_a_page(run):
+    tables = run.outcome.tables
+    empty = {name: getattr(tables, name)[:0] for name in ("hubs", "services", "reasons", "delivery")}
+    text = words(overview(replace(run, causes=run.causes[:0], outcome=Outcome(replace(tables, **empty)))))
+    assert "This plan has no hubs." in text
+    assert "Nothing was delivered." in text
+
+
+def test_an_empty_store_says_how_to_make_a_run(tmp_path):
+    assert "twin run city" in words(page(Store(tmp_path / "none"), "/"))
+
+
+@pytest.mark.parametrize(
+    ("path", "message"),
+    [("/runs/nope", 'no run "nope"'), ("/runs/..%2Fother", 'no run "../other"'), ("/nope", "no such page")],
+)
+def test_an_unknown_address_says_so_and_keeps_the_picker(store, run, path, message):
+    text = words(page(store, path))
+    assert message in text
+    assert run.id in text
+
+
+def test_a_damaged_run_says_what_is_wrong(run, tmp_path):
+    (shutil.copytree(run.folder, tmp_path / run.id) / "tables" / "days.parquet").write_text("")
+    assert "damaged" in words(page(Store(tmp_path), "/"))
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [("127.0.0.1:8050", 200), ("localhost", 200), ("example.com", 403), ("localhost.example.com:8050", 403)],
+)
+def test_only_local_host_names_are_answered(tmp_path, host, status):
+    client = create_app(Store(tmp_path)).server.test_client()
+    for path in ("/", "/_dash-layout"):
+        assert client.get(path, headers={"Host": host}).status_code == status
