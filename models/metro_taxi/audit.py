@@ -120,9 +120,7 @@ def _keep_taxi_allowances(case: MetroTaxiCase, lanes: dict[str, Service], loads:
                 )
 
 
-def _price(
-    case: MetroTaxiCase, plan: Plan, lanes: dict[str, Service], loads: Loads
-) -> tuple[dict[str, float], float]:
+def _price(case: MetroTaxiCase, plan: Plan, lanes: dict[str, Service], loads: Loads) -> tuple[dict[str, float], float]:
     """The cost by component, and the distance driven on the parcels' account."""
     p = case.parameters
     costs = dict.fromkeys(("hubs", *MODES), 0.0)
@@ -164,7 +162,5 @@ def _cells(case: MetroTaxiCase, table: str, *columns: str) -> dict[Link, Any]:
     """These columns of a pair table, by link."""
     if table not in case.tables:
         return {}
-    rows = zip(
-        *(case.tables[table][name].tolist() for name in ("origin", "destination", *columns)), strict=True
-    )
+    rows = zip(*(case.tables[table][name].tolist() for name in ("origin", "destination", *columns)), strict=True)
     return {(case.ids[start], case.ids[end]): cells for start, end, *cells in rows}

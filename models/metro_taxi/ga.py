@@ -1,0 +1,116 @@
+"""The method `ga`: the genetic algorithm of Ji et al. (2020), from their Table 2 and Appendix.
+
+An individual has a gene for each candidate, and exactly `hubs` of them set. Its fitness is the least cost of
+routing through those hubs.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.budget import Budget
+from models.case import Floats
+from models.metro_taxi.conversion import seconds_to_finish, to_plan
+from models.metro_taxi.network import Flows, Network, network_of
+from models.metro_taxi.offer import Offer
+from models.metro_taxi.parameters import MetroTaxiCase
+from models.metro_taxi.relaxation import SETTLE, Effort, Relaxation
+from models.metro_taxi.routing import route_greedily, route_optimally
+from models.plan import Plan
+
+POPULATION = 50
+TOURNAMENT_SIZE = 5.4
+CROSSOVER = 0.7
+MUTATION = 0.1
+STALL_GENERATIONS = 50
+TOLERANCE = 0.01
+
+Genes = NDArray[np.bool_]
+
+
+def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
+    offer = Offer(case)
+    network = network_of(offer)
+    rng = np.random.default_rng(budget.seed)
+    fitness = _Fitness(network, budget)
+    genes = np.arange(len(network.nodes)) < case.parameters.hubs
+    population = np.array([rng.permutation(genes) for _ in range(POPULATION)])
+    history: list[float] = []
+    while (costs := fitness.of_all(population)) is not None:
+        history.append(fitness.least)
+        if stalled(history):
+            break
+        population = population[select(costs, rng)]
+        for mother, father in zip(population[::2], population[1::2], strict=True):
+            cross(mother, father, rng)
+        for individual in population:
+            mutate(individual, rng)
+    return to_plan(offer, fitness.best, None)
+
+
+def select(costs: Floats, rng: np.random.Generator) -> list[int]:
+    """Fine-grained tournaments: of two sizes, so that the mean is `TOURNAMENT_SIZE`.
+
+    As in the paper, entrants are drawn in proportion to their cost, and the cheapest wins.
+    """
+    small = math.floor(TOURNAMENT_SIZE)
+    sizes = small + (np.arange(len(costs)) < round(len(costs) * (TOURNAMENT_SIZE - small)))
+    weights = costs / costs.sum() if costs.any() else None
+    tournaments = (rng.choice(len(costs), size, p=weights) for size in rng.permutation(sizes))
+    return [int(entrants[costs[entrants].argmin()]) for entrants in tournaments]
+
+
+def cross(mother: Genes, father: Genes, rng: np.random.Generator) -> None:
+    """Exchange genes two at a time, so that each keeps its number of hubs: the next from the left that only
+    the mother has, with the next from the right that only the father has, until the two scans meet."""
+    hers, his = np.flatnonzero(mother & ~father), np.flatnonzero(father & ~mother)[::-1]
+    for left, right in zip(hers, his, strict=True):
+        if left < right and rng.random() < CROSSOVER:
+            mother[[left, right]], father[[left, right]] = (False, True), (True, False)
+
+
+def mutate(individual: Genes, rng: np.random.Generator) -> None:
+    """Pair the hubs with other candidates, and let each pair change places with probability `MUTATION`."""
+    ones, zeros = rng.permutation(np.flatnonzero(individual)), rng.permutation(np.flatnonzero(~individual))
+    for one, zero in zip(ones, zeros, strict=False):
+        if rng.random() < MUTATION:
+            individual[[one, zero]] = False, True
+
+
+def stalled(history: list[float]) -> bool:
+    """Whether the best cost has fallen by less than `TOLERANCE` over the last `STALL_GENERATIONS`."""
+    return len(history) > STALL_GENERATIONS and history[-1] >= (1 - TOLERANCE) * history[-1 - STALL_GENERATIONS]
+
+
+class _Fitness:
+    """Solves the flow programme once for each set of hubs, and keeps the best flows."""
+
+    best: Flows
+
+    def __init__(self, network: Network, budget: Budget) -> None:
+        self.network, self.budget = network, budget
+        reserve = seconds_to_finish(network)
+        self.effort = Effort(lambda: budget.spent(reserve))
+        self.least = math.inf
+        self._known: dict[bytes, float] = {}
+
+    def of_all(self, population: Genes) -> Floats | None:
+        """None if time ran out; at least one individual has been routed even then."""
+        costs = []
+        for individual in population:
+            if (key := individual.tobytes()) not in self._known:
+                self._known[key] = self._route(individual)
+            costs.append(self._known[key])
+            if self.effort.out_of_time():
+                return None
+        return np.array(costs)
+
+    def _route(self, individual: Genes) -> float:
+        network = self.network.only(np.flatnonzero(individual))
+        price = Relaxation(network, network.mean_price()).ascend(SETTLE, self.effort).price
+        flows, _ = route_optimally(route_greedily(network, price), price, self.effort)
+        if (cost := flows.cost()) < self.least:
+            self.best, self.least = flows, cost
+            self.budget.report(cost, None)
+        return cost
