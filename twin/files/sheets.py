@@ -63,14 +63,14 @@ def _separator(text: str) -> tuple[str, str]:
     return max(SEPARATORS, key=header.count), text
 
 
-def _records(text: str, separator: str, name: str) -> dict[int, list[str]]:
+def _records(text: str, separator: str, name: str) -> dict[int, tuple[str, ...]]:
     """The rows that are not blank, by number."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     records, row = {}, 0
     try:
         for row, record in enumerate(reader, start=1):
             if "".join(record).strip():
-                records[row] = record
+                records[row] = tuple(record)  # the garbage collector would scan lists again and again
     except csv.Error:
         raise InputError(
             f"{name}, row {row + 1}: a quoted cell does not end at its closing quote. "
@@ -79,9 +79,9 @@ def _records(text: str, separator: str, name: str) -> dict[int, list[str]]:
     return records
 
 
-def _refuse_ragged(records: Mapping[int, list[str]], width: int, header_row: int, name: str) -> None:
+def _refuse_ragged(records: Mapping[int, Sequence[str]], width: int, header_row: int, name: str) -> None:
     ragged = {row: len(record) for row, record in records.items() if len(record) != width}
-    if width == 1 and len(ragged) == len(records) > 1:
+    if width == 1 and len(ragged) > len(records) / 2:
         raise InputError(f"{name}, row {header_row}: this is not a header. Remove what is above the header.")
     advice = {
         True: "Put quotes round a cell that holds a separator, and write numbers as 1234.5.",

@@ -16,6 +16,7 @@ from twin.files.findings import REPEATS, Findings, and_more, capped, listed, nea
 from twin.files.sheets import Sheet
 
 PAIRED_COORDINATES = (("lat", "lon"), ("x", "y"))
+TOTALS = ("total", "totals", "grand total", "sum")
 
 
 def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findings) -> pd.DataFrame | None:
@@ -26,9 +27,7 @@ def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findin
     if cells is None:
         return None
     values = {
-        column.name: _parse(
-            cells[column.name], column, nodes, findings, partial(sheet.place, heading=column.name)
-        )
+        column.name: _parse(cells[column.name], column, nodes, findings, partial(sheet.place, heading=column.name))
         for column in table.columns
         if column.name in cells
     }
@@ -37,6 +36,10 @@ def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findin
         findings.errors += capped(_repeats(sheet, keys, listed(table.key)))
     if table.name == "nodes":
         findings.errors += capped(_half_given_coordinates(sheet, cells))
+        # In any other table a totals row shows up as an unknown node.
+        if cells["id"] and cells["id"][-1].casefold() in TOTALS:
+            place = sheet.place(-1, "id")
+            findings.errors.append(f"{place}: this looks like a row of totals. Remove or rename it.")
     return frame_of(table, values)
 
 
@@ -85,9 +88,7 @@ def _match_columns(sheet: Sheet, table: Table, findings: Findings) -> dict[str, 
             found[name] = cells
         elif meant := near_miss(name, absent):
             misspelt.append(meant)
-            findings.errors.append(
-                f'{where}: {quoted(heading)} is not a known column. Did you mean "{meant}"?'
-            )
+            findings.errors.append(f'{where}: {quoted(heading)} is not a known column. Did you mean "{meant}"?')
         elif heading or any(cells):
             findings.warnings.append(
                 f"{sheet.name}: column {quoted(heading) if heading else number} is ignored. "
@@ -128,8 +129,9 @@ def _parse(
 
 
 def _is_square(sheet: Sheet, table: Table, nodes: NodeNumbers) -> bool:
-    across = sheet.header[1:]
-    if not table.square or not across:
+    corner, *across = sheet.header
+    # A node in the corner is the first row of a long table that has lost its header.
+    if not table.square or not across or corner in (nodes or ()):
         return False
     if nodes is not None and all(heading in nodes for heading in across):
         return True
