@@ -11,15 +11,16 @@ MUTED = "#5a6675"
 RULE = "#e3e7ec"
 PLANNED = "#9aa5b3"
 SIMULATED = "#27406b"
-WORSE = "#b2492f"
+WORSE = "#d55e00"
 BETTER = "#3f93a3"
 
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 SMALL = 12
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart, and four of Paul Tol's.
-BLUE, ORANGE, GREEN, PINK, SKY, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
-INDIGO, OLIVE, WINE, GREY = "#332288", "#999933", "#882255", "#666666"
+# After Okabe and Ito's and Paul Tol's palettes for colour-blind readers. The red is darker than theirs,
+# since a thin truck lane must not pass for a taxi's.
+BLUE, ORANGE, GREEN, PINK, SKY, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#a8324a"
+INDIGO, OLIVE, TEAL, GREY = "#332288", "#999933", "#44aa99", "#666666"
 MODE_COLOURS = {
     **dict.fromkeys(["truck", "road"], RED),
     **dict.fromkeys(["metro", "rail"], BLUE),
@@ -30,7 +31,7 @@ MODE_COLOURS = {
     "bike": OLIVE,
     "van": PINK,
 }
-SPARE_COLOURS = (GREEN, PINK, WINE, SKY, INDIGO, OLIVE, BLUE, ORANGE, RED, GREY)
+SPARE_COLOURS = (GREEN, PINK, SKY, INDIGO, OLIVE, BLUE, ORANGE, RED, GREY, TEAL)
 
 
 def mode_colours(modes: Iterable[str]) -> dict[str, str]:
@@ -46,6 +47,7 @@ def mode_colours(modes: Iterable[str]) -> dict[str, str]:
 
 def blank_figure(height: int, **layout: Any) -> go.Figure:
     axis = {"gridcolor": RULE, "zeroline": False, "automargin": True, "fixedrange": True}
+    axis |= {"exponentformat": "none", "separatethousands": True}
     figure = go.Figure(
         layout={
             "template": "none",

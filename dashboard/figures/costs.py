@@ -15,14 +15,23 @@ def cost_components(run: Run) -> go.Figure:
     names = [escape(shorten(capital(name.replace("_", " ")), 24)) for name in costs["component"]]
     longest = max([*costs["planned"], *costs["high"]], default=0) or 1
     figure = blank_figure(
-        76 + 40 * len(costs),
+        76 + 46 * len(costs),
         bargap=0.25,
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
-        xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.25 * longest], "nticks": 6},
+        xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.25 * longest], "nticks": 4},
         yaxis={"tickvals": rows, "ticktext": names, "range": [len(rows) - 0.5, -0.5]},
         annotations=[
-            {"x": x, "y": row + shift, "text": number(cost, like), "xanchor": "left", "xshift": 3, "showarrow": False}
+            {
+                "x": x,
+                "y": row + shift,
+                "text": number(cost, like),
+                "xanchor": "left",
+                "xshift": 3,
+                "showarrow": False,
+                "bgcolor": "white",
+                "borderpad": 0,
+            }
             for shift, value, end in ((-0.19, "planned", "planned"), (0.19, "mean", "high"))
             for row, cost, x in zip(rows, costs[value], costs[end], strict=True)
         ],

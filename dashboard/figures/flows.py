@@ -59,12 +59,13 @@ def flow_traces(run: Run, points: Floats) -> list[go.Scatter]:
         classes[width, link.mode] += [path, np.full((1, 2), np.nan)]
         hovers[link.mode].append((path[len(path) // 2], _hover(link, unit)))
 
-    faintest = float(np.clip(0.75 * np.sqrt(FEW_LINKS / max(len(drawn), 1)), 0.16, 0.75))
-    opacity = np.linspace(faintest, 0.85, len(WIDTHS))
+    # The more links there are, the thinner all are drawn and the more the light ones fade.
+    room = max(np.sqrt(FEW_LINKS / max(len(drawn), FEW_LINKS)), 0.2)
+    opacity = np.linspace(0.7 * room, 0.85, len(WIDTHS))
     traces = []
     for (width, mode), paths in sorted(classes.items()):
         x, y = np.vstack(paths).T
-        line = {"color": colours[mode], "width": WIDTHS[width]}
+        line = {"color": colours[mode], "width": max(WIDTHS[width] * room**0.4, WIDTHS[0])}
         traces.append(_trace(mode, x=x, y=y, mode="lines", line=line, opacity=opacity[width], hoverinfo="skip"))
     for mode in filter(hovers.__contains__, colours):
         middles, texts = zip(*hovers[mode], strict=True)

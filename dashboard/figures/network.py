@@ -18,7 +18,7 @@ from twin.results import Run
 CANVAS = np.array([660.0, 560.0])
 """The map's pixels on a 1280-pixel screen. Labels are placed for this; more room only spreads them."""
 LEGEND_PIXELS = 30
-PADDING = np.array([50.0, 36.0])
+PADDING = np.array([50.0, 30.0])
 LONGEST_LABEL = 22
 
 
@@ -78,7 +78,7 @@ def _zone_hovers(run: Run) -> list[str]:
 
 def _zones(case: Case, points: Floats, hovers: list[str]) -> go.Scatter:
     demand = case.demand.sum(axis=0) + case.demand.sum(axis=1)
-    largest = np.clip(200 / np.sqrt(len(points)), 9, 26)
+    largest = np.clip(125 / np.sqrt(len(points)), 7, 26)
     size = np.maximum(largest * np.sqrt(demand / (demand.max() or 1)), 3.5)
     marker = {"size": size, "color": "rgba(106,119,136,0.55)", "opacity": 1, "line": {"color": "white", "width": 0.8}}
     x, y = points.T
@@ -109,7 +109,9 @@ def _labels(run: Run, points: Floats, pixels: Floats) -> list[dict[str, Any]]:
     style = {"arrowhead": 0, "arrowwidth": 1, "arrowcolor": INK, "standoff": 5, "bgcolor": "rgba(255,255,255,0.88)"}
     return [
         style | {"x": x, "y": y, "ax": offset[0], "ay": -offset[1], "text": escape(text), "font": {"weight": 500}}
-        for (x, y), text, offset in zip(points[nodes], texts, place_labels(pixels[nodes], texts, CANVAS), strict=True)
+        for (x, y), text, offset in zip(
+            points[nodes], texts, place_labels(pixels[nodes], texts, CANVAS, pixels), strict=True
+        )
         if offset is not None
     ]
 

@@ -37,7 +37,7 @@ def waterfall(run: Run, measure: Literal["cost", "vmt"]) -> go.Figure:
     figure = blank_figure(
         HEIGHT,
         bargap=0.36,
-        xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.22 * (levels.max() or 1)], "nticks": 6},
+        xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.28 * (levels.max() or 1)], "nticks": 5},
         yaxis={
             "tickvals": rows,
             "ticktext": ["<br>".join(textwrap.wrap(label, LABEL_LETTERS)) for label in labels],
@@ -50,7 +50,7 @@ def waterfall(run: Run, measure: Literal["cost", "vmt"]) -> go.Figure:
         ],
         # Plotly would put a saving's figure on its left, across the connector.
         annotations=[
-            {"x": x, "y": row, "text": text, "xanchor": "left", "xshift": 4, "showarrow": False}
+            {"x": x, "y": row, "text": text, "xanchor": "left", "xshift": 4, "showarrow": False, "bgcolor": "white"}
             for row, x, text in zip(rows, np.maximum(base, base + length), texts, strict=True)
         ],
     )

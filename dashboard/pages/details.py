@@ -12,21 +12,22 @@ from twin.results import Run
 
 def details(run: Run) -> html.Div:
     costs = card("Cost by component", "Whiskers show the 95% interval.", graph(cost_components(run)), name="costs")
-    cards = [costs, _vehicles(run), _delivery(run), _reasons(run), _hubs(run)]
+    cards = [costs, _delivery(run), _hubs(run), _vehicles(run), _reasons(run)]
     return html.Div(cards, className="details")
 
 
 def _vehicles(run: Run) -> html.Section:
     colours, units = mode_colours(vehicle.mode for vehicle in run.plan.vehicles), run.case.settings.units
+    vehicles = run.outcome.tables.vehicles
     headings = ["Vehicle", f"Carried, {quantity_unit(run.case)}", "Trips", f"Distance, {units.distance}"]
     rows = [
         [
             [html.I(className="swatch", style={"background": colours[row.mode]}), capital(row.vehicle)],
-            *map(number, (row.carried, row.trips, row.distance, row.vmt)),
+            *(number(getattr(row, name), vehicles[name].max()) for name in ("carried", "trips", "distance", "vmt")),
             whole_percent(row.fill),
-            number(row.co2_kg),
+            number(row.co2_kg, vehicles["co2_kg"].max()),
         ]
-        for row in run.outcome.tables.vehicles.itertuples()
+        for row in vehicles.itertuples()
     ]
     note = f"Simulated mean for a {period_name(run.case)}. Distance is what is driven on the freight's account."
     return card("Vehicles", note, table([*headings, "VMT, miles", "Fill", "CO₂, kg"], rows), name="vehicles")
@@ -36,10 +37,16 @@ def _hubs(run: Run) -> html.Section:
     hubs, names = run.outcome.tables.hubs.sort_values("transferred", ascending=False), node_names(run.case)
     if hubs.empty:
         return card("Hubs", "This plan has no hubs.", name="hubs")
+    busiest = hubs["transferred"].max()
     waits = {"dock_wait_hours": "Dock wait", "crew_wait_hours": "Crew wait"}
     waits = {column: heading for column, heading in waits.items() if hubs[column].any()}
     rows = [
-        [names[hub["hub"]], number(hub["transferred"]), number(hub["peak"]), *(duration(hub[w]) for w in waits)]
+        [
+            names[hub["hub"]],
+            number(hub["transferred"], busiest),
+            number(hub["peak"], busiest),
+            *(duration(hub[w]) for w in waits),
+        ]
         for hub in hubs.to_dict("records")
     ]
     note = f"{capital(quantity_unit(run.case))} transferred in a {period_name(run.case)}, and the most on hand at once."

@@ -75,5 +75,5 @@ def _strip(simulated: Estimate, planned: float | None) -> html.Div:
 
 def _aside(title: str, unit: str, simulated: Estimate) -> html.Div:
     interval = f"{number(simulated.low, simulated.mean)} to {number(simulated.high, simulated.mean)}"
-    note = html.Span(f"95%: {interval}" if simulated.high > simulated.low else "", className="note")
-    return html.Div([_title(title, unit), html.P([html.Strong(number(simulated.mean)), " ", note])])
+    note = html.P(f"95% interval {interval}" if simulated.high > simulated.low else "", className="note")
+    return html.Div([_title(title, unit), html.Strong(number(simulated.mean)), note])

@@ -106,7 +106,7 @@ def test_layout_bridges_a_missing_distance():
 
 def test_crowded_labels_do_not_overlap():
     points, name = np.random.default_rng(0).normal(0, 40, (15, 2)), "Upper East Side"
-    centres = points + np.array(place_labels(points, [name] * len(points), CANVAS))
+    centres = points + np.array(place_labels(points, [name] * len(points), CANVAS, points))
     for one, other in combinations(centres, 2):
         assert (np.abs(one - other) >= label_size(name)).any()
 

@@ -77,6 +77,11 @@ def test_a_visit_in_chromium(served, run, markup):
 
         page.locator("#network .scatterlayer .trace").last.locator(".point").first.hover(force=True)
         expect(page.locator("#network .hovertext")).to_contain_text(markup)
+
+        traces = page.locator("#network .scatterlayer .trace")
+        drawn = traces.count()
+        page.locator("#network .legendtoggle").first.click()
+        expect(traces).not_to_have_count(drawn)
     assert errors == []
     assert [request for request in requests if not request.startswith(url)] == []
     process.send_signal(signal.SIGINT)
