@@ -6,6 +6,7 @@ parent watches the budget, and kills the child when it is spent.
 """
 
 import contextlib
+import importlib
 import math
 import os
 import pickle
@@ -23,7 +24,7 @@ from typing import Any
 import highspy
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.environ import ConcreteModel, Var
+from pyomo.core import ConcreteModel, Var
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from models.budget import Budget
@@ -148,6 +149,7 @@ def serve() -> None:
     try:
         formulate, arguments, start, seed = pickle.load(sys.stdin.buffer)
         threading.Thread(target=die_with_parent, daemon=True).start()
+        importlib.import_module("scipy.sparse")  # Pyomo would import it later, on the clock.
         send("ready", None)
         _solve(formulate(*arguments), start, seed, send)
     except InfeasibleConstraintException:

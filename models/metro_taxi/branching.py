@@ -6,8 +6,9 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from models.case import Floats, Ints
+from models.case import Ints
 from models.metro_taxi.incumbent import Incumbent
 from models.metro_taxi.relaxation import BRANCH, SETTLE, Effort, Relaxation
 from models.metro_taxi.swaps import Judge
@@ -22,7 +23,7 @@ class Branch(NamedTuple):
     serial: int
     hubs: Ints
     forced: int
-    price: Floats
+    price: NDArray[np.floating]
 
 
 class Tree:

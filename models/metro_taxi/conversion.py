@@ -1,6 +1,9 @@
 """From flows on paths to a plan."""
 
+import gc
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -15,9 +18,22 @@ DUST = 1e-10
 
 def seconds_to_finish(network: Network) -> float:
     """The time to keep in hand for the conversion and for the check that follows it."""
-    return 0.02 + 4e-5 * np.count_nonzero(network.demand)
+    return 0.02 + 4.5e-5 * np.count_nonzero(network.demand)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A plan is a great many small objects and no garbage: looking for some would take most of the time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
+@_collector_paused()
 def to_plan(offer: Offer, flows: Flows, bound: float | None) -> Plan:
     case, network = offer.case, flows.network
     paths, by_taxi, quantity = _split_by_mode(flows)

@@ -3,7 +3,7 @@
 from itertools import product
 
 import numpy as np
-from pyomo.environ import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Set, Var, quicksum
+from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Set, Var, quicksum
 
 from models.metro_taxi.network import FIRST, LAST, Network
 

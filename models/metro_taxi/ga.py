@@ -57,7 +57,7 @@ def select(costs: Floats, rng: np.random.Generator) -> list[int]:
     small = math.floor(TOURNAMENT_SIZE)
     sizes = small + (np.arange(len(costs)) < round(len(costs) * (TOURNAMENT_SIZE - small)))
     weights = costs / costs.sum() if costs.any() else None
-    tournaments = (rng.choice(len(costs), size, p=weights) for size in rng.permutation(sizes))
+    tournaments = (rng.choice(len(costs), (size,), p=weights) for size in rng.permutation(sizes))
     return [int(entrants[costs[entrants].argmin()]) for entrants in tournaments]
 
 

@@ -92,7 +92,8 @@ class Flows(NamedTuple):
     def load(self) -> Floats:
         """Parcels on each access link."""
         like = self.network.truck
-        return np.bincount(self.links().ravel(), np.tile(self.quantity, 2), like.size).reshape(like.shape)
+        load = np.bincount(self.links().ravel(), np.tile(self.quantity, 2), like.size)
+        return load.astype(float).reshape(like.shape)
 
     def cost(self) -> float:
         network = self.network

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from models.case import Floats
 from models.metro_taxi import kernels
 from models.metro_taxi.network import Network
 
@@ -55,7 +55,7 @@ class Relaxation:
     With all hubs open, `bound` rises to the least cost of routing through them.
     """
 
-    def __init__(self, network: Network, price: Floats, count: int | None = None, forced: int = 0) -> None:
+    def __init__(self, network: Network, price: ArrayLike, count: int | None = None, forced: int = 0) -> None:
         hubs = len(network.nodes)
         self.network = network
         self.count = hubs if count is None else count
@@ -75,12 +75,13 @@ class Relaxation:
         batch = int(min(max(WORK_BETWEEN_POLLS / work, 1), ITERATIONS_BETWEEN_POLLS))
         scale = float(self.network.truck.mean())
         slope, step, left = np.zeros_like(self.price), pace.first_step * scale, pace.most_iterations
-        while True:
+        while self.bound == -math.inf or not effort.out_of_time():
             self.bound, step, done = kernels.ascend(
                 self.network, self.forced, self.count, self.price, slope, self.loss, self.weight,
                 self.bound, step, pace.memory, min(batch, left), cutoff,
             )  # fmt: skip
             left -= done
             effort.work += done * work + WORK_OF_A_CALL
-            if self.bound >= cutoff or not left or step <= pace.last_step * scale or effort.out_of_time():
-                return self
+            if self.bound >= cutoff or not left or step <= pace.last_step * scale:
+                break
+        return self

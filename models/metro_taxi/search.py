@@ -12,7 +12,7 @@ from models.metro_taxi.incumbent import Incumbent
 from models.metro_taxi.network import network_of
 from models.metro_taxi.offer import Offer
 from models.metro_taxi.parameters import MetroTaxiCase
-from models.metro_taxi.relaxation import ROOT, SETTLE, Effort, Relaxation
+from models.metro_taxi.relaxation import ROOT, SCREEN, SETTLE, Effort, Relaxation
 from models.metro_taxi.swaps import Choice, Judge, local_optima
 from models.plan import Plan
 
@@ -39,8 +39,11 @@ def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
     best = Incumbent(by_cheapest_hub(first), budget)
     start = Choice(hubs, Relaxation(first, first.mean_price()).ascend(SETTLE, until(0.3)))
 
-    root = Relaxation(network, network.mean_price(), count).ascend(ROOT, until(0.55))
-    best.raise_bound(root.bound)
+    # Every candidate starts by asking what each zone pays at the greedy hubs.
+    root = Relaxation(network, np.maximum(start.relaxed.price.min(axis=1, keepdims=True), network.taxi), count)
+    for pace in (SCREEN, ROOT):
+        best.raise_bound(root.ascend(pace, until(0.55)).bound)
+
     ranked = np.lexsort((root.loss, -root.weight))
     judge, likeliest = Judge(network), ranked[:count]
     start = judge.below(start.relaxed.bound, likeliest, root.price[:, likeliest], until(0.8)) or start

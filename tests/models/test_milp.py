@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 import pytest
-from pyomo.environ import Binary, ConcreteModel, Constraint, Objective, Var
+from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var
 
 from models.budget import Budget
 from models.milp import minimise

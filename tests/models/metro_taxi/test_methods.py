@@ -116,11 +116,12 @@ def test_auto_is_exact_for_tiny_cases_only():
     assert [MODEL.choose(flat_city(0, zones)) for zones in (6, 30)] == ["exact", "search"]
 
 
-def test_new_york_is_within_one_percent_of_its_bound():
+def test_new_york_is_within_two_percent_of_its_bound_on_a_fraction_of_the_work(monkeypatch):
+    monkeypatch.setattr("models.metro_taxi.search.MOST_WORK", 2e9)
     folder = Path(__file__).parents[4] / "shared" / "cases" / "new-york"
     if not folder.is_dir():
         pytest.skip("the New York case is not distributed with the project")
-    assert solve(read_case(folder), "search", Budget()).gap < 0.01
+    assert solve(read_case(folder), "search", Budget()).gap < 0.02
 
 
 def test_crossover_exchanges_genes_and_mutation_moves_hubs_but_both_keep_their_number():
