@@ -8,9 +8,7 @@
 The environment is .venv beside this file, or the folder that FREIGHT_TWIN_VENV names.
 """
 
-# An old Python must get as far as the message about its age, so the syntax here stays plain.
-from __future__ import annotations
-
+# Python 3.6 must get as far as the message about its age, so the syntax here stays plain.
 import hashlib
 import os
 import signal
@@ -29,7 +27,7 @@ PYTHON = str(PROGRAMS / "python")
 STAMP = VENV / "freight-twin.stamp"
 
 
-def main(arguments: list[str]) -> int:
+def main(arguments: "list[str]") -> int:
     if sys.version_info < OLDEST_PYTHON:
         needed, found = (".".join(map(str, version[:2])) for version in (OLDEST_PYTHON, sys.version_info))
         sys.exit(f"Freight Twin needs Python {needed} or later, and this is {found}. Use a newer Python.")
