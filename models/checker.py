@@ -45,7 +45,7 @@ def _first(messages: list[str]) -> tuple[str, ...]:
 
 def _faulty_parts(case: Case[Any], plan: Plan) -> Iterator[str]:
     """Names that are used twice, or that point nowhere."""
-    names = {
+    names: dict[str, list[Any]] = {
         "vehicle": [vehicle.name for vehicle in plan.vehicles],
         "facility": plan.hubs,
         "service": [service.id for service in plan.services],

@@ -34,7 +34,12 @@ def format_clock(hours: float) -> str:
     return f"{text}:{seconds:02d}" if seconds else text
 
 
-Clock = Annotated[float, BeforeValidator(parse_clock), PlainSerializer(format_clock, when_used="json")]
+def _write_clock(hours: float) -> str | float:
+    """A computed time that is no whole second stays a number, so that a saved plan comes back exactly."""
+    return text if parse_clock(text := format_clock(hours)) == hours else hours
+
+
+Clock = Annotated[float, BeforeValidator(parse_clock), PlainSerializer(_write_clock, when_used="json")]
 Amount = Annotated[float, Field(ge=0, strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]

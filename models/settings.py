@@ -1,6 +1,6 @@
 """The schema of case.toml: each key with its unit, default and meaning."""
 
-from typing import Annotated, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import AfterValidator, Field, field_validator
 
@@ -139,3 +139,11 @@ class Settings(Record, Generic[P]):
     operations: Operations = Operations()
     uncertainty: Uncertainty = Uncertainty()
     penalties: Penalties = Penalties()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """`Settings[SomeParameters]` has no importable name, so pickle needs telling how to make one."""
+        return _rebuild, (dict(self),)
+
+
+def _rebuild(values: dict[str, Any]) -> Settings[Any]:
+    return Settings.__class_getitem__(type(values["parameters"]))(**values)  # type: ignore[operator,return-value]

@@ -59,17 +59,17 @@ class _Replication:
         self.dispatchers = self._appoint_dispatchers(Vehicles(self.env, network, self.yard, self.ledger, self.chance))
 
     def run(self) -> Accounts:
-        """Between two of SimPy's events the yard catches up on freight, and adds an event where that calls for one."""
+        """Between SimPy's events the yard catches up on freight, and adds an event wherever a dispatcher is due."""
         env, yard = self.env, self.yard
-        while True:
-            time, woken = yard.admit(next_event := float(env.peek()))
-            if woken:
+        while (next_event := env.peek()) < math.inf or yard.next_ready < math.inf:
+            if yard.next_ready <= next_event:
+                time, woken = yard.admit(float(next_event))
+                if not woken:
+                    continue
                 env.timeout(max(time - env.now, 0.0), woken).callbacks.append(self._wake)
-            elif next_event == math.inf:
-                break
             env.step()
         yard.abandon()
-        self.ledger.settle(yard.collect())
+        self.ledger.settle(yard.collect(), math.inf)
         return self.ledger.close(yard.tally)
 
     def _wake(self, call: simpy.Event) -> None:
@@ -79,7 +79,7 @@ class _Replication:
     def _periods(self) -> Process:
         env, network = self.env, self.network
         for day in range(self.periods):
-            self.ledger.settle(self.yard.collect())
+            self.ledger.settle(self.yard.collect(), env.now)
             freight = release(network, self.routes, self.chance, day)
             self.yard.receive(freight, day, day * network.period)
             self.ledger.release(day, self.routes.origin[self.routes.chain_pair[freight.chain]], freight.quantity)

@@ -11,10 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.case import Floats
-from models.compiled import compiled
+from models.compiled import compiled, compiled_in_place
 from sim.records import NONE, Reason, State
 
 Records = NDArray[Any]
+_index: Any = np.int64
+"""Widens a record's 32-bit field, so that each kernel is compiled for one width only."""
 
 SLACK = 1e-7
 """Rounding error that is forgiven, in hours or in quantity."""
@@ -26,7 +28,7 @@ FAR_HOURS = 1e5
 # Heaps
 
 
-@compiled
+@compiled_in_place
 def merge(rows: Records, a: int, b: int) -> int:
     """The root of the union of two heaps."""
     root = tail = NONE
@@ -46,25 +48,25 @@ def merge(rows: Records, a: int, b: int) -> int:
     return root
 
 
-@compiled
+@compiled_in_place
 def _push(rows: Records, queue: Any, r: int, key: float) -> None:
     rows[r].key, rows[r].left, rows[r].right = key, NONE, NONE
-    queue.head = merge(rows, np.int64(queue.head), np.int64(r))
+    queue.head = merge(rows, _index(queue.head), _index(r))
     queue.load += rows[r].quantity
 
 
-@compiled
+@compiled_in_place
 def _pop(rows: Records, queue: Any) -> int:
     r = queue.head
-    queue.head = merge(rows, np.int64(rows[r].left), np.int64(rows[r].right))
+    queue.head = merge(rows, _index(rows[r].left), _index(rows[r].right))
     queue.load = 0.0 if queue.head == NONE else queue.load - rows[r].quantity
-    return np.int64(r)  # type: ignore[return-value]
+    return _index(r)
 
 
 # Time
 
 
-@compiled
+@compiled_in_place
 def drive(speeds: Floats, start: float, free_hours: float) -> float:
     """When a drive of `free_hours` at full speed ends; if they are negative, when it had to begin.
 
@@ -83,7 +85,7 @@ def drive(speeds: Floats, start: float, free_hours: float) -> float:
     return 24 * (day + more_days) + hour + (done - speeds[hour]) / (speeds[hour + 1] - speeds[hour])
 
 
-@compiled
+@compiled_in_place
 def _last_departure(times: Floats, queue: Any, by: float) -> float:
     cycles = math.floor((by + SLACK - times[queue.times_from]) / queue.cycle)
     by -= cycles * queue.cycle
@@ -94,7 +96,7 @@ def _last_departure(times: Floats, queue: Any, by: float) -> float:
     return cycles * queue.cycle + times[low]
 
 
-@compiled
+@compiled_in_place
 def _latest(
     steps: Records, queues: Records, times: Floats, speeds: Floats, first: int, due: float, caution: float
 ) -> float:
@@ -115,18 +117,18 @@ def _latest(
 # The dispatcher's decisions about one shipment
 
 
-@compiled
+@compiled_in_place
 def _blame(row: Any, hours: float, reason: int, place: int) -> None:
     if hours > row.lost + SLACK:
         row.lost, row.reason, row.place = hours, reason, place
 
 
-@compiled
+@compiled_in_place
 def _due(row: Any) -> float:
     return min(row.due, row.released + FAR_HOURS)
 
 
-@compiled
+@compiled_in_place
 def _leave_by(
     row: Any,
     steps: Records,
@@ -142,26 +144,26 @@ def _leave_by(
     Its spare time is shared equally with the later steps that hold freight too: a first leg that spent it all
     would force a vehicle for each parcel on the last. Whoever waits for a taxi keeps time for the backup.
     """
-    s = np.int64(row.step)
+    s = _index(row.step)
     queue = queues[steps[s].queue]
     latest = _latest(steps, queues, times, speeds, s, _due(row), caution)
     if latest < now - SLACK and _latest(steps, queues, times, speeds, s, _due(row), 1.0) < now - SLACK:
         if now == row.released:
-            _blame(row, np.inf, Reason.TIGHT.value, np.int64(queue.node))
+            _blame(row, np.inf, Reason.TIGHT.value, _index(queue.node))
         if queue.holds:
             return now + min(PATIENCE_HOURS * hold, queue.longest_wait)
     if not queue.holds:
         return latest
     wait = (latest - now) / (1 + steps[s].holds)
     while steps[s].backup != NONE and (steps[s].shunned or queues[steps[s].queue].unsure):
-        s = np.int64(steps[s].backup)
+        s = _index(steps[s].backup)
         spare = _latest(steps, queues, times, speeds, s, _due(row), caution) - now
         if spare >= 0:
             wait = min(wait, spare / (1 + steps[s].holds))
     return now + min(max(wait, 0.0) * hold, queue.longest_wait)
 
 
-@compiled
+@compiled_in_place
 def _choose_step(
     row: Any,
     steps: Records,
@@ -175,7 +177,7 @@ def _choose_step(
     """Move on to the backup while the step has no allowance left, or is shunned and there is time to avoid it."""
     while steps[row.step].backup != NONE:
         step = steps[row.step]
-        backup = np.int64(step.backup)
+        backup = _index(step.backup)
         used_up = tally[row.day, step.queue].admitted + row.quantity > queues[step.queue].allowance
         if used_up or (step.shunned and _latest(steps, queues, times, speeds, backup, _due(row), caution) >= now):
             row.step = backup
@@ -186,7 +188,7 @@ def _choose_step(
 # Moving freight
 
 
-@compiled
+@compiled_in_place
 def admit(
     rows: Records,
     steps: Records,
@@ -198,10 +200,10 @@ def admit(
     hold: float,
     until: float,
     woken: NDArray[np.int64],
-) -> tuple[float, int]:
+) -> tuple[float, int, float]:
     """Put freight in its queues as it becomes ready, up to `until` or the first moment that concerns a dispatcher.
 
-    Returns that moment, and how many queues were written to `woken`.
+    Returns that moment, how many queues were written to `woken`, and when the next freight is ready.
     """
     calendar = queues[-1]
     count = 0
@@ -221,10 +223,10 @@ def admit(
             count += 1
     for i in range(count):
         queues[woken[i]].woken = False
-    return until, count
+    return until, count, np.inf if calendar.head == NONE else rows[calendar.head].key
 
 
-@compiled
+@compiled_in_place
 def board(
     rows: Records, queues: Records, tally: Records, q: int, now: float, room: float, load: int
 ) -> tuple[int, float, float, int]:
@@ -244,7 +246,7 @@ def board(
             break
         r = _pop(rows, queue)
         reason = Reason.FULL if row.ready <= queue.left_full else Reason.MISSED
-        _blame(row, now - max(row.ready, row.leave_by), reason.value, np.int64(queue.node))
+        _blame(row, now - max(row.ready, row.leave_by), reason.value, _index(queue.node))
         count = tally[row.day, q]
         count.carried += row.quantity
         count.waited += row.quantity * (now - row.ready)
@@ -258,7 +260,7 @@ def board(
     return load, quantity, transferred, day
 
 
-@compiled
+@compiled_in_place
 def alight(
     rows: Records, steps: Records, queues: Records, load: int, stop: int, now: float, ready: float
 ) -> tuple[int, float, float]:
@@ -285,7 +287,7 @@ def alight(
     return rest, quantity, staying
 
 
-@compiled
+@compiled_in_place
 def delay(rows: Records, load: int, hours: float, reason: int, place: int) -> None:
     """Note against a whole load why it lost time."""
     while load != NONE:
@@ -293,7 +295,7 @@ def delay(rows: Records, load: int, hours: float, reason: int, place: int) -> No
         load = rows[load].left
 
 
-@compiled
+@compiled_in_place
 def give_up(rows: Records, steps: Records, queues: Records, q: int, now: float, until: float) -> None:
     """Send the freight that must leave by `until` to its backup, where it keeps its `leave_by`."""
     while queues[q].head != NONE and rows[queues[q].head].leave_by <= until:
@@ -314,20 +316,20 @@ def can_reroute(
     now: float,
 ) -> bool:
     """Whether everything in a queue has a backup on which it is still in time."""
-    pending = [np.int64(queues[q].head)]
+    pending = [_index(queues[q].head)]
     while pending:
         r = pending.pop()
         if r == NONE:
             continue
-        backup = np.int64(steps[rows[r].step].backup)
+        backup = _index(steps[rows[r].step].backup)
         if backup == NONE or _latest(steps, queues, times, speeds, backup, _due(rows[r]), caution) < now:
             return False
-        pending.append(np.int64(rows[r].left))
-        pending.append(np.int64(rows[r].right))
+        pending.append(_index(rows[r].left))
+        pending.append(_index(rows[r].right))
     return True
 
 
-@compiled
+@compiled_in_place
 def top_up(
     rows: Records,
     steps: Records,
@@ -346,9 +348,9 @@ def top_up(
         while f != NONE:
             r = queues[f].head
             if r != NONE and (best == NONE or rows[r].key < rows[queues[best].head].key):
-                s = np.int64(steps[rows[r].step].backup)
+                s = _index(steps[rows[r].step].backup)
                 while s != NONE and steps[s].queue != q:
-                    s = np.int64(steps[s].backup)
+                    s = _index(steps[s].backup)
                 if s != NONE and _latest(steps, queues, times, speeds, s, _due(rows[r]), caution) >= now:
                     best, best_step = f, s
             f = queues[f].next_feeder

@@ -54,8 +54,8 @@ class Ledger:
         self._work = np.zeros((3, days, lines))  # trips, hours, peak loads
         self._started = np.zeros((days, nodes))
         self._quantities = {name: np.zeros(days) for name in ("released", "delivered", "late", "undelivered")}
-        self._on_hand = [0.0] * nodes
-        self._peak = [0.0] * nodes
+        self._moves: list[tuple[float, float, int]] = []
+        self._on_hand, self._peak = np.zeros((2, nodes))
         self._waits: dict[Reason, Floats] = defaultdict(lambda: np.zeros((2, nodes)))  # hours, number
         self._queue_line = np.array([line.number for line in network.lines for _ in line.queues], dtype=np.int64)
         self._queue_node = np.array([n for line in network.lines for n in line.stops[: len(line.queues)]], np.int64)
@@ -75,25 +75,39 @@ class Ledger:
         if 0 <= day - self._warmup < self._days:
             self._trips.append((day - self._warmup, line, vehicles, vehicles * hours, peak_load))
 
-    def stock(self, node: int, change: float, now: float) -> None:
+    def stock(self, node: int, change: float, time: float) -> None:
         """Freight in transit enters or leaves a hub."""
-        self._on_hand[node] += change
-        if self._on_hand[node] > self._peak[node] and now >= self._measured_from:
-            self._peak[node] = self._on_hand[node]
+        if change:
+            self._moves.append((time, change, node))
 
     def wait(self, node: int, reason: Reason, since: float, hours: float) -> None:
         if since >= self._measured_from:
             self._waits[reason][:, node] += hours, 1
 
-    def settle(self, finished: NDArray[Any]) -> None:
-        """Add up finished shipments, and the trips so far, so that memory does not grow with the days."""
-        if self._trips:
-            day, line, *amounts = np.array(self._trips).T
-            for total, amount in zip(self._work, amounts, strict=True):
-                np.add.at(total, (day.astype(int), line.astype(int)), amount)
-            self._trips.clear()
+    def settle(self, finished: NDArray[Any], now: float) -> None:
+        """Add up the records so far and let them go, so that memory does not grow with the days."""
+        self._add_trips()
+        self._add_moves(now)
+        self._add_shipments(finished[finished["day"] >= self._warmup])
 
-        rows = finished[finished["day"] >= self._warmup]
+    def _add_trips(self) -> None:
+        day, line, *amounts = np.array(self._trips).reshape(-1, 5).T
+        for total, amount in zip(self._work, amounts, strict=True):
+            np.add.at(total, (day.astype(int), line.astype(int)), amount)
+        self._trips.clear()
+
+    def _add_moves(self, now: float) -> None:
+        """Vehicles book their arrivals ahead, so moves after `now` wait for the next time."""
+        time, change, node = np.array([move for move in self._moves if move[0] < now]).reshape(-1, 3).T
+        self._moves = [move for move in self._moves if move[0] >= now]
+        order = np.lexsort((-change, time))
+        for hub in self._network.hubs:
+            if len(own := order[node[order] == hub]):
+                level = self._on_hand[hub] + np.cumsum(change[own])
+                self._peak[hub] = level[time[own] >= self._measured_from].max(initial=self._peak[hub])
+                self._on_hand[hub] = level[-1]
+
+    def _add_shipments(self, rows: NDArray[Any]) -> None:
         day, quantity = rows["day"] - self._warmup, rows["quantity"]
         delivered = rows["state"] == State.DELIVERED
         late = delivered & (rows["ready"] > rows["due"] + ON_TIME_HOURS)
@@ -131,7 +145,7 @@ class Ledger:
             distance[line.vehicle.name] = distance.get(line.vehicle.name, 0.0) + trips[:, line.number] * line.length
 
         waited = _sum_by(self._queue_line, tally["waited"], len(network.lines))
-        by_line = {"trips": trips, "carried": carried, "peak_loads": peak_loads, "waited": waited}
+        lines = {"trips": trips, "carried": carried, "peak_loads": peak_loads, "waited": waited}
         nodes = {"transferred": transferred.sum(axis=0), "peak": np.array(self._peak)}
         nodes["dock_hours"], nodes["dock_waits"] = self._waits[Reason.DOCK]
         nodes["crew_hours"], nodes["crew_waits"] = self._waits[Reason.CREW]
@@ -139,7 +153,7 @@ class Ledger:
             quantities=self._quantities,
             costs=costs,
             distance=distance,
-            lines={name: daily.sum(axis=0) for name, daily in by_line.items()} | {"cost": line_cost},
+            lines={name: daily.sum(axis=0) for name, daily in lines.items()} | {"cost": line_cost},
             nodes=nodes,
             zones=self._zones,
             delivery=self._delivery,

@@ -25,6 +25,8 @@ class Line:
     stops: tuple[int, ...]
     queues: tuple[int, ...]
     """The queue at each stop where freight can board: the first alone, unless there is a timetable."""
+    boardings: int
+    """The stops at which one trip takes on freight. With its timetable off, each stop sends its own vehicles."""
     in_traffic: bool
     hours: tuple[float, ...]
     """For each hop: at the vehicle's own speed if in traffic, else as planned."""
@@ -78,7 +80,7 @@ class Network:
         own_hours = tuple(distance / vehicle.speed for distance in distances)
         in_traffic = self.causes.traffic and vehicle.road
         leaves = _as_simulated(service, self.causes)
-        boardings = len(stops) - 1 if isinstance(service.leaves, Timetable) else 1
+        queues = len(stops) - 1 if isinstance(service.leaves, Timetable) else 1
         limited = self.causes.operations or isinstance(leaves, Passing)
         self.lines.append(
             Line(
@@ -87,14 +89,15 @@ class Network:
                 vehicle=vehicle,
                 leaves=leaves,
                 stops=stops,
-                queues=tuple(range(self.queue_count, self.queue_count + boardings)),
+                queues=tuple(range(self.queue_count, self.queue_count + queues)),
+                boardings=queues if isinstance(leaves, Timetable) else 1,
                 in_traffic=in_traffic,
                 hours=own_hours if in_traffic else service.hours or own_hours,
                 length=sum(distances) if service.counted_distance is None else service.counted_distance,
                 room=vehicle.capacity if limited and vehicle.capacity else math.inf,
             )
         )
-        self.queue_count += boardings
+        self.queue_count += queues
 
     def ride(self, service: str, board: str, alight: str) -> Ride:
         line = self.named[service]

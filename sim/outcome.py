@@ -1,6 +1,6 @@
 """What a simulation found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -35,6 +35,10 @@ class Estimate:
         half = float(stdtrit(n - 1, 0.975) * samples.std(ddof=1) / np.sqrt(n)) if n > 1 else 0.0
         p05, p95 = np.percentile(days, [5, 95])
         return cls(mean, mean - half, mean + half, float(p05), float(p95))
+
+    def within(self, least: float, most: float = np.inf) -> Self:
+        """With the interval cut to what the figure can be."""
+        return replace(self, low=max(self.low, least), high=min(self.high, most))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,25 +88,24 @@ class Outcome:
 
     @property
     def cost(self) -> Estimate:
-        return Estimate.of(self.by_day("cost"))
+        return Estimate.of(self.by_day("cost")).within(0.0)
 
     @property
     def penalty(self) -> Estimate:
-        return Estimate.of(self.by_day("penalty"))
+        return Estimate.of(self.by_day("penalty")).within(0.0)
 
     @property
     def vmt(self) -> Estimate:
-        return Estimate.of(self.by_day("vmt"))
+        return Estimate.of(self.by_day("vmt")).within(0.0)
 
     @property
     def co2_kg(self) -> Estimate:
-        return Estimate.of(self.by_day("co2_kg"))
+        return Estimate.of(self.by_day("co2_kg")).within(0.0)
 
     @property
     def on_time(self) -> Estimate:
         """The share of released freight that is delivered by its deadline."""
-        share = Estimate.of(self.by_day("on_time"), weights=self.by_day("released"))
-        return Estimate(share.mean, max(share.low, 0.0), min(share.high, 1.0), share.p05, share.p95)
+        return Estimate.of(self.by_day("on_time"), weights=self.by_day("released")).within(0.0, 1.0)
 
     @property
     def released(self) -> float:

@@ -156,7 +156,9 @@ def _reasons(network: Network, accounts: Sequence[Accounts]) -> pd.DataFrame:
         (STATUS[State(state)], REASONS[Reason(reason)], network.ids[place], float(quantity))
         for (state, reason, place), quantity in totals.most_common()
     ]
-    return pd.DataFrame(rows, columns=["status", "reason", "place", "quantity"])
+    return pd.DataFrame(rows, columns=["status", "reason", "place", "quantity"]).astype(
+        {"status": str, "reason": str, "place": str, "quantity": float}
+    )
 
 
 def _shipments(experiment: Experiment, books: Accounts) -> pd.DataFrame:

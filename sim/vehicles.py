@@ -6,7 +6,6 @@ from typing import Any
 
 import simpy
 
-from models.plan import Passing
 from sim import kernels
 from sim.chance import Chance, Source, lognormal
 from sim.ledger import Ledger
@@ -24,17 +23,24 @@ class Vehicles:
         spread = network.settings.uncertainty.dock_cv
         self._dock_noise = {node: chance.dock_noise(spread, node) for node in network.hubs}
         self._transfer_hours = {node: network.transfer_hours(node) for node in network.hubs}
-        self._docks: dict[tuple[int, str], simpy.Resource] = {}
-        self._crews: dict[int, simpy.PriorityResource] = {}
-        self._fleets: dict[int, simpy.PriorityResource] = {}
-        if network.causes.operations:
-            for node, hub in network.hubs.items():
-                self._docks |= {(node, mode): simpy.Resource(env, count) for mode, count in hub.docks.items()}
-                if hub.crew:
-                    self._crews[node] = simpy.PriorityResource(env, hub.crew)
-            for line in network.lines:
-                if line.service.fleet:
-                    self._fleets[line.number] = simpy.PriorityResource(env, line.service.fleet)
+        hubs = network.hubs if network.causes.operations else {}
+        self._doors = {node for node, hub in hubs.items() if hub.open or hub.dock_minutes}
+        self._docks = {
+            (node, mode): simpy.Resource(env, count) for node, hub in hubs.items() for mode, count in hub.docks.items()
+        }
+        self._crews = {node: simpy.PriorityResource(env, hub.crew) for node, hub in hubs.items() if hub.crew}
+        self._needs = [list(self._needed(line)) for line in network.lines]
+        self._meets_others = [
+            bool(needs) or line.boardings > 1 or any((n, line.vehicle.mode) in self._docks for n in line.stops[1:])
+            for line, needs in zip(network.lines, self._needs, strict=True)
+        ]
+
+    def _needed(self, line: Line) -> Iterator[tuple[simpy.PriorityResource, Reason]]:
+        """What a trip holds from start to end. The most urgent load gets it first."""
+        if line.service.fleet and self.network.causes.operations:
+            yield simpy.PriorityResource(self.env, line.service.fleet), Reason.FLEET
+        if line.service.crewed and line.stops[0] in self._crews:
+            yield self._crews[line.stops[0]], Reason.CREW
 
     def send(self, line: Line, day: int | None = None, count: int = 1, stop: int = 0) -> None:
         """Load a vehicle and start its trip.
@@ -42,85 +48,83 @@ class Vehicles:
         `count` vehicles that the plan pays for anyway go on the account of `day`. Any other trip goes on the
         account of the day that released its most urgent freight.
         """
-        queue = line.queues[stop]
+        queue, now = line.queues[stop], self.env.now
         urgency = self.yard.leave_by(queue)
-        load, quantity, transferred, first_day = self.yard.board(queue, self.env.now, line.room, NONE)
-        if transferred:
-            self.ledger.stock(line.stops[stop], -transferred, self.env.now)
+        load, quantity, transferred, first_day = self.yard.board(queue, now, line.room, NONE)
+        self.ledger.stock(line.stops[stop], -transferred, now)
         share = float(count)
         if day is None and line.room == math.inf and line.vehicle.capacity:
             share = quantity / line.vehicle.capacity  # divisible freight pays for its part of a full vehicle
-        self.env.process(self._trip(line, stop, load, quantity, first_day if day is None else day, share, urgency))
+        trip = self._trip(line, stop, load, quantity, first_day if day is None else day, share, urgency)
+        if self._meets_others[line.number]:
+            self.env.process(trip)
+        else:
+            next(trip, None)  # it never waits for an event, so it needs none: most trips, and most of the speed
 
     def _trip(
         self, line: Line, first: int, load: int, aboard: float, day: int, share: float, urgency: float
     ) -> Process:
+        """A vehicle keeps its own clock, `now`, and lets the world catch up wherever it meets others."""
         env, yard = self.env, self.yard
-        fleet = self._fleets.get(line.number)
-        crew = self._crews.get(line.stops[0]) if line.service.crewed else None
         claims = []
-        for resource, reason in ((fleet, Reason.FLEET), (crew, Reason.CREW)):
-            if resource:
-                claims.append(claim := resource.request(priority=urgency))  # type: ignore[arg-type]
-                yield from self._wait(claim, load, reason, line.stops[0])
+        for resource, reason in self._needs[line.number]:
+            claims.append(claim := resource.request(priority=urgency))  # type: ignore[arg-type]
+            yield from self._queue(claim, load, reason, line.stops[0])
 
-        started, peak = env.now, aboard
+        now = started = env.now
+        peak = aboard
         for stop in range(first + 1, len(line.stops)):
-            hours = line.hours[stop - 1]
+            node, hours = line.stops[stop], line.hours[stop - 1]
             if line.in_traffic:
-                hours, expected = self._roads.hours(line.stops[stop - 1], line.stops[stop], env.now, hours)
+                hours, expected = self._roads.hours(line.stops[stop - 1], node, now, hours)
                 yard.delay(load, hours - expected, Reason.TRAFFIC, line.stops[stop - 1])
-            yield env.timeout(hours)
+            now += hours
 
-            node = line.stops[stop]
             if load != NONE:
-                if node in self.network.hubs and self.network.causes.operations:
-                    yield from self._unload(line, node, load)
-                ready = env.now + self._transfer_hours.get(node, 0.0)
-                load, quantity, staying = yard.alight(load, stop, env.now, ready)
+                if node in self._doors:
+                    now = yield from self._unload(line, node, load, now)
+                load, quantity, staying = yard.alight(load, stop, now, now + self._transfer_hours.get(node, 0.0))
+                self.ledger.stock(node, staying, now)
                 aboard -= quantity
-                if staying:
-                    self.ledger.stock(node, staying, env.now)
-            if stop < len(line.queues) and not self._boards_on_demand(line):
-                load, quantity, transferred, its_day = yard.board(line.queues[stop], env.now, line.room - aboard, load)
-                self.ledger.stock(node, -transferred, env.now)
+            if stop < line.boardings:
+                yield self._until(now)
+                load, quantity, transferred, its_day = yard.board(line.queues[stop], now, line.room - aboard, load)
+                self.ledger.stock(node, -transferred, now)
                 aboard += quantity
                 peak, day = max(peak, aboard), its_day if day == NONE else day
 
-        for claim in claims:
-            claim.resource.release(claim)
-        if day != NONE:
-            self.ledger.trip(day, line.number, share, env.now - started, peak)
+        if claims:
+            yield self._until(now)
+            for claim in claims:
+                claim.resource.release(claim)
+        self.ledger.trip(day, line.number, share, now - started, peak)
 
-    @staticmethod
-    def _boards_on_demand(line: Line) -> bool:
-        """Without its timetable, each stop of a line sends its own vehicles."""
-        return line.leaves.kind != "timetable"
-
-    def _unload(self, line: Line, node: int, load: int) -> Process:
-        """Wait for the hub to open and for a dock, and hold that while unloading."""
-        env, hub = self.env, self.network.hubs[node]
-        if hub.open:
-            opens, closes = hub.open
-            since = (env.now - opens + kernels.SLACK) % self.network.period
-            if since > closes - opens:
-                yield from self._wait(env.timeout(self.network.period - since), load, Reason.CLOSED, node)
-        if not (hours := self.network.dock_hours(line, node)):
-            return
-        unloading = hours * next(self._dock_noise[node])
-        docks = None if isinstance(line.service.leaves, Passing) else self._docks.get((node, line.vehicle.mode))
-        if docks is None:
-            yield env.timeout(unloading)
-            return
+    def _unload(self, line: Line, node: int, load: int, now: float) -> Generator[simpy.Event, Any, float]:
+        """Wait for the hub to open and for a dock, and hold that while unloading. Returns when that ends."""
+        if hours := self.network.hubs[node].open:
+            since = (now - hours[0]) % self.network.period
+            if since > hours[1] - hours[0] + kernels.SLACK:
+                self.yard.delay(load, self.network.period - since, Reason.CLOSED, node)
+                now += self.network.period - since
+        if not (unloading := self.network.dock_hours(line, node)):
+            return now
+        unloading *= next(self._dock_noise[node])
+        if not (docks := self._docks.get((node, line.vehicle.mode))):
+            return now + unloading
+        yield self._until(now)
         with docks.request() as claim:
-            yield from self._wait(claim, load, Reason.DOCK, node)
-            yield env.timeout(unloading)
+            yield from self._queue(claim, load, Reason.DOCK, node)
+            yield self.env.timeout(unloading)
+        return self.env.now
 
-    def _wait(self, event: simpy.Event, load: int, reason: Reason, node: int) -> Process:
+    def _queue(self, claim: simpy.Event, load: int, reason: Reason, node: int) -> Process:
         since = self.env.now
-        yield event
+        yield claim
         self.yard.delay(load, self.env.now - since, reason, node)
         self.ledger.wait(node, reason, since, self.env.now - since)
+
+    def _until(self, time: float) -> simpy.Timeout:
+        return self.env.timeout(max(time - self.env.now, 0.0))
 
 
 class Roads:

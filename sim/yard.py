@@ -33,6 +33,8 @@ class Yard:
         spread = network.settings.uncertainty
         self._caution = 1 + network.dispatch.margin * math.hypot(spread.travel_cv, spread.traffic_cv)
         self._hold = float(network.dispatch.hold)
+        self.next_ready = math.inf
+        """When the next freight on the calendar is ready."""
 
     def load(self, queue: int) -> float:
         return self._loads.item(queue)
@@ -65,6 +67,7 @@ class Yard:
         if len(moving := slots[new["state"] == State.LIVE]):
             self._rows["left"][moving[:-1]] = moving[1:]  # a sorted list is a heap already
             self._heads[-1] = kernels.merge(self._rows, self._heads.item(-1), moving.item(0))
+            self.next_ready = min(self.next_ready, self._rows["key"].item(moving[0]))
 
     def collect(self) -> NDArray[Any]:
         """Remove and return the shipments whose story has ended."""
@@ -81,7 +84,7 @@ class Yard:
 
     def admit(self, until: float) -> tuple[float, list[int]]:
         """Let time pass for the freight, up to `until` or the moment when some queues need their dispatcher."""
-        time, count = kernels.admit(
+        time, count, self.next_ready = kernels.admit(
             self._rows, self._steps, self._queues, self.tally, self._times, self.speeds,
             self._caution, self._hold, until, self._woken,
         )  # fmt: skip
@@ -91,7 +94,10 @@ class Yard:
         return kernels.board(self._rows, self._queues, self.tally, queue, now, room, load)
 
     def alight(self, load: int, stop: int, now: float, ready: float) -> tuple[int, float, float]:
-        return kernels.alight(self._rows, self._steps, self._queues, load, stop, now, ready)
+        rest, quantity, staying = kernels.alight(self._rows, self._steps, self._queues, load, stop, now, ready)
+        if staying and ready < self.next_ready:
+            self.next_ready = ready
+        return rest, quantity, staying
 
     def delay(self, load: int, hours: float, reason: Reason, node: int) -> None:
         if hours > 0:
@@ -99,6 +105,7 @@ class Yard:
 
     def give_up(self, queue: int, now: float, until: float) -> None:
         kernels.give_up(self._rows, self._steps, self._queues, queue, now, until)
+        self.next_ready = min(self.next_ready, now)
 
     def can_reroute(self, queue: int, now: float) -> bool:
         return kernels.can_reroute(*self._map(), queue, now)

@@ -28,7 +28,9 @@ def figure(value: float, scale: float | None = None, signed: bool = False) -> st
 
 def percent(share: float) -> str:
     """Never rounded up to a perfect score."""
-    return "99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{share:.1%}"
+    if share > 1 - 1e-9:
+        return "100%"
+    return f"{min(share, 0.9999):.2%}" if share >= 0.999 else f"{share:.1%}"
 
 
 def verdict(result: Simulation) -> str:

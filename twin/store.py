@@ -10,7 +10,7 @@ import os
 import platform
 import re
 import secrets
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import datetime
 from difflib import get_close_matches
 from importlib.metadata import version
@@ -149,7 +149,7 @@ class Store:
             manifest = _Manifest.model_validate_json(path.read_bytes())
         except (OSError, ValidationError):
             raise InputError(f"{path}: this run is damaged, or a newer Freight Twin wrote it.") from None
-        summary = Entry(**asdict(manifest.summary) | {"id": run_id})  # a run is named by its folder
+        summary = replace(manifest.summary, id=run_id)  # a run is named by its folder
         return manifest.model_copy(update={"summary": summary})
 
 
