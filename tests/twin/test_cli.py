@@ -110,7 +110,7 @@ def test_a_bad_case_exits_2_and_says_where(tmp_path, file, old, new, message):
         (("run", CASE, "--days", "0"), "days: give a whole number from 1 up"),
         (("run", CASE, "--runs", f"{CASE}/case.toml"), "runs cannot be stored here"),
         (("runs", "../../etc"), "There is no run"),
-        (("demo", "atlantis"), "There is no demo"),
+        (("demo", "atlantis"), "is not a demo"),
     ],
 )
 def test_bad_usage_exits_2(words, message):

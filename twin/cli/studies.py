@@ -124,7 +124,7 @@ def run(
             output.note("See it with: twin dashboard" + (f" --runs {shlex.quote(str(runs))}" if runs else ""), "dim")
 
 
-def load(case: str, assignments: list[str] | None) -> "twin.Case[Any]":
+def load(case: "str | twin.Case[Any]", assignments: list[str] | None) -> "twin.Case[Any]":
     from twin.files.overrides import parse_assignments
 
     return twin.load(case, parse_assignments(assignments or []))

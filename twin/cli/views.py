@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Argument
 
 import twin
-from models.errors import InputError
 from twin.cli import options as opt
 from twin.cli.output import Output, reporting
 from twin.cli.studies import load, show
@@ -26,14 +25,10 @@ def demo(
 ) -> None:
     """Run a built-in case, and open it in the dashboard."""
     with reporting(as_json) as output:
-        from twin.demos import DEMOS
+        from twin.demos import demo_case
 
-        if name not in DEMOS:
-            raise InputError(f'There is no demo "{name}". Give one of {", ".join(DEMOS)}.')
-        show(
-            output,
-            result := twin.run(load(name, overrides), seed=seed, workers=workers, runs=runs, progress=True),
-        )
+        case = load(demo_case(name), overrides)
+        show(output, result := twin.run(case, seed=seed, workers=workers, runs=runs, progress=True))
         _serve(output, runs, port, result.id, no_browser)
 
 
@@ -63,7 +58,6 @@ def dashboard(
 
 def _serve(output: Output, runs: Path | None, port: int | None, run: str | None, no_browser: bool) -> None:
     from dashboard.server import serve
-
     from twin.store import Store
 
     serve(

@@ -20,7 +20,7 @@ from twin.files.atomic import write_text, writing
 from twin.files.findings import Findings, did_you_mean, listed
 from twin.files.folders import read_sheets
 from twin.files.overrides import Document, apply_overrides
-from twin.files.records import dump, refuse_newer_format, validate
+from twin.files.records import refuse_newer_format, validate
 from twin.files.sheets import Sheet, csv_text
 from twin.files.tables import frame_of, parse_table, sheet_of
 from twin.files.text import not_found, read_text
@@ -44,7 +44,7 @@ def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any
     """The same tables under changed settings, checked as if they had been read so."""
     findings = Findings()
     findings.warnings += case.warnings
-    document = apply_overrides(dump(case.settings, exclude_unset=True), overrides, findings)
+    document = apply_overrides(case.settings.model_dump(mode="json", exclude_unset=True), overrides, findings)
     model = _model(document, findings)
     settings = _settings(document, model, findings)
     # Another model has other columns, so it reads the tables afresh.
@@ -69,7 +69,7 @@ def write_case(case: Case[Any], folder: str | Path) -> None:
             raise InputError(f"{stale}: this would become part of the case. Remove it, or write elsewhere.")
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    write_text(folder / "case.toml", tomli_w.dumps(dump(case.settings, exclude_none=True)))
+    write_text(folder / "case.toml", tomli_w.dumps(case.settings.model_dump(mode="json", exclude_none=True)))
     for sheet in sheets.values():
         write_text(folder / sheet.name, csv_text(sheet))
 

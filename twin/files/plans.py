@@ -8,7 +8,7 @@ from typing import Any
 from models.errors import InputError
 from models.plan import Plan
 from twin.files.atomic import write_text
-from twin.files.records import KeyPath, dotted, dump, refuse_newer_format, validate
+from twin.files.records import KeyPath, dotted, refuse_newer_format, validate
 from twin.files.text import read_text
 
 LISTS = ("vehicles", "facilities", "services", "routings")
@@ -20,7 +20,7 @@ _json = json.JSONEncoder(ensure_ascii=False).encode
 
 def write_plan(plan: Plan, path: str | Path) -> None:
     """Writes the summary, then a line for each vehicle, facility, service and routing, without defaults."""
-    data = dump(plan, exclude_defaults=True)
+    data = plan.model_dump(mode="json", exclude_defaults=True)
     for written, service in zip(data["services"], plan.services, strict=True):
         written["leaves"] = {"kind": service.leaves.kind} | written.get("leaves", {})
     lists = {key: data.pop(key, []) for key in LISTS}

@@ -8,7 +8,6 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from models.errors import InputError
-from models.schema import parse_clock
 from twin.files.findings import capped, closest, did_you_mean, listed
 
 R = TypeVar("R", bound=BaseModel)
@@ -35,11 +34,6 @@ MUST = {
 }
 
 
-def dump(record: BaseModel, **options: Any) -> dict[str, Any]:
-    """Plain data that validates to an equal record. The options are those of `model_dump`."""
-    return _exact(record.model_dump(mode="json", **options), record.model_dump(**options))
-
-
 def validate(schema: type[R], data: Any, place: Callable[[KeyPath], str]) -> R:
     """The record, or an `InputError` whose problems each begin with the `place` of their key."""
     try:
@@ -61,17 +55,6 @@ def dotted(path: KeyPath) -> str:
     """For example "vehicles, entry 2, fixed", or "parameters.taxi.fare"."""
     steps = (f", entry {step + 1}, " if isinstance(step, int) else f".{step}" for step in path)
     return "".join(steps).replace(", .", ", ").replace(", , ", ", ").strip("., ")
-
-
-def _exact(written: Any, held: Any) -> Any:
-    """`written`, but with a number of hours for any time that its clock form would round."""
-    if isinstance(written, dict):
-        return {key: _exact(value, held[key]) for key, value in written.items()}
-    if isinstance(written, list):
-        return list(map(_exact, written, held))
-    if isinstance(written, str) and isinstance(held, float) and parse_clock(written) != held:
-        return held
-    return written
 
 
 def _explain(

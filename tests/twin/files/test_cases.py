@@ -13,7 +13,6 @@ from models.schema import DEMAND, Column, nodes_table
 from models.settings import Settings
 from twin.demos import demo_case
 from twin.files.cases import build_case, read_case, with_overrides, write_case
-from twin.files.records import dump
 
 ROOT = Path(__file__).parents[3]
 EXAMPLE = ROOT / "tests" / "cases" / "metro-taxi"
@@ -210,7 +209,7 @@ ids = st.sampled_from(["007", "7", "NA", "=x", 'a,"b"', "a;b", "quantity", "两\
     cut_off=st.floats(0, 23.9),
 )
 def test_a_written_case_reads_back_the_same(tmp_path_factory, ids, figures, cut_off):
-    keys = dump(read_case(EXAMPLE).settings, exclude_unset=True)
+    keys = read_case(EXAMPLE).settings.model_dump(mode="json", exclude_unset=True)
     pairs = {"origin": [2, 0, 1], "destination": [0, 1, 1]}
     case = build_case(
         keys | {"name": ids[0], "operations": {"release": [cut_off]}},
