@@ -67,8 +67,15 @@ class Case(Generic[P]):
 
     @cached_property
     def demand(self) -> Floats:
-        """Quantity a period from each origin to each destination, `demand_factor` included."""
-        return _frozen(self.matrix("demand", "quantity") * self.parameters.demand_factor)
+        """Quantity a period from each origin to each destination, `demand_factor` included.
+
+        Where nodes have roles, the depot sends each customer its `quantity`.
+        """
+        demand = self.matrix("demand", "quantity")
+        if "role" in self.nodes:
+            customers = self.with_role("customer")
+            demand[np.ix_(self.with_role("depot"), customers)] = self.by_node("quantity", 0.0)[customers]
+        return _frozen(demand * self.parameters.demand_factor)
 
     @cached_property
     def distance(self) -> Floats:
@@ -88,6 +95,9 @@ class Case(Generic[P]):
     def shipment_size(self) -> float:
         by_unit = SHIPMENT_BY_WEIGHT.get(self.settings.units.quantity.lower(), 1.0)
         return self.settings.operations.shipment_size or by_unit
+
+    def with_role(self, role: str) -> Ints:
+        return np.flatnonzero(self.nodes["role"] == role)
 
     def crow_flies(self) -> Floats:
         """Great-circle or straight-line distances, in the case's unit; NaN without coordinates."""

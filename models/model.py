@@ -1,7 +1,7 @@
 """What a model gives to the rest of the product."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from models.case import Case
@@ -24,6 +24,18 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class Baseline:
+    """Another way to serve a case's demand, for `twin compare`."""
+
+    overrides: Callable[[Case[Any]], Mapping[str, object]] = lambda case: {}
+    """Changes to the case's settings, as `--set` would make them."""
+    without: tuple[str, ...] = ()
+    """Tables that it ignores."""
+    build: Callable[[Case[Any]], Plan] | None = None
+    """Makes the plan, which carries its own tariffs. If absent, the changed case is optimised."""
+
+
+@dataclass(frozen=True)
 class Model:
     name: str
     parameters: type[Parameters]
@@ -40,3 +52,4 @@ class Model:
     """Prices a well-formed plan and tests the model's rules, from the case alone."""
     restate: Callable[[Case[Any], Plan], Plan]
     """The same decisions with this case's prices, distances, timetables and deadlines."""
+    baselines: Mapping[str, Baseline] = field(default_factory=dict)

@@ -43,8 +43,11 @@ class Fee(Record):
     """One line of a facility's cost."""
 
     component: str
-    per: Literal["period", "transfer", "release"] = "period"
-    """A period; a unit that changes service here; or a unit that starts here."""
+    per: Literal["period", "transfer", "release", "crew_hour"] = "period"
+    """A period; a unit that changes service here; a unit that starts here; or each of the crew for each open hour.
+
+    The last applies under `operations` only, in place of the crewed services' hourly charges of that component.
+    """
     rate: Amount
 
 
@@ -55,8 +58,10 @@ class Facility(Record):
     fees: tuple[Fee, ...] = ()
     open: tuple[Clock, Clock] | None = None
     """Vehicles are unloaded from the first time on. Always open if absent."""
+    overtime: bool = False
+    """It stays open past closing time while there is work, at the overtime price of its period and crew fees."""
     capacity: Positive | None = None
-    """Quantity that may change service here in a period."""
+    """Quantity that may be planned to change service here in a period."""
     docks: dict[str, Count] = {}
     """By mode, the vehicles that can unload at once. A mode that is not listed never queues."""
     dock_minutes: Amount = 0.0
@@ -79,6 +84,13 @@ class Timetable(Record):
     vehicles: Count | None = None
     """Vehicles that the plan pays for at each time, loaded or not. If absent, the line runs anyway, as a
     metro does, and only departures that carry freight count."""
+    limit: Positive | None = None
+    """The most that those vehicles take together, where the room that they deliver to is the smaller."""
+    spot_from: Amount | None = None
+    """The least load for which an extra vehicle is hired, when freight at the first stop was left behind or
+    missed its departure, and cannot wait for the next. Never, if absent."""
+    binding: bool = True
+    """Whether the model itself makes freight wait for these vehicles. If not, that is left to `operations`."""
 
     @model_validator(mode="after")
     def _span_for_headway(self) -> Self:
@@ -93,6 +105,15 @@ class WhenFull(Record):
     kind: Literal["when_full"] = "when_full"
     longest_wait_hours: Amount | None = None
     """If absent, as long as deadlines allow."""
+
+
+class WhenComplete(Record):
+    """Leaves once all of a period's freight for it has come, in as many whole trips as that takes.
+
+    Under `operations` it also leaves when full, or when the freight can wait no longer.
+    """
+
+    kind: Literal["when_complete"] = "when_complete"
 
 
 class Passing(Record):
@@ -114,9 +135,13 @@ class OnDemand(Record):
     """Leaves as soon as there is freight."""
 
     kind: Literal["on_demand"] = "on_demand"
+    allowance: Amount | None = None
+    """Quantity that it takes in a period, such as a bank of lockers holds. No limit if absent."""
+    fallbacks: tuple[str, ...] = ()
+    """Freight beyond the allowance takes the first of these services that goes where it is going."""
 
 
-Departure = Annotated[Timetable | WhenFull | Passing | OnDemand, Field(discriminator="kind")]
+Departure = Annotated[Timetable | WhenFull | WhenComplete | Passing | OnDemand, Field(discriminator="kind")]
 
 
 class Service(Record):
@@ -129,20 +154,28 @@ class Service(Record):
     tariff: tuple[Charge, ...] = ()
     fleet: Count | None = None
     """Vehicles that can be under way at once. No limit if absent."""
+    pool: str | None = None
+    """Services that name the same pool share one fleet."""
     crewed: bool = False
     """Each trip takes one of the crew of the facility at its first stop."""
     distances: tuple[Amount, ...] | None = None
     """From each stop to the next. Default: the case's."""
     hours: tuple[Amount, ...] | None = None
     """Planned time from each stop to the next. Default: distance over the vehicle's speed."""
+    earliest: tuple[Clock | None, ...] | None = None
+    """For each stop after the first, the time before which it takes no freight."""
+    stop_minutes: tuple[Amount, ...] | None = None
+    """For each stop after the first, the time that parking and serving it takes, whatever the quantity."""
+    unload_minutes: Amount = 0.0
+    """For each unit. Hourly charges leave this time out. At a hub it counts under `operations` only."""
     counted_distance: Amount | None = None
     """What one trip drives on the freight's account, where that is not its whole length."""
 
     @model_validator(mode="after")
     def _a_figure_for_each_hop(self) -> Self:
-        for name, figures in (("distances", self.distances), ("hours", self.hours)):
-            if figures is not None and len(figures) != len(self.stops) - 1:
-                raise ValueError(f"{len(self.stops)} stops need {len(self.stops) - 1} {name}")
+        for name in ("distances", "hours", "earliest", "stop_minutes"):
+            if (figures := getattr(self, name)) is not None and len(figures) != len(self.stops) - 1:
+                raise ValueError(f"{len(self.stops)} stops need {len(self.stops) - 1} entries in {name}")
         return self
 
 

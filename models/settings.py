@@ -113,6 +113,8 @@ class Uncertainty(Record):
     """Spread of one road trip's time."""
     traffic_cv: Amount = 0.05
     """Day-to-day spread of all road times together."""
+    parking_cv: Amount = 0.5
+    """Spread of the time that parking at a customer takes."""
     dock_cv: Amount = 0.0
     """Spread of the time at a dock; 1 makes it exponential."""
 
