@@ -11,7 +11,7 @@ import numpy as np
 from models.case import Case
 from models.errors import InputError
 from models.model import Verdict
-from models.plan import Chain, Passing, Plan, Routing, Service, Timetable, changes, ride
+from models.plan import Chain, OnDemand, Passing, Plan, Routing, Service, Timetable, changes, ride
 from models.registry import model_named
 from models.tariffs import price_by_tariffs
 
@@ -60,6 +60,9 @@ def _faulty_parts(case: Case[Any], plan: Plan) -> Iterator[str]:
         if service.vehicle not in names["vehicle"]:
             yield f'{where}: "{service.vehicle}" is not among the plan\'s vehicles.'
         yield from (f'{where}: the case has no node "{stop}".' for stop in service.stops if stop not in case.index)
+        if isinstance(service.leaves, OnDemand):
+            unknown = (name for name in service.leaves.fallbacks if name not in services or name == service.id)
+            yield from (f'{where}: its fallback "{name}" is not another of the plan\'s services.' for name in unknown)
         if isinstance(service.leaves, Passing):
             fallback = services.get(service.leaves.fallback)
             if not fallback or isinstance(fallback.leaves, Passing) or fallback.stops[:2] != service.stops:

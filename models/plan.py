@@ -62,7 +62,7 @@ class Facility(Record):
     """It stays open past closing time while there is work, at the overtime price of its period and crew fees."""
     capacity: Positive | None = None
     """Quantity that may be planned to change service here in a period."""
-    docks: dict[str, Count] = {}
+    docks: dict[str, Count] = Field(default_factory=dict)
     """By mode, the vehicles that can unload at once. A mode that is not listed never queues."""
     dock_minutes: Amount = 0.0
     """Time that a vehicle of a listed mode, or any hired truck, takes to unload, whatever its load."""
@@ -72,6 +72,12 @@ class Facility(Record):
     """From unloading until freight can leave again, under `operations`."""
     transfer_hours: Amount = 0.0
     """The time that the model itself allows for a change of service; it always applies."""
+
+    @model_validator(mode="after")
+    def _closes_after_opening(self) -> Self:
+        if self.open and self.open[1] <= self.open[0]:
+            raise ValueError('it must close after it opens; past midnight, write times such as "26:00"')
+        return self
 
 
 class Timetable(Record):
@@ -176,6 +182,8 @@ class Service(Record):
         for name in ("distances", "hours", "earliest", "stop_minutes"):
             if (figures := getattr(self, name)) is not None and len(figures) != len(self.stops) - 1:
                 raise ValueError(f"{len(self.stops)} stops need {len(self.stops) - 1} entries in {name}")
+        if self.earliest and not (isinstance(self.leaves, Timetable) and self.leaves.vehicles):
+            raise ValueError("`earliest` needs a timetable with `vehicles`")
         return self
 
 
@@ -225,7 +233,7 @@ class Plan(Record):
     cost: float = 0.0
     bound: float | None = None
     """No plan for the case costs less."""
-    costs: dict[str, float] = {}
+    costs: dict[str, float] = Field(default_factory=dict)
     vmt: float = 0.0
     release: Annotated[tuple[Clock, ...], Field(min_length=1, max_length=2)] = (0.0,)
     """When the plan expects freight to appear. The case's `operations.release` overrides it."""

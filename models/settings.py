@@ -70,8 +70,8 @@ class Operations(Record):
     """When freight appears: between two times, or all at one cut-off. Default: the model's own."""
     shipment_size: Positive | None = None
     """Quantity in one shipment. Default: 1 for things, about 100 kg for a weight."""
-    handling_minutes: Amount = 10.0
-    """From unloading at a hub until freight can leave it again."""
+    handling_minutes: Amount | None = None
+    """From unloading at a hub until freight can leave it again. Default: the model's own."""
     docks: Count | None = None
     """Trucks that a hub can unload at once. Default: no limit."""
     dock_minutes: Amount = 0.0
@@ -86,6 +86,9 @@ class Operations(Record):
     """A vehicle beyond the plan costs this many times a planned one."""
     overtime_factor: Amount = 1.5
     """Multiplies the hourly price of a crew and a lease past closing time."""
+
+    def handling_or(self, minutes: float) -> float:
+        return minutes if self.handling_minutes is None else self.handling_minutes
 
     @field_validator("release", "metro_hours")
     @classmethod
@@ -148,4 +151,4 @@ class Settings(Record, Generic[P]):
 
 
 def _rebuild(values: dict[str, Any]) -> Settings[Any]:
-    return Settings.__class_getitem__(type(values["parameters"]))(**values)  # type: ignore[operator,return-value]
+    return Settings.__class_getitem__(type(values["parameters"]))(**values)  # type: ignore[return-value]

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from models.case import Case, Floats
 from models.model import Verdict
-from models.plan import Passing, Plan, Service, Timetable, changes, ride
+from models.plan import OnDemand, Passing, Plan, Service, Timetable, WhenComplete, changes, ride
 
 
 def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
@@ -18,6 +19,7 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
     vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
     boarded: dict[str, float] = defaultdict(float)
     aboard: dict[str, Floats] = {service.id: np.zeros(len(service.stops) - 1) for service in plan.services}
+    unloaded = {name: np.zeros_like(hops) for name, hops in aboard.items()}
     transferred: dict[str, float] = defaultdict(float)
     for routing in plan.routings:
         for chain in routing.chains:
@@ -28,7 +30,9 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
             legs = pairwise((routing.origin, *via, routing.destination))
             for name, ends in zip(chain.services, legs, strict=False):
                 boarded[name] += flow
-                aboard[name][slice(*ride(services[name], *ends))] += flow
+                board, alight = ride(services[name], *ends)
+                aboard[name][board:alight] += flow
+                unloaded[name][alight - 1] += flow
 
     costs: dict[str, float] = defaultdict(float)
     violations = []
@@ -39,7 +43,7 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
             "release": case.demand[case.index[hub.node]].sum(),
         }
         for fee in hub.fees:
-            costs[fee.component] += fee.rate * float(handled[fee.per])
+            costs[fee.component] += fee.rate * float(handled.get(fee.per, 0.0))  # a crew is paid under operations only
         if transferred[hub.node] > (hub.capacity or math.inf) * (1 + 1e-7):
             violations.append(
                 f"Hub {hub.node} handles {transferred[hub.node]:g}, above its capacity of {hub.capacity:g}."
@@ -52,20 +56,37 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
             float(case.distance[case.index[a], case.index[b]]) for a, b in pairwise(service.stops)
         ]
         length = sum(distances) if service.counted_distance is None else service.counted_distance
-        hours = sum(service.hours) if service.hours else sum(distances) / vehicle.speed
+        hops = service.hours or [distance / vehicle.speed for distance in distances]
+        hours = _paid_hours(service, hops, unloaded[service.id], set(plan.hubs))
         bought = _departures_bought(service, case.parameters.period_hours)
         trips = bought or (load / vehicle.capacity if vehicle.capacity else float(load > 0))
+        if isinstance(service.leaves, WhenComplete):
+            trips = math.ceil(trips - 1e-9)
         amounts = {"trip": trips, "distance": trips * length, "hour": trips * hours, "unit": load}
         for charge in service.tariff:
             reached = [factor for start, factor in sorted(charge.discounts) if load >= start * (1 - 1e-9)]
             costs[charge.component] += charge.rate * amounts[charge.per] * (reached[-1] if reached else 1.0)
         road_distance += trips * length * vehicle.road
         room = bought * vehicle.capacity if bought and vehicle.capacity else None
-        if isinstance(service.leaves, Passing):
+        if isinstance(service.leaves, Passing | OnDemand):
             room = service.leaves.allowance
         if room is not None and (peak := aboard[service.id].max()) > room * (1 + 1e-7):
             violations.append(f'Service "{service.id}" must carry {peak:g} a period, but has room for {room:g}.')
     return Verdict(dict(costs), road_distance * case.settings.units.miles, tuple(violations))
+
+
+def _paid_hours(service: Service, hops: Sequence[float], unloaded: Floats, hubs: set[str]) -> float:
+    """Of one trip: driving, and the waiting and parking wherever it delivers."""
+    start = now = service.leaves.at[0] if isinstance(service.leaves, Timetable) else 0.0
+    for hop, hours in enumerate(hops):
+        now += hours
+        if unloaded[hop]:
+            if service.earliest and (earliest := service.earliest[hop]) is not None:
+                now = max(now, earliest)
+            unloading = 0.0 if service.stops[hop + 1] in hubs else float(unloaded[hop]) * service.unload_minutes / 60
+            now += unloading + (service.stop_minutes[hop] / 60 if service.stop_minutes else 0.0)
+            start += unloading
+    return now - start
 
 
 def _departures_bought(service: Service, period_hours: float) -> float:

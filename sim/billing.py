@@ -1,13 +1,18 @@
 """Turns the work that was done into cost, by the plan's tariffs and fees."""
 
+import heapq
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from models.case import Floats
-from models.plan import Charge
+from models.plan import Charge, Facility, Fee
 from sim.network import Network
+
+SPOT, OVERTIME = "extra vehicles", "overtime"
+"""The components that no plan has."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,33 +20,63 @@ class Work:
     """By day and line."""
 
     trips: Floats
+    distance: Floats
     hours: Floats
-    carried: Floats
+
+    def amount(self, per: str) -> Floats:
+        return {"trip": self.trips, "distance": self.distance, "hour": self.hours}[per]
 
 
-def service_costs(network: Network, work: Work) -> dict[str, Floats]:
+def service_costs(network: Network, planned: Work, spot: Work, carried: Floats) -> dict[str, Floats]:
     """For each component, the cost by day and line."""
-    costs: dict[str, Floats] = defaultdict(lambda: np.zeros_like(work.trips))
+    costs: dict[str, Floats] = defaultdict(lambda: np.zeros_like(carried))
+    hiring = spot.trips.any(axis=0)
     for line in network.lines:
-        trips, hours, carried = (daily[:, line.number] for daily in (work.trips, work.hours, work.carried))
-        amounts = {"trip": trips, "distance": trips * line.length, "hour": hours, "unit": carried}
+        own = (slice(None), line.number)
+        hub = network.hubs.get(line.stops[0]) if line.service.crewed else None
+        salaried = {fee.component for fee in _crew_fees(network, hub)} if hub else set()
         for charge in line.service.tariff:
-            costs[charge.component][:, line.number] += charge.rate * amounts[charge.per] * _discount(charge, carried)
+            rate = charge.rate * _discount(charge, carried[own])
+            if charge.per == "unit":
+                costs[charge.component][own] += rate * carried[own]
+            elif charge.per != "hour" or charge.component not in salaried:
+                costs[charge.component][own] += rate * planned.amount(charge.per)[own]
+                if hiring[line.number]:
+                    costs[SPOT][own] += network.settings.operations.spot_factor * rate * spot.amount(charge.per)[own]
     return costs
 
 
 def facility_costs(network: Network, started: Floats, transferred: Floats) -> dict[str, Floats]:
     """For each component, the cost by day, from the quantities by day and node."""
-    costs: dict[str, Floats] = {}
+    costs: dict[str, Floats] = defaultdict(lambda: np.zeros(len(started)))
     for node, hub in network.hubs.items():
-        amounts = {
-            "period": np.ones(len(started)),
-            "transfer": transferred[:, node],
-            "release": started[:, node],
-        }
+        amounts = {"period": 1.0, "transfer": transferred[:, node], "release": started[:, node]}
         for fee in hub.fees:
-            costs[fee.component] = costs.get(fee.component, 0.0) + fee.rate * amounts[fee.per]
-    return costs
+            costs[fee.component] += fee.rate * amounts.get(fee.per, 0.0)
+        for fee in _crew_fees(network, hub):
+            costs[fee.component] += fee.rate * (hub.crew or 0) * _open_hours(network, hub)
+    return dict(costs)
+
+
+def overtime_costs(
+    network: Network, jobs: Mapping[tuple[int, int], list[tuple[float, bool]]], days: int
+) -> dict[str, Floats]:
+    """The room is paid until its last job ends, and each of the crew until their own last job does."""
+    cost = np.zeros(days)
+    for (day, node), ends in jobs.items():
+        hub = network.hubs[node]
+        rent = sum(fee.rate for fee in hub.fees if fee.per == "period") / _open_hours(network, hub)
+        crew_hours = sum(heapq.nlargest(hub.crew or 0, (hours for hours, crew in ends if crew)))
+        cost[day] += rent * max(ends)[0] + crew_hours * sum(fee.rate for fee in _crew_fees(network, hub))
+    return {OVERTIME: network.settings.operations.overtime_factor * cost} if cost.any() else {}
+
+
+def _crew_fees(network: Network, hub: Facility) -> list[Fee]:
+    return [fee for fee in hub.fees if fee.per == "crew_hour"] if hub.crew and network.causes.operations else []
+
+
+def _open_hours(network: Network, hub: Facility) -> float:
+    return hub.open[1] - hub.open[0] if hub.open else network.period
 
 
 def _discount(charge: Charge, carried: Floats) -> Floats | float:

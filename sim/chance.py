@@ -21,6 +21,7 @@ class Source(IntEnum):
     WEATHER = 4
     TRIP = 5
     DOCK = 6
+    PARKING = 7
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,9 @@ class Chance:
     def stream(self, source: Source, *place: int) -> Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.replication, source, *place)))
 
-    def trip_noise(self, cv: float, start: int, end: int) -> Iterator[float]:
-        """Factors on the time of one trip after another between two nodes."""
-        rng = self.stream(Source.TRIP, start, end)
+    def noise(self, source: Source, cv: float, *place: int) -> Iterator[float]:
+        """Lognormal factors, for one occasion after another at a place."""
+        rng = self.stream(source, *place)
         while True:
             yield from lognormal(rng, cv, 32).tolist()
 

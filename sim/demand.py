@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.case import Floats, Ints
-from models.plan import Passing
+from models.plan import OnDemand, Passing, Service
 from sim.chance import Chance, DailyCurve, Source, lognormal
 from sim.network import Network
 from sim.routes import Routes
@@ -34,11 +34,16 @@ def release(network: Network, routes: Routes, chance: Chance, day: int) -> Relea
     quantity = by_pair[routes.chain_pair] * routes.chain_share
     chain = np.flatnonzero(quantity)
     quantity = quantity[chain]
-    if (causes.demand or causes.taxis) and any(isinstance(x.service.leaves, Passing) for x in network.lines):
-        # A taxi or its allowance may take only part of a chain's freight.
+    if (causes.demand or causes.taxis) and any(_rationed(line.service) for line in network.lines):
+        # A taxi or an allowance may take only part of a chain's freight.
         pieces = np.ceil(quantity / size).astype(np.int64)
         chain, quantity = np.repeat(chain, pieces), np.repeat(quantity / pieces, pieces)
     return Release(chain, quantity, np.full(len(chain), network.release[0]))
+
+
+def _rationed(service: Service) -> bool:
+    leaves = service.leaves
+    return isinstance(leaves, Passing) or (isinstance(leaves, OnDemand) and leaves.allowance is not None)
 
 
 def _counts(network: Network, routes: Routes, chance: Chance, day: int) -> Ints:

@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 
-from models.plan import Passing, Timetable, WhenFull
+from models.plan import Passing, WhenComplete, WhenFull
 from sim.network import Line, Network, Ride
 
 Path = tuple[Ride, ...]
@@ -57,11 +57,11 @@ class Detours:
         return min(line.room, line.trip_price / max(self.price(way_round) - per_unit, 1e-12))
 
     def _map_rides(self) -> None:
-        """Rides that freight can count on: not a passing taxi, nor a vehicle bought for other freight."""
+        """Rides that freight can count on: not a passing taxi, nor room that is meant for other freight."""
         network = self._network
         for line in network.lines:
             leaves = line.service.leaves
-            if isinstance(leaves, Passing) or (isinstance(leaves, Timetable) and leaves.vehicles):
+            if line.bought or isinstance(leaves, Passing | WhenComplete) or getattr(leaves, "allowance", None):
                 continue
             for board in range(len(line.queues)):
                 for alight in range(board + 1, len(line.stops)):

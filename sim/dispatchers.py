@@ -36,18 +36,21 @@ class Dispatcher:
 class Patient(Dispatcher):
     """Keeps an alarm for the moment when the most urgent freight can wait no longer."""
 
+    grace = 0.0
+    """How long after that moment it acts."""
+
     def __init__(self, line: Line, vehicles: Vehicles) -> None:
         super().__init__(line, vehicles)
         self._alarm = self.yard.wake_time[self.queue] = math.inf
 
     def out_of_time(self) -> bool:
-        return self.yard.leave_by(self.queue) <= self.env.now + SLACK
+        return self.yard.leave_by(self.queue) + self.grace <= self.env.now + SLACK
 
     def set_alarm(self) -> None:
         leave_by = self.yard.leave_by(self.queue)
         if leave_by < self._alarm:
             self._alarm = leave_by
-            self.env.timeout(max(leave_by - self.env.now, 0.0), leave_by).callbacks.append(self._ring)
+            self.env.timeout(max(leave_by + self.grace - self.env.now, 0.0), leave_by).callbacks.append(self._ring)
         self.yard.wake_time[self.queue] = self._alarm
 
     def _ring(self, alarm: simpy.Event) -> None:
@@ -63,7 +66,7 @@ class Consolidator(Patient):
     too small to be worth the trip, and another route is in time, it goes that way instead.
     """
 
-    def __init__(self, line: Line, vehicles: Vehicles, break_even: float) -> None:
+    def __init__(self, line: Line, vehicles: Vehicles, break_even: float = 0.0) -> None:
         super().__init__(line, vehicles)
         self._break_even = break_even
         size = vehicles.network.shipment_size
@@ -79,6 +82,35 @@ class Consolidator(Patient):
                 yard.give_up(queue, now, math.inf)
             else:
                 self.vehicles.send(self.line)
+        self.set_alarm()
+
+
+class Completer(Consolidator):
+    """Leaves as soon as all of a day's freight has come. Only under `operations` does it ever leave sooner."""
+
+    def review(self) -> None:
+        while self.yard.complete(self.queue):
+            self.vehicles.send(self.line)
+        if self.vehicles.network.causes.operations:
+            super().review()
+
+
+class Hirer(Patient):
+    """Hires spot vehicles for the freight that a timetable has left, and that cannot wait for the next departure."""
+
+    grace = 10 * SLACK  # the timetable's own vehicles go first
+
+    def __init__(self, line: Line, vehicles: Vehicles, least_load: float) -> None:
+        super().__init__(line, vehicles)
+        self._least_load = least_load
+        self.yard.wake_load[list(line.queues)] = math.inf
+
+    def review(self) -> None:
+        while self.out_of_time():
+            if self.yard.load(self.queue) >= self._least_load - SLACK:
+                self.vehicles.hire(self.line)
+            else:
+                self.yard.postpone(self.queue, self.env.now)
         self.set_alarm()
 
 
@@ -139,11 +171,7 @@ def keep_timetable(line: Line, timetable: Timetable, vehicles: Vehicles, running
             yield env.timeout(max(start + time + SLACK / 100 - env.now, 0.0))
             if not running(start):
                 return
-            day = int(start // network.period)
-            if timetable.vehicles and network.causes.operations:
-                for _ in range(timetable.vehicles):
-                    vehicles.send(line, day)
-            elif timetable.vehicles:
-                vehicles.send(line, day, timetable.vehicles)
+            if timetable.vehicles:
+                vehicles.run_bought(line, timetable, day=int(start / network.period + SLACK))
             elif len(line.queues) > 1 or vehicles.yard.load(line.queues[0]):
                 vehicles.send(line)

@@ -8,11 +8,11 @@ import numpy as np
 import simpy
 
 from models.case import Case
-from models.plan import OnDemand, Passing, Plan, Timetable, WhenFull
+from models.plan import OnDemand, Passing, Plan, Timetable, WhenComplete, WhenFull
 from sim.causes import Causes
 from sim.chance import Chance
 from sim.demand import release
-from sim.dispatchers import Consolidator, Dispatcher, Hailer, keep_timetable, willing_drivers
+from sim.dispatchers import Completer, Consolidator, Dispatcher, Hailer, Hirer, keep_timetable, willing_drivers
 from sim.ledger import Accounts, Ledger
 from sim.network import Network
 from sim.routes import Routes, build_routes
@@ -52,7 +52,7 @@ class _Replication:
         self.horizon = (self.periods + DRAIN_PERIODS) * network.period + longest
         self.drained = False
         self.chance = Chance(experiment.seed, replication)
-        self.env = simpy.Environment(min(0.0, network.release[0]))
+        self.env = simpy.Environment(min(0.0, network.release[0], network.planned_release))
         self.yard = Yard(network, routes, self.periods)
         self.ledger = Ledger(network, experiment.warmup, experiment.days, itemise=replication == 0)
         self.env.process(self._periods())
@@ -92,13 +92,17 @@ class _Replication:
         return not self.drained or start < self.periods * self.network.period
 
     def _appoint_dispatchers(self, vehicles: Vehicles) -> dict[int, Dispatcher]:
-        """By queue. A timetable needs none."""
+        """By queue. A timetable by itself needs none."""
         dispatchers: dict[int, Dispatcher] = {}
         for line in self.network.lines:
             queue = line.queues[0]
+            if isinstance(timetable := line.service.leaves, Timetable) and (line.bought or line.leaves == timetable):
+                self.env.process(keep_timetable(line, timetable, vehicles, self._running))
             match line.leaves:
-                case Timetable():
-                    self.env.process(keep_timetable(line, line.leaves, vehicles, self._running))
+                case Timetable(spot_from=least_load) if least_load is not None and self.network.causes.operations:
+                    dispatchers[queue] = Hirer(line, vehicles, least_load)
+                case WhenComplete():
+                    dispatchers[queue] = Completer(line, vehicles)
                 case WhenFull():
                     dispatchers[queue] = Consolidator(line, vehicles, self.routes.break_even.get(queue, 0.0))
                 case Passing():

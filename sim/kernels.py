@@ -15,6 +15,8 @@ from models.compiled import compiled, compiled_in_place
 from sim.records import NONE, Reason, State
 
 Records = NDArray[Any]
+Chart = tuple[Records, Records, Floats, Floats]
+"""What a dispatcher knows of the network: steps, queues, departure times, and speeds by hour."""
 _index: Any = np.int64
 """Widens a record's 32-bit field, so that each kernel is compiled for one width only."""
 
@@ -29,11 +31,19 @@ FAR_HOURS = 1e5
 
 
 @compiled_in_place
+def _before(a: Any, b: Any) -> bool:
+    """Ties go to the earlier deadline, and keep one customer's goods together."""
+    if a.key != b.key:
+        return a.key < b.key
+    return a.due < b.due or (a.due == b.due and a.destination < b.destination)
+
+
+@compiled_in_place
 def merge(rows: Records, a: int, b: int) -> int:
     """The root of the union of two heaps."""
     root = tail = NONE
     while a != NONE and b != NONE:
-        if rows[b].key < rows[a].key:
+        if _before(rows[b], rows[a]):
             a, b = b, a
         if tail == NONE:
             root = a
@@ -86,22 +96,26 @@ def drive(speeds: Floats, start: float, free_hours: float) -> float:
 
 
 @compiled_in_place
-def _last_departure(times: Floats, queue: Any, by: float) -> float:
+def _departure(times: Floats, queue: Any, by: float, later: int) -> float:
+    """The last departure at or before `by`, or one that is `later` places further down the timetable."""
     cycles = math.floor((by + SLACK - times[queue.times_from]) / queue.cycle)
     by -= cycles * queue.cycle
     low, high = queue.times_from, queue.times_to
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if times[middle] <= by + SLACK else (low, middle)
-    return cycles * queue.cycle + times[low]
+    more_cycles, place = divmod(low + later - queue.times_from, queue.times_to - queue.times_from)
+    return (cycles + more_cycles) * queue.cycle + times[queue.times_from + place]
 
 
 @compiled_in_place
-def _latest(
-    steps: Records, queues: Records, times: Floats, speeds: Floats, first: int, due: float, caution: float
-) -> float:
-    """The last moment to leave on step `first` and arrive by `due`, if roads take `caution` times their mean."""
-    time = due
+def _latest(row: Any, first: int, chart: Chart, caution: float, hired: int = 0) -> float:
+    """The last moment to leave on step `first` and be in time, if roads take `caution` times their mean.
+
+    On the first `hired` steps, a spot vehicle may stand in for the timetable.
+    """
+    steps, queues, times, speeds = chart
+    time = min(row.due, row.released + FAR_HOURS)
     for position in range(steps[first].remaining, -1, -1):
         step = steps[first]
         for _ in range(position):
@@ -109,8 +123,8 @@ def _latest(
         time -= step.dwell
         time = drive(speeds, time, -step.hours * caution) if step.in_traffic else time - step.hours
         queue = queues[step.queue]
-        if queue.times_to > queue.times_from:
-            time = _last_departure(times, queue, time)
+        if queue.times_to > queue.times_from and not (queue.spot and position < hired):
+            time = _departure(times, queue, time, _index(0))
     return time
 
 
@@ -124,101 +138,109 @@ def _blame(row: Any, hours: float, reason: int, place: int) -> None:
 
 
 @compiled_in_place
-def _due(row: Any) -> float:
-    return min(row.due, row.released + FAR_HOURS)
+def _why_waiting(row: Any, queue: Any) -> int:
+    return Reason.FULL.value if row.ready <= queue.left_full else Reason.MISSED.value
 
 
 @compiled_in_place
-def _leave_by(
-    row: Any,
-    steps: Records,
-    queues: Records,
-    times: Floats,
-    speeds: Floats,
-    now: float,
-    caution: float,
-    hold: float,
-) -> float:
+def _leave_by(row: Any, chart: Chart, now: float, caution: float, hold: float) -> float:
     """How long a shipment may stay in its queue.
 
     Its spare time is shared equally with the later steps that hold freight too: a first leg that spent it all
     would force a vehicle for each parcel on the last. Whoever waits for a taxi keeps time for the backup.
     """
+    steps, queues, _, _ = chart
     s = _index(row.step)
     queue = queues[steps[s].queue]
-    latest = _latest(steps, queues, times, speeds, s, _due(row), caution)
-    if latest < now - SLACK and _latest(steps, queues, times, speeds, s, _due(row), 1.0) < now - SLACK:
-        if now == row.released:
-            _blame(row, np.inf, Reason.TIGHT.value, _index(queue.node))
-        if queue.holds:
-            return now + min(PATIENCE_HOURS * hold, queue.longest_wait)
+    latest = _latest(row, s, chart, caution)
+    in_time = latest >= now - SLACK or _latest(row, s, chart, 1.0) >= now - SLACK
+    if not in_time and now == row.released:
+        _blame(row, np.inf, Reason.TIGHT.value, _index(queue.node))
+    if queue.spot:
+        return _hire_at(row, chart, now, caution, latest, in_time)
     if not queue.holds:
         return latest
+    if not in_time:
+        return now + min(PATIENCE_HOURS * hold, queue.longest_wait)
     wait = (latest - now) / (1 + steps[s].holds)
     while steps[s].backup != NONE and (steps[s].shunned or queues[steps[s].queue].unsure):
         s = _index(steps[s].backup)
-        spare = _latest(steps, queues, times, speeds, s, _due(row), caution) - now
+        spare = _latest(row, s, chart, caution) - now
         if spare >= 0:
             wait = min(wait, spare / (1 + steps[s].holds))
     return now + min(max(wait, 0.0) * hold, queue.longest_wait)
 
 
 @compiled_in_place
-def _choose_step(
-    row: Any,
-    steps: Records,
-    queues: Records,
-    tally: Records,
-    times: Floats,
-    speeds: Floats,
-    now: float,
-    caution: float,
-) -> None:
+def _hire_at(row: Any, chart: Chart, now: float, caution: float, latest: float, in_time: bool) -> float:
+    """When a spot vehicle is hired if the shipment is still here.
+
+    Only freight that has missed its own day's departure goes ahead of the next one, and only if that saves it.
+    """
+    steps, queues, times, _ = chart
+    s = _index(row.step)
+    queue = queues[steps[s].queue]
+    scheduled = _departure(times, queue, now - 2 * SLACK, _index(1))
+    if not in_time and scheduled >= queue.cycle_start + (row.day + 1) * queue.cycle - SLACK:
+        for hired in range(1, steps[s].remaining + 2):
+            if _latest(row, s, chart, 1.0, hired) >= now:
+                return max(now, _latest(row, s, chart, caution, hired))
+    return max(scheduled, latest)
+
+
+@compiled_in_place
+def _choose_step(row: Any, chart: Chart, tally: Records, now: float, caution: float) -> None:
     """Move on to the backup while the step has no allowance left, or is shunned and there is time to avoid it."""
+    steps, queues, _, _ = chart
     while steps[row.step].backup != NONE:
         step = steps[row.step]
-        backup = _index(step.backup)
         used_up = tally[row.day, step.queue].admitted + row.quantity > queues[step.queue].allowance
-        if used_up or (step.shunned and _latest(steps, queues, times, speeds, backup, _due(row), caution) >= now):
-            row.step = backup
-        else:
+        if not (used_up or (step.shunned and _latest(row, _index(step.backup), chart, caution) >= now)):
             break
+        row.step = step.backup
 
 
 # Moving freight
 
 
 @compiled_in_place
+def announce(rows: Records, steps: Records, queues: Records, tally: Records, released: int) -> None:
+    """Tell each queue how many of a list of new shipments it can expect, and put them on the calendar."""
+    r = released
+    while r != NONE:
+        s = rows[r].step
+        while s != NONE:
+            tally[rows[r].day, steps[s].queue].expected += 1
+            s = steps[s].next
+        r = rows[r].left
+    queues[-1].head = merge(rows, _index(queues[-1].head), released)  # a sorted list is a heap already
+
+
+@compiled_in_place
 def admit(
-    rows: Records,
-    steps: Records,
-    queues: Records,
-    tally: Records,
-    times: Floats,
-    speeds: Floats,
-    caution: float,
-    hold: float,
-    until: float,
-    woken: NDArray[np.int64],
+    rows: Records, chart: Chart, caution: float, tally: Records, hold: float, until: float, woken: NDArray[np.int64]
 ) -> tuple[float, int, float]:
     """Put freight in its queues as it becomes ready, up to `until` or the first moment that concerns a dispatcher.
 
     Returns that moment, how many queues were written to `woken`, and when the next freight is ready.
     """
+    steps, queues, _, _ = chart
     calendar = queues[-1]
     count = 0
     while calendar.head != NONE and rows[calendar.head].key <= until:
         r = _pop(rows, calendar)
         row = rows[r]
         now = row.key
-        _choose_step(row, steps, queues, tally, times, speeds, now, caution)
+        tally[row.day, steps[row.step].queue].expected -= 1
+        _choose_step(row, chart, tally, now, caution)
         q = steps[row.step].queue
         queue = queues[q]
         if math.isnan(row.leave_by) or not queue.holds:
-            row.leave_by = _leave_by(row, steps, queues, times, speeds, now, caution, hold)
+            row.leave_by = _leave_by(row, chart, now, caution, hold)
         _push(rows, queue, r, float(row.day) if queue.by_day else row.leave_by)
         tally[row.day, q].admitted += row.quantity
-        if not queue.woken and (queue.load >= queue.wake_load or row.leave_by < queue.wake_time):
+        complete = queue.awaits and tally[row.day, q].expected <= 0
+        if not queue.woken and (complete or queue.load >= queue.wake_load or row.leave_by < queue.wake_time):
             queue.woken, woken[count], until = True, q, now
             count += 1
     for i in range(count):
@@ -230,13 +252,14 @@ def admit(
 def board(
     rows: Records, queues: Records, tally: Records, q: int, now: float, room: float, load: int
 ) -> tuple[int, float, float, int]:
-    """Add a queue's most urgent freight to the list `load`, as far as there is room.
+    """Put a queue's freight before the list `load`, the most urgent first, as far as there is room.
 
     Returns the list, the quantity added, the part of it that changed service here, and its first row's day.
     """
     queue = queues[q]
     quantity = transferred = 0.0
-    day = NONE if queue.head == NONE else rows[queue.head].day
+    first, last = _index(queue.head), NONE
+    day = NONE if first == NONE else rows[first].day
     while queue.head != NONE:
         row = rows[queue.head]
         if queue.by_day and row.day != day:
@@ -245,8 +268,7 @@ def board(
             queue.left_full = now
             break
         r = _pop(rows, queue)
-        reason = Reason.FULL if row.ready <= queue.left_full else Reason.MISSED
-        _blame(row, now - max(row.ready, row.leave_by), reason.value, _index(queue.node))
+        _blame(row, now - max(row.ready, row.leave_by), _why_waiting(row, queue), _index(queue.node))
         count = tally[row.day, q]
         count.carried += row.quantity
         count.waited += row.quantity * (now - row.ready)
@@ -255,36 +277,56 @@ def board(
         else:
             count.transferred += row.quantity
             transferred += row.quantity
-        row.last_queue, row.left, load = q, load, r
+        if last != NONE:
+            rows[last].left = r
+        row.last_queue, row.left, last = q, load, r
         quantity += row.quantity
-    return load, quantity, transferred, day
+    return load if last == NONE else first, quantity, transferred, day
 
 
 @compiled_in_place
 def alight(
-    rows: Records, steps: Records, queues: Records, load: int, stop: int, now: float, ready: float
+    rows: Records, steps: Records, queues: Records, load: int, stop: int, now: float, ready: float, pace: float
 ) -> tuple[int, float, float]:
     """Take off the freight for one stop: delivered `now`, or `ready` for its next step.
 
-    Returns what is left of the list `load`, the quantity taken off, and the part of it that goes on.
+    At `pace` hours a unit, a destination's goods are ready once they, and all before them, are off. Returns what
+    is left of the list `load`, the quantity taken off, and the part of it that goes on.
     """
-    rest = NONE
-    quantity = staying = 0.0
+    first = last = destination = NONE
+    quantity = staying = unloading = 0.0
     while load != NONE:
         r, row = load, rows[load]
-        load = row.left
+        load = _index(row.left)
         if steps[row.step].alight != stop:
-            row.left, rest = rest, r
+            if last == NONE:
+                first = r
+            else:
+                rows[last].left = r
+            row.left, last = NONE, r
             continue
+        if pace and row.destination != destination:
+            destination, unloading, ahead = row.destination, quantity * pace, r
+            while ahead != NONE and rows[ahead].destination == destination:
+                unloading, ahead = unloading + rows[ahead].quantity * pace, _index(rows[ahead].left)
         quantity += row.quantity
         row.step = steps[row.step].next
         if row.step == NONE:
             row.state, row.ready = State.DELIVERED.value, now
         else:
-            row.ready, row.leave_by = ready, np.nan
+            _blame(row, unloading, Reason.DOCK.value, _index(queues[steps[row.step].queue].node))
+            row.ready, row.leave_by = ready + unloading, np.nan
             staying += row.quantity
-            _push(rows, queues[-1], r, ready)
-    return rest, quantity, staying
+            _push(rows, queues[-1], r, row.ready)
+    return first, quantity, staying
+
+
+@compiled_in_place
+def mark_stops(rows: Records, steps: Records, load: int, wanted: NDArray[np.bool_]) -> None:
+    """Mark the stops that a load has freight for."""
+    while load != NONE:
+        wanted[steps[rows[load].step].alight] = True
+        load = rows[load].left
 
 
 @compiled_in_place
@@ -304,25 +346,28 @@ def give_up(rows: Records, steps: Records, queues: Records, q: int, now: float, 
         _push(rows, queues[-1], r, now)
 
 
+@compiled_in_place
+def postpone(rows: Records, chart: Chart, q: int, now: float) -> None:
+    """Let the freight whose time is up wait for the next departure after all."""
+    _, queues, times, _ = chart
+    while queues[q].head != NONE and rows[queues[q].head].leave_by < now:
+        r = _pop(rows, queues[q])
+        rows[r].leave_by = _departure(times, queues[q], now, _index(1))
+        _blame(rows[r], rows[r].leave_by - now, _why_waiting(rows[r], queues[q]), _index(queues[q].node))
+        _push(rows, queues[q], r, rows[r].leave_by)
+
+
 @compiled
-def can_reroute(
-    rows: Records,
-    steps: Records,
-    queues: Records,
-    times: Floats,
-    speeds: Floats,
-    caution: float,
-    q: int,
-    now: float,
-) -> bool:
+def can_reroute(rows: Records, chart: Chart, caution: float, q: int, now: float) -> bool:
     """Whether everything in a queue has a backup on which it is still in time."""
+    steps, queues, _, _ = chart
     pending = [_index(queues[q].head)]
     while pending:
         r = pending.pop()
         if r == NONE:
             continue
         backup = _index(steps[rows[r].step].backup)
-        if backup == NONE or _latest(steps, queues, times, speeds, backup, _due(rows[r]), caution) < now:
+        if backup == NONE or _latest(rows[r], backup, chart, caution) < now:
             return False
         pending.append(_index(rows[r].left))
         pending.append(_index(rows[r].right))
@@ -330,18 +375,9 @@ def can_reroute(
 
 
 @compiled_in_place
-def top_up(
-    rows: Records,
-    steps: Records,
-    queues: Records,
-    times: Floats,
-    speeds: Floats,
-    caution: float,
-    q: int,
-    now: float,
-    capacity: float,
-) -> None:
+def top_up(rows: Records, chart: Chart, caution: float, q: int, now: float, capacity: float) -> None:
     """Fill a queue up to `capacity` with the most urgent freight of its feeders that stays in time this way."""
+    steps, queues, _, _ = chart
     while True:
         best, best_step = NONE, NONE
         f = queues[q].feeder
@@ -351,7 +387,7 @@ def top_up(
                 s = _index(steps[rows[r].step].backup)
                 while s != NONE and steps[s].queue != q:
                     s = _index(steps[s].backup)
-                if s != NONE and _latest(steps, queues, times, speeds, s, _due(rows[r]), caution) >= now:
+                if s != NONE and _latest(rows[r], s, chart, caution) >= now:
                     best, best_step = f, s
             f = queues[f].next_feeder
         if best == NONE or queues[q].load + rows[queues[best].head].quantity > capacity + SLACK:

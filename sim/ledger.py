@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.case import Floats, Ints
-from sim.billing import Work, facility_costs, service_costs
+from sim.billing import Work, facility_costs, overtime_costs, service_costs
 from sim.network import Network
 from sim.records import NONE, SHIPMENT, Reason, State
 
@@ -32,7 +32,7 @@ class Accounts:
     distance: dict[str, Floats]
     """Daily, by vehicle type."""
     lines: dict[str, Floats]
-    """For each line, over all days: trips, carried, peak_loads, waited, cost."""
+    """For each line, over all days: trips, distance, carried, peak_loads, waited, cost."""
     nodes: dict[str, Floats]
     """For each node: transferred, peak, and the hours and numbers of waits for docks and for the crew."""
     zones: Floats
@@ -50,8 +50,9 @@ class Ledger:
         self._network, self._warmup, self._days, self._itemise = network, warmup, days, itemise
         self._measured_from = warmup * network.period
         nodes, lines = len(network.ids), len(network.lines)
-        self._trips: list[tuple[int, int, float, float, float]] = []
-        self._work = np.zeros((3, days, lines))  # trips, hours, peak loads
+        self._trips: list[tuple[int, int, bool, float, float, float, float]] = []
+        self._work = np.zeros((4, 2, days, lines))  # trips, distance, hours and peak loads; planned and spot
+        self._overtime: dict[tuple[int, int], list[tuple[float, bool]]] = defaultdict(list)
         self._started = np.zeros((days, nodes))
         self._quantities = {name: np.zeros(days) for name in ("released", "delivered", "late", "undelivered")}
         self._moves: list[tuple[float, float, int]] = []
@@ -71,9 +72,16 @@ class Ledger:
             self._quantities["released"][day - self._warmup] = quantities.sum()
             self._started[day - self._warmup] = np.bincount(origins, quantities, len(self._network.ids))
 
-    def trip(self, day: int, line: int, vehicles: float, hours: float, peak_load: float) -> None:
-        if 0 <= day - self._warmup < self._days:
-            self._trips.append((day - self._warmup, line, vehicles, vehicles * hours, peak_load))
+    def trip(
+        self, day: int, line: int, spot: bool, vehicles: float, distance: float, hours: float, peak: float
+    ) -> None:
+        if 0 <= (day := day - self._warmup) < self._days:
+            self._trips.append((day, line, spot, vehicles, vehicles * distance, vehicles * hours, peak))
+
+    def overtime(self, day: int, node: int, hours: float, crew: bool) -> None:
+        """A job at a hub, one of the crew's or not, ended this long after closing time."""
+        if hours > 0 and 0 <= (day := day - self._warmup) < self._days:
+            self._overtime[day, node].append((hours, crew))
 
     def stock(self, node: int, change: float, time: float) -> None:
         """Freight in transit enters or leaves a hub."""
@@ -91,9 +99,9 @@ class Ledger:
         self._add_shipments(finished[finished["day"] >= self._warmup])
 
     def _add_trips(self) -> None:
-        day, line, *amounts = np.array(self._trips).reshape(-1, 5).T
+        day, line, spot, *amounts = np.array(self._trips).reshape(-1, 7).T
         for total, amount in zip(self._work, amounts, strict=True):
-            np.add.at(total, (day.astype(int), line.astype(int)), amount)
+            np.add.at(total, (spot.astype(int), day.astype(int), line.astype(int)), amount)
         self._trips.clear()
 
     def _add_moves(self, now: float) -> None:
@@ -131,21 +139,24 @@ class Ledger:
 
     def close(self, tally: NDArray[Any]) -> Accounts:
         network, tally = self._network, tally[self._warmup :]
-        trips, hours, peak_loads = self._work
+        trips, driven, _, peak_loads = self._work.sum(axis=1)
         carried = _sum_by(self._queue_line, tally["carried"], len(network.lines))
         transferred = _sum_by(self._queue_node, tally["transferred"], len(network.ids))
 
-        costs = facility_costs(network, self._started, transferred)
+        costs = facility_costs(network, self._started, transferred) | overtime_costs(
+            network, self._overtime, self._days
+        )
+        planned, spot = Work(*self._work[:3, 0]), Work(*self._work[:3, 1])
         line_cost = np.zeros(len(network.lines))
-        for component, by_line in service_costs(network, Work(trips, hours, carried)).items():
+        for component, by_line in service_costs(network, planned, spot, carried).items():
             costs[component] = costs.get(component, 0.0) + by_line.sum(axis=1)
             line_cost += by_line.sum(axis=0)
         distance: dict[str, Floats] = {}
         for line in network.lines:
-            distance[line.vehicle.name] = distance.get(line.vehicle.name, 0.0) + trips[:, line.number] * line.length
+            distance[line.vehicle.name] = distance.get(line.vehicle.name, 0.0) + driven[:, line.number]
 
         waited = _sum_by(self._queue_line, tally["waited"], len(network.lines))
-        lines = {"trips": trips, "carried": carried, "peak_loads": peak_loads, "waited": waited}
+        lines = {"trips": trips, "distance": driven, "carried": carried, "peak_loads": peak_loads, "waited": waited}
         nodes = {"transferred": transferred.sum(axis=0), "peak": np.array(self._peak)}
         nodes["dock_hours"], nodes["dock_waits"] = self._waits[Reason.DOCK]
         nodes["crew_hours"], nodes["crew_waits"] = self._waits[Reason.CREW]

@@ -9,7 +9,19 @@ import numpy as np
 
 from models.case import Case
 from models.errors import InputError
-from models.plan import Facility, OnDemand, Passing, Plan, Service, Timetable, Vehicle, WhenFull, ride
+from models.plan import (
+    Departure,
+    Facility,
+    OnDemand,
+    Passing,
+    Plan,
+    Service,
+    Timetable,
+    Vehicle,
+    WhenComplete,
+    WhenFull,
+    ride,
+)
 from sim.causes import Causes
 
 
@@ -20,7 +32,7 @@ class Line:
     number: int
     service: Service
     vehicle: Vehicle
-    leaves: Timetable | WhenFull | Passing | OnDemand
+    leaves: Departure
     """How it leaves under these causes, which may be simpler than in the plan."""
     stops: tuple[int, ...]
     queues: tuple[int, ...]
@@ -30,10 +42,28 @@ class Line:
     in_traffic: bool
     hours: tuple[float, ...]
     """For each hop: at the vehicle's own speed if in traffic, else as planned."""
+    distances: tuple[float, ...]
     length: float
     """The distance that one trip counts for."""
     room: float
     """The quantity that one trip takes; infinite while freight is divisible."""
+
+    def vehicles_for(self, quantity: float, bought: int = 0) -> float:
+        """The trips that one departure is charged as. Divisible freight is charged as the model charges it."""
+        if self.room < math.inf or not self.vehicle.capacity:
+            share = 1.0
+        elif bought or isinstance(self.leaves, WhenComplete):
+            share = math.ceil(quantity / self.vehicle.capacity - 1e-7)
+        else:
+            share = quantity / self.vehicle.capacity
+        if bought:
+            return max(bought, share)
+        return 0.0 if self.bought and not isinstance(self.leaves, Timetable) else share
+
+    @property
+    def bought(self) -> bool:
+        """Whether the plan pays for its timetable, with or without freight."""
+        return isinstance(self.service.leaves, Timetable) and bool(self.service.leaves.vehicles)
 
     @property
     def trip_price(self) -> float:
@@ -64,6 +94,8 @@ class Network:
         self.dispatch = plan.dispatch
         self.period = case.parameters.period_hours
         self.release = case.settings.operations.release or plan.release
+        self.planned_release = plan.release[0]
+        self.distance = case.distance
         self.shipment_size = _shipment_size(case, plan)
         self.hubs: dict[int, Facility] = {case.index[facility.node]: facility for facility in plan.facilities}
         self.lines: list[Line] = []
@@ -93,6 +125,7 @@ class Network:
                 boardings=queues if isinstance(leaves, Timetable) else 1,
                 in_traffic=in_traffic,
                 hours=own_hours if in_traffic else service.hours or own_hours,
+                distances=tuple(distances),
                 length=sum(distances) if service.counted_distance is None else service.counted_distance,
                 room=vehicle.capacity if limited and vehicle.capacity else math.inf,
             )
@@ -123,24 +156,40 @@ class Network:
             return 0.0
         return max(hub.transfer_hours, hub.handling_minutes / 60 if self.causes.operations else 0.0)
 
+    def period_start(self, time: float) -> float:
+        """Of the period whose freight moves at `time`."""
+        return (time - self.planned_release + 1e-7) // self.period * self.period
+
+    def session(self, node: int, time: float) -> tuple[float, float]:
+        """The opening and closing of the hub's working hours that serve whoever comes at `time`."""
+        hub = self.hubs[node]
+        if hub.open is None:
+            return -math.inf, math.inf
+        opens, closes = hub.open
+        # With overtime, a latecomer is served unless the next opening is nearer than the last closing.
+        last_call = (closes + opens + self.period) / 2 if hub.overtime else closes + 1e-7
+        shift = math.ceil((time - last_call) / self.period) * self.period
+        return opens + shift, closes + shift
+
     def timetable(self, leaves: Timetable) -> tuple[list[float], float]:
         """The departure times of one cycle, and the cycle's length."""
         if not leaves.headway_minutes:
-            return sorted(leaves.at), self.period
+            start = self.planned_release - 1e-9
+            return sorted(time - (time - start) // self.period * self.period for time in leaves.at), self.period
         first, end = leaves.at
         headway = leaves.headway_minutes / 60
         count = max(1, math.ceil(min(end - first, 24) / headway - 1e-9))
         return (first + headway * np.arange(count)).tolist(), 24.0
 
 
-def _as_simulated(service: Service, causes: Causes) -> Timetable | WhenFull | Passing | OnDemand:
+def _as_simulated(service: Service, causes: Causes) -> Departure:
     """With a cause off, the model's own assumption stands in: a vehicle is there when it is needed."""
     match service.leaves:
         case Passing() if causes.taxis:
             return service.leaves
         case Passing(longest_wait_hours=wait) if causes.operations:
             return WhenFull(longest_wait_hours=wait)
-        case Timetable(vehicles=int()):
+        case Timetable(vehicles=int(), binding=True) | WhenComplete() | OnDemand():
             return service.leaves
     return service.leaves if causes.operations else OnDemand()
 

@@ -31,15 +31,17 @@ class Reason(IntEnum):
     CLOSED = 8
     NO_ROUTE = 9
     STRANDED = 10
+    PARKING = 11
 
 
 REASONS = {
     Reason.HELD: "held too long for a fuller or cheaper vehicle",
-    Reason.TIGHT: "its route is too slow for the deadline, even without waiting",
+    Reason.TIGHT: "its route is too slow for the deadline at that hour, even without waiting",
     Reason.MISSED: "missed the last departure that was in time",
     Reason.FULL: "left behind by a full vehicle",
     Reason.TRAFFIC: "slowed by traffic",
-    Reason.DOCK: "waited for a dock",
+    Reason.PARKING: "slowed by parking at an earlier stop",
+    Reason.DOCK: "waited for a dock, or to be unloaded",
     Reason.CREW: "waited for the crew",
     Reason.FLEET: "waited for a free vehicle",
     Reason.CLOSED: "reached a hub that was closed",
@@ -99,12 +101,15 @@ QUEUE = np.dtype(
         ("node", "i4"),
         ("holds", "?"),  # freight waits here by choice
         ("unsure", "?"),  # perhaps no vehicle will come
+        ("awaits", "?"),  # its dispatcher wants to know when all of a day's freight has come
+        ("spot", "?"),  # an extra vehicle can be hired between the timetable's
         ("by_day", "?"),  # a load has freight of one day only
         ("longest_wait", "f8"),
         ("allowance", "f8"),
         ("times_from", "i4"),  # its slice of the departure times, empty without a timetable
         ("times_to", "i4"),
         ("cycle", "f8"),  # hours after which those times repeat
+        ("cycle_start", "f8"),  # when the plan expects each cycle's freight
         ("feeder", "i4"),  # first of the queues whose freight may fill a vehicle that leaves from here
         ("next_feeder", "i4"),
         ("head", "i4"),
@@ -118,4 +123,4 @@ QUEUE = np.dtype(
 )
 
 # For each day of release and each queue.
-TALLY = np.dtype([("admitted", "f8"), ("carried", "f8"), ("transferred", "f8"), ("waited", "f8")])
+TALLY = np.dtype([("expected", "i8"), ("admitted", "f8"), ("carried", "f8"), ("transferred", "f8"), ("waited", "f8")])

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.case import Case, Floats, Ints
-from models.plan import Passing, Plan, Routing, WhenFull, changes
+from models.plan import OnDemand, Passing, Plan, Routing, WhenComplete, WhenFull, changes
 from sim.detours import Detours, Path
 from sim.network import Network, Ride
 from sim.records import NO_ROUTE, NONE, STEP
@@ -125,9 +125,15 @@ class _Steps:
     def _fall_back(self, step: int, ride: Ride, then: int) -> None:
         network = self.network
         line = network.lines[ride.line]
-        if not isinstance(taxi := line.service.leaves, Passing):
+        ends = line.service.stops[ride.board], line.service.stops[ride.alight]
+        if isinstance(leaves := line.service.leaves, OnDemand):
+            for name in leaves.fallbacks:
+                if (stops := network.named[name].service.stops)[0] == ends[0] and ends[1] in stops[1:]:
+                    self.backups[step] = self.link((network.ride(name, *ends),), then)
+                    return
+        if not isinstance(leaves, Passing):
             return
-        truck = network.ride(taxi.fallback, *(line.service.stops[stop] for stop in ride[1:]))
+        truck = network.ride(leaves.fallback, *ends)
         self.backups[step] = self.link((truck,), then)
         if truck in self.detours.thin:
             truck = self.detours.relief[truck][0]
@@ -164,8 +170,9 @@ class _Steps:
         for step, (ride, then) in enumerate(self.steps):  # a step comes after the one that it leads to
             line, end = network.lines[ride.line], network.end(ride)
             remaining[step] = remaining[then] + 1
-            holds[step] = holds[then] + isinstance(line.leaves, WhenFull | Passing)
+            holds[step] = holds[then] + isinstance(line.leaves, WhenFull | WhenComplete | Passing)
             dwell = network.dock_hours(line, end) + (network.transfer_hours(end) if then != NONE else 0.0)
+            dwell += sum((line.service.stop_minutes or ())[ride.board : ride.alight - 1]) / 60
             place = (line.queues[ride.board], ride.alight, then, self.backups.get(step, NONE))
             time = (line.in_traffic, sum(line.hours[ride.board : ride.alight]), dwell)
             rows.append((*place, remaining[then], holds[then], step in self.shunned, *time))

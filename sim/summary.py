@@ -68,7 +68,7 @@ def _days(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) -> p
 def _costs(plan: Plan, accounts: Sequence[Accounts]) -> pd.DataFrame:
     zero = np.zeros_like(accounts[0].quantities["released"])
     rows = []
-    for component in plan.costs | accounts[0].costs:
+    for component in dict.fromkeys([*plan.costs, *(name for books in accounts for name in books.costs)]):
         cost = Estimate.of(np.array([books.costs.get(component, zero) for books in accounts]))
         rows.append((component, plan.costs.get(component, 0.0), cost.mean, cost.low, cost.high))
     return pd.DataFrame(rows, columns=["component", "planned", "mean", "low", "high"])
@@ -89,7 +89,7 @@ def _lines(experiment: Experiment, accounts: Sequence[Accounts], periods: int) -
             "fill": _ratio(mean["peak_loads"], offered),
             "cost": mean["cost"],
             "wait_hours": _ratio(mean["waited"], mean["carried"]),
-            "distance": mean["trips"] * [line.length for line in lines],
+            "distance": mean["distance"],
             "peak_loads": mean["peak_loads"],
             "offered": offered,
         }

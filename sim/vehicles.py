@@ -1,149 +1,210 @@
 """Trips as SimPy processes; docks, crews and fleets as the resources that they queue for."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import simpy
 
-from sim import kernels
-from sim.chance import Chance, Source, lognormal
+from models.plan import Timetable
+from sim.chance import Chance
 from sim.ledger import Ledger
 from sim.network import Line, Network
 from sim.records import NONE, Reason
+from sim.roads import Roads
 from sim.yard import Yard
 
 Process = Generator[simpy.Event, Any, None]
 
 
+@dataclass(slots=True)
+class Trip:
+    """A vehicle under way. It keeps its own clock, and lets the world catch up wherever it meets others."""
+
+    line: Line
+    stop: int
+    now: float
+    urgency: float
+    load: int = NONE
+    aboard: float = 0.0
+    peak: float = 0.0
+    day: int = NONE
+    """Whose account it goes on: that of the day that released its most urgent freight, unless it is bought."""
+    vehicles: float = 1.0
+    spot: bool = False
+    distance: float = 0.0
+    unloading: float = 0.0
+    """Hours that its tariff leaves out."""
+
+
 class Vehicles:
     def __init__(self, env: simpy.Environment, network: Network, yard: Yard, ledger: Ledger, chance: Chance) -> None:
         self.env, self.network, self.yard, self.ledger = env, network, yard, ledger
-        self._roads = Roads(network, yard, chance)
-        spread = network.settings.uncertainty.dock_cv
-        self._dock_noise = {node: chance.dock_noise(spread, node) for node in network.hubs}
+        spread = network.settings.uncertainty
+        self._roads = Roads(yard.speeds, spread, chance)
+        self._dock_noise = {node: chance.dock_noise(spread.dock_cv, node) for node in network.hubs}
         self._transfer_hours = {node: network.transfer_hours(node) for node in network.hubs}
-        hubs = network.hubs if network.causes.operations else {}
-        self._doors = {node for node, hub in hubs.items() if hub.open or hub.dock_minutes}
+        self._hubs = hubs = network.hubs if network.causes.operations else {}
         self._docks = {
             (node, mode): simpy.Resource(env, count) for node, hub in hubs.items() for mode, count in hub.docks.items()
         }
         self._crews = {node: simpy.PriorityResource(env, hub.crew) for node, hub in hubs.items() if hub.crew}
+        self._fleets: dict[str | int, simpy.PriorityResource] = {}
         self._needs = [list(self._needed(line)) for line in network.lines]
         self._meets_others = [
             bool(needs) or line.boardings > 1 or any((n, line.vehicle.mode) in self._docks for n in line.stops[1:])
             for line, needs in zip(network.lines, self._needs, strict=True)
         ]
 
+    def send(self, line: Line, stop: int = 0) -> None:
+        """Start a vehicle for the freight that waits at a stop."""
+        trip = self._loaded(line, stop, line.room)
+        trip.vehicles = line.vehicles_for(trip.aboard)
+        self._start(trip)
+
+    def run_bought(self, line: Line, timetable: Timetable, day: int) -> None:
+        """Start the vehicles that the plan has bought for this time, with or without freight."""
+        count = timetable.vehicles or 0
+        departures = [1] * count if self.network.causes.operations else [count]
+        limit = timetable.limit if timetable.limit and self.network.causes.operations else math.inf
+        for bought in departures:
+            trip = self._loaded(line, 0, min(line.room, limit))
+            trip.day, trip.vehicles = day, line.vehicles_for(trip.aboard, bought)
+            limit -= trip.aboard
+            self._start(trip)
+
+    def hire(self, line: Line) -> None:
+        """Start a spot vehicle. It calls only where it has freight to deliver."""
+        trip = self._loaded(line, 0, line.room)
+        trip.spot = True
+        self._start(trip)
+
     def _needed(self, line: Line) -> Iterator[tuple[simpy.PriorityResource, Reason]]:
         """What a trip holds from start to end. The most urgent load gets it first."""
-        if line.service.fleet and self.network.causes.operations:
-            yield simpy.PriorityResource(self.env, line.service.fleet), Reason.FLEET
-        if line.service.crewed and line.stops[0] in self._crews:
+        service = line.service
+        if service.fleet and self.network.causes.operations:
+            fleet = simpy.PriorityResource(self.env, service.fleet)
+            yield self._fleets.setdefault(service.pool or line.number, fleet), Reason.FLEET
+        if service.crewed and line.stops[0] in self._crews:
             yield self._crews[line.stops[0]], Reason.CREW
 
-    def send(self, line: Line, day: int | None = None, count: int = 1, stop: int = 0) -> None:
-        """Load a vehicle and start its trip.
+    def _loaded(self, line: Line, stop: int, room: float) -> Trip:
+        trip = Trip(line, stop, self.env.now, self.yard.leave_by(line.queues[stop]))
+        self._board(trip, room)
+        return trip
 
-        `count` vehicles that the plan pays for anyway go on the account of `day`. Any other trip goes on the
-        account of the day that released its most urgent freight.
-        """
-        queue, now = line.queues[stop], self.env.now
-        urgency = self.yard.leave_by(queue)
-        load, quantity, transferred, first_day = self.yard.board(queue, now, line.room, NONE)
-        self.ledger.stock(line.stops[stop], -transferred, now)
-        share = float(count)
-        if day is None and line.room == math.inf and line.vehicle.capacity:
-            share = quantity / line.vehicle.capacity  # divisible freight pays for its part of a full vehicle
-        trip = self._trip(line, stop, load, quantity, first_day if day is None else day, share, urgency)
-        if self._meets_others[line.number]:
-            self.env.process(trip)
+    def _start(self, trip: Trip) -> None:
+        if self._meets_others[trip.line.number]:
+            self.env.process(self._travel(trip))
         else:
-            next(trip, None)  # it never waits for an event, so it needs none: most trips, and most of the speed
+            next(self._travel(trip), None)  # it never waits for an event, so it needs none; most trips are so
 
-    def _trip(
-        self, line: Line, first: int, load: int, aboard: float, day: int, share: float, urgency: float
-    ) -> Process:
-        """A vehicle keeps its own clock, `now`, and lets the world catch up wherever it meets others."""
-        env, yard = self.env, self.yard
+    def _travel(self, trip: Trip) -> Process:
+        line, home, called = trip.line, trip.line.stops[0], trip.now
         claims = []
-        for resource, reason in self._needs[line.number]:
-            claims.append(claim := resource.request(priority=urgency))  # type: ignore[arg-type]
-            yield from self._queue(claim, load, reason, line.stops[0])
+        for resource, reason in () if trip.spot else self._needs[line.number]:
+            claims.append(claim := resource.request(priority=trip.urgency))  # type: ignore[arg-type]
+            yield from self._queue(trip, claim, reason, home)
 
-        now = started = env.now
-        peak = aboard
-        for stop in range(first + 1, len(line.stops)):
-            node, hours = line.stops[stop], line.hours[stop - 1]
-            if line.in_traffic:
-                hours, expected = self._roads.hours(line.stops[stop - 1], node, now, hours)
-                yard.delay(load, hours - expected, Reason.TRAFFIC, line.stops[stop - 1])
-            now += hours
-
-            if load != NONE:
-                if node in self._doors:
-                    now = yield from self._unload(line, node, load, now)
-                load, quantity, staying = yard.alight(load, stop, now, now + self._transfer_hours.get(node, 0.0))
-                self.ledger.stock(node, staying, now)
-                aboard -= quantity
-            if stop < line.boardings:
-                yield self._until(now)
-                load, quantity, transferred, its_day = yard.board(line.queues[stop], now, line.room - aboard, load)
-                self.ledger.stock(node, -transferred, now)
-                aboard += quantity
-                peak, day = max(peak, aboard), its_day if day == NONE else day
+        started = trip.now
+        for stop in self._itinerary(trip):
+            self._drive(trip, stop)
+            if trip.load != NONE and line.stops[stop] in self._hubs:
+                yield from self._call_at_hub(trip)
+            elif trip.load != NONE:
+                self._serve(trip, started, pace=0.0)
+            if stop < line.boardings and not trip.spot:
+                yield self._until(trip.now)
+                self._board(trip, line.room - trip.aboard)
 
         if claims:
-            yield self._until(now)
+            yield self._until(trip.now)
             for claim in claims:
                 claim.resource.release(claim)
-        self.ledger.trip(day, line.number, share, now - started, peak)
+        if line.service.crewed and home in self._hubs:
+            self._note_overtime(trip, home, called, crew=True)
+        distance = trip.distance if line.service.counted_distance is None else line.length
+        hours = trip.now - started - trip.unloading
+        self.ledger.trip(trip.day, line.number, trip.spot, trip.vehicles, distance, hours, trip.peak)
 
-    def _unload(self, line: Line, node: int, load: int, now: float) -> Generator[simpy.Event, Any, float]:
-        """Wait for the hub to open and for a dock, and hold that while unloading. Returns when that ends."""
-        if hours := self.network.hubs[node].open:
-            since = (now - hours[0]) % self.network.period
-            if since > hours[1] - hours[0] + kernels.SLACK:
-                self.yard.delay(load, self.network.period - since, Reason.CLOSED, node)
-                now += self.network.period - since
-        if not (unloading := self.network.dock_hours(line, node)):
-            return now
-        unloading *= next(self._dock_noise[node])
-        if not (docks := self._docks.get((node, line.vehicle.mode))):
-            return now + unloading
-        yield self._until(now)
-        with docks.request() as claim:
-            yield from self._queue(claim, load, Reason.DOCK, node)
-            yield self.env.timeout(unloading)
-        return self.env.now
+    def _itinerary(self, trip: Trip) -> Sequence[int]:
+        stops = len(trip.line.stops)
+        if trip.spot:
+            return sorted({*self.yard.stops_wanted(trip.load, stops), stops - 1})
+        return range(trip.stop + 1, stops)
 
-    def _queue(self, claim: simpy.Event, load: int, reason: Reason, node: int) -> Process:
+    def _board(self, trip: Trip, room: float) -> None:
+        line = trip.line
+        trip.load, quantity, transferred, day = self.yard.board(line.queues[trip.stop], trip.now, room, trip.load)
+        self.ledger.stock(line.stops[trip.stop], -transferred, trip.now)
+        trip.aboard += quantity
+        trip.peak = max(trip.peak, trip.aboard)
+        if trip.day == NONE:
+            trip.day = day
+
+    def _drive(self, trip: Trip, stop: int) -> None:
+        line = trip.line
+        start, end = line.stops[trip.stop], line.stops[stop]
+        if stop == trip.stop + 1:
+            distance, hours = line.distances[trip.stop], line.hours[trip.stop]
+        else:  # a short cut, at the tour's own pace
+            distance = float(self.network.distance[start, end])
+            hours = distance * sum(line.hours) / (sum(line.distances) or 1.0)
+        if line.in_traffic:
+            hours, expected = self._roads.hours(start, end, trip.now, hours)
+            self.yard.delay(trip.load, hours - expected, Reason.TRAFFIC, start)
+        trip.stop, trip.now, trip.distance = stop, trip.now + hours, trip.distance + distance
+
+    def _serve(self, trip: Trip, started: float, pace: float) -> None:
+        """Hand over the freight for this stop. A stop that has none takes no time."""
+        line, hop, now = trip.line, trip.stop - 1, trip.now
+        service, node = line.service, line.stops[trip.stop]
+        if service.earliest and (earliest := service.earliest[hop]) is not None:
+            now = max(now, self.network.period_start(started) + earliest)
+        ready = now + self._transfer_hours.get(node, 0.0)
+        trip.load, quantity, staying = self.yard.alight(trip.load, trip.stop, now, ready, pace)
+        if not quantity:
+            return
+        self.ledger.stock(node, staying, now)
+        trip.aboard -= quantity
+        if service.stop_minutes and (planned := service.stop_minutes[hop] / 60):
+            parking = self._roads.parking(node, planned) if line.in_traffic else planned
+            self.yard.delay(trip.load, parking - planned, Reason.PARKING, node)
+            now += parking
+        # The models have a hub take in all of a vehicle's freight at once.
+        unloading = quantity * (pace if node in self._transfer_hours else service.unload_minutes / 60)
+        trip.now, trip.unloading = now + unloading, trip.unloading + unloading
+
+    def _call_at_hub(self, trip: Trip) -> Process:
+        """Wait for the hub to open and for a dock, and hold that while unloading."""
+        line, node = trip.line, trip.line.stops[trip.stop]
+        hub, arrived = self._hubs[node], trip.now
+        if hub.open and (opens := self.network.session(node, arrived)[0]) > arrived:
+            if not hub.overtime:  # there, to come early is no mishap
+                self.yard.delay(trip.load, opens - arrived, Reason.CLOSED, node)
+            trip.now = opens
+        if docks := self._docks.get((node, line.vehicle.mode)):
+            yield self._until(trip.now)
+            yield from self._queue(trip, claim := docks.request(), Reason.DOCK, node)
+        if hub.dock_minutes:
+            trip.now += self.network.dock_hours(line, node) * next(self._dock_noise[node])
+        self._serve(trip, arrived, pace=line.service.unload_minutes / 60)
+        self._note_overtime(trip, node, arrived, crew=False)
+        if docks:
+            yield self._until(trip.now)
+            docks.release(claim)
+
+    def _note_overtime(self, trip: Trip, node: int, since: float, crew: bool) -> None:
+        if self._hubs[node].overtime:
+            self.ledger.overtime(trip.day, node, trip.now - self.network.session(node, since)[1], crew)
+
+    def _queue(self, trip: Trip, claim: simpy.Event, reason: Reason, node: int) -> Process:
         since = self.env.now
         yield claim
-        self.yard.delay(load, self.env.now - since, reason, node)
-        self.ledger.wait(node, reason, since, self.env.now - since)
+        trip.now = self.env.now
+        self.yard.delay(trip.load, trip.now - since, reason, node)
+        self.ledger.wait(node, reason, since, trip.now - since)
 
     def _until(self, time: float) -> simpy.Timeout:
         return self.env.timeout(max(time - self.env.now, 0.0))
-
-
-class Roads:
-    """Travel times: the hour's speed, the day's weather, and the luck of the trip."""
-
-    def __init__(self, network: Network, yard: Yard, chance: Chance) -> None:
-        self._speeds, self._chance = yard.speeds, chance
-        self._spread = network.settings.uncertainty
-        self._weather: dict[int, float] = {}
-        self._luck: dict[tuple[int, int], Iterator[float]] = {}
-
-    def hours(self, start: int, end: int, now: float, free_hours: float) -> tuple[float, float]:
-        """How long a trip takes, and how long it does on average at this time of day."""
-        day = max(0, int(now // 24))
-        if day not in self._weather:
-            rng = self._chance.stream(Source.WEATHER, day)
-            self._weather[day] = lognormal(rng, self._spread.traffic_cv, 1).item()
-        if (start, end) not in self._luck:
-            self._luck[start, end] = self._chance.trip_noise(self._spread.travel_cv, start, end)
-        noise = self._weather[day] * next(self._luck[start, end])
-        actual = kernels.drive(self._speeds, now, free_hours * noise) - now
-        return max(actual, 0.0), kernels.drive(self._speeds, now, free_hours) - now

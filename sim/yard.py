@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.case import Floats
-from models.plan import OnDemand, Passing, Timetable, WhenFull
+from models.plan import OnDemand, Passing, Timetable, WhenComplete, WhenFull
 from sim import kernels
 from sim.chance import DailyCurve
 from sim.demand import Release
@@ -25,7 +25,8 @@ class Yard:
         self._rows: NDArray[Any] = np.zeros(0, SHIPMENT)
         self._leave_by = self._rows["leave_by"]
         self.speeds = DailyCurve(network.settings.traffic.speed_factor).totals
-        self._queues, self._times = _empty_queues(network, routes, self.speeds)
+        self._queues, times = _empty_queues(network, routes, self.speeds)
+        self._chart = (self._steps, self._queues, times, self.speeds)
         self._heads, self._loads = self._queues["head"], self._queues["load"]
         self.wake_load, self.wake_time = self._queues["wake_load"], self._queues["wake_time"]
         self._woken = np.zeros(network.queue_count, np.int64)
@@ -43,6 +44,11 @@ class Yard:
         """When the most urgent freight in a queue must go; infinite if there is none."""
         head = self._heads.item(queue)
         return math.inf if head == NONE else self._leave_by.item(head)
+
+    def complete(self, queue: int) -> bool:
+        """Whether nothing more will come from the day of a queue's most urgent freight."""
+        head = self._heads.item(queue)
+        return head != NONE and self.tally["expected"].item(self._rows["day"].item(head), queue) <= 0
 
     def busy(self) -> bool:
         return bool((self._rows["state"] == State.LIVE).any())
@@ -65,8 +71,8 @@ class Yard:
         slots = self._free_rows(len(new))
         self._rows[slots] = new
         if len(moving := slots[new["state"] == State.LIVE]):
-            self._rows["left"][moving[:-1]] = moving[1:]  # a sorted list is a heap already
-            self._heads[-1] = kernels.merge(self._rows, self._heads.item(-1), moving.item(0))
+            self._rows["left"][moving[:-1]] = moving[1:]
+            kernels.announce(self._rows, self._steps, self._queues, self.tally, moving.item(0))
             self.next_ready = min(self.next_ready, self._rows["key"].item(moving[0]))
 
     def collect(self) -> NDArray[Any]:
@@ -85,19 +91,26 @@ class Yard:
     def admit(self, until: float) -> tuple[float, list[int]]:
         """Let time pass for the freight, up to `until` or the moment when some queues need their dispatcher."""
         time, count, self.next_ready = kernels.admit(
-            self._rows, self._steps, self._queues, self.tally, self._times, self.speeds,
-            self._caution, self._hold, until, self._woken,
-        )  # fmt: skip
+            self._rows, self._chart, self._caution, self.tally, self._hold, until, self._woken
+        )
         return time, self._woken[:count].tolist() if count else []
 
     def board(self, queue: int, now: float, room: float, load: int) -> tuple[int, float, float, int]:
         return kernels.board(self._rows, self._queues, self.tally, queue, now, room, load)
 
-    def alight(self, load: int, stop: int, now: float, ready: float) -> tuple[int, float, float]:
-        rest, quantity, staying = kernels.alight(self._rows, self._steps, self._queues, load, stop, now, ready)
+    def alight(self, load: int, stop: int, now: float, ready: float, pace: float) -> tuple[int, float, float]:
+        rest, quantity, staying = kernels.alight(self._rows, self._steps, self._queues, load, stop, now, ready, pace)
         if staying and ready < self.next_ready:
             self.next_ready = ready
         return rest, quantity, staying
+
+    def stops_wanted(self, load: int, stops: int) -> list[int]:
+        wanted = np.zeros(stops, np.bool_)
+        kernels.mark_stops(self._rows, self._steps, load, wanted)
+        return np.flatnonzero(wanted).tolist()
+
+    def postpone(self, queue: int, now: float) -> None:
+        kernels.postpone(self._rows, self._chart, queue, now)
 
     def delay(self, load: int, hours: float, reason: Reason, node: int) -> None:
         if hours > 0:
@@ -108,13 +121,10 @@ class Yard:
         self.next_ready = min(self.next_ready, now)
 
     def can_reroute(self, queue: int, now: float) -> bool:
-        return kernels.can_reroute(*self._map(), queue, now)
+        return kernels.can_reroute(self._rows, self._chart, self._caution, queue, now)
 
     def top_up(self, queue: int, now: float, capacity: float) -> None:
-        kernels.top_up(*self._map(), queue, now, capacity)
-
-    def _map(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], Floats, Floats, float]:
-        return self._rows, self._steps, self._queues, self._times, self.speeds, self._caution
+        kernels.top_up(self._rows, self._chart, self._caution, queue, now, capacity)
 
     def _free_rows(self, count: int) -> NDArray[np.intp]:
         missing = count - np.count_nonzero(self._rows["state"] == State.FREE)
@@ -138,14 +148,17 @@ def _empty_queues(network: Network, routes: Routes, speeds: Floats) -> tuple[NDA
             queue = queues[number]
             queue["service"], queue["node"] = line.number, line.stops[stop]
             queue["unsure"] = isinstance(leaves, Passing)
-            queue["by_day"] = isinstance(leaves, OnDemand) and not network.causes.operations
-            if isinstance(leaves, WhenFull | Passing):
-                wait = leaves.longest_wait_hours
+            queue["awaits"] = isinstance(leaves, WhenComplete)
+            queue["by_day"] = isinstance(leaves, OnDemand | WhenComplete) and not network.causes.operations
+            if isinstance(leaves, WhenFull | WhenComplete | Passing):
+                wait = getattr(leaves, "longest_wait_hours", None)
                 queue["holds"], queue["longest_wait"] = True, network.period if wait is None else wait
-            if isinstance(planned, Passing) and not network.causes.taxis and planned.allowance is not None:
+            if isinstance(planned, Passing | OnDemand) and not queue["unsure"] and planned.allowance is not None:
                 queue["allowance"] = planned.allowance * (1 + 1e-7) + 1e-7
             if isinstance(leaves, Timetable):
                 starts, queue["cycle"] = network.timetable(leaves)
+                queue["cycle_start"] = network.planned_release
+                queue["spot"] = stop == 0 and leaves.spot_from is not None and network.causes.operations
                 ahead = sum(line.hours[:stop])
                 queue["times_from"], queue["times_to"] = len(times), len(times) + len(starts)
                 times += [kernels.drive(speeds, t, ahead) if line.in_traffic else t + ahead for t in starts]

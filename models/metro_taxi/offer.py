@@ -7,6 +7,8 @@ from models.errors import InputError
 from models.metro_taxi.parameters import METRO_KM_PER_HOUR, TAXI_CO2_PER_KM, TRUCK_CO2_PER_KM, MetroTaxiCase
 from models.plan import Charge, Facility, Fee, Passing, Plan, Service, Timetable, Vehicle
 
+HANDLING_MINUTES = 10.0
+
 
 class Offer:
     """Prices and supply for every node and link. A matrix has origins down the side."""
@@ -63,7 +65,7 @@ class Offer:
             fees=(Fee(component="hubs", rate=self.hub_cost[node]),),
             docks={"truck": operations.docks} if operations.docks else {},
             dock_minutes=operations.dock_minutes,
-            handling_minutes=operations.handling_minutes,
+            handling_minutes=operations.handling_or(HANDLING_MINUTES),
         )
 
     def lane_id(self, mode: str, start: int, end: int) -> str:

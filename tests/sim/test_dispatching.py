@@ -125,7 +125,7 @@ def test_freight_without_a_route_is_undelivered():
 def test_hopeless_freight_is_named_and_still_consolidated():
     case = world({"A": 0, "B": 50}, {"AB": 40}, operations=WORKING_DAY)
     result = outcome(case, network([lane("t", "AB")], [route("AB", "t", within_hours=2.0)]))
-    assert reasons(result) == {"its route is too slow for the deadline, even without waiting": 40}
+    assert reasons(result) == {"its route is too slow for the deadline at that hour, even without waiting": 40}
     assert service(result, "t")["trips"] <= 5
 
 
