@@ -1,0 +1,17 @@
+"""Trucks to every door: vehicle routing with time windows, and the baseline of any micro-hubs case."""
+
+from models.model import Model
+from models.vrptw.audit import audit
+from models.vrptw.conversion import restate
+from models.vrptw.parameters import TABLES, Vrptw, problems
+
+MODEL = Model(
+    name="vrptw",
+    parameters=Vrptw,
+    tables=TABLES,
+    problems=problems,
+    methods={"search": "models.vrptw.search:solve"},
+    choose=lambda case: "search",
+    audit=audit,
+    restate=restate,
+)

@@ -1,0 +1,62 @@
+"""What a vrptw case holds: all that a micro-hubs case may, so that any of those opens as it is."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.case import Case
+from models.micro_hubs.parameters import TABLES, TRUCK_CO2_PER_KM, Cart, MicroHubs, Switch, Truck
+from models.schema import format_clock
+
+__all__ = ["TABLES", "TRUCK_CO2_PER_KM", "RoutedTruck", "Vrptw", "VrptwCase", "problems"]
+
+MOST_LOADS = 20_000
+
+
+class RoutedTruck(Truck):
+    reload: Switch = True
+    """Whether a truck that is back at the depot may take another load."""
+    split: Switch = True
+    """Whether several loads may serve one customer."""
+
+
+class Vrptw(MicroHubs):
+    truck: RoutedTruck
+    cart: Cart | None = None  # type: ignore[assignment]
+    """Not used."""
+
+
+VrptwCase = Case[Vrptw]
+
+
+def problems(case: VrptwCase) -> Iterator[str]:
+    nodes, depots = case.nodes, case.with_role("depot")
+    if len(depots) != 1:
+        yield f'nodes.csv, column role: exactly one node must be the "depot", but {len(depots)} are.'
+    elif not np.isnan(nodes["earliest"].iloc[depots[0]]):
+        yield (
+            f'nodes.csv, column earliest: leave it empty for the depot "{case.ids[depots[0]]}", '
+            "which opens slot_hours before the first of slot_starts."
+        )
+
+    customers = nodes[nodes["role"] == "customer"]
+    if not customers["quantity"].any():
+        yield 'nodes.csv: there is no demand. Give at least one node the role "customer" and a quantity above 0.'
+    elif len(blank := customers[customers["quantity"].isna()]):
+        yield f"nodes.csv, column quantity: it is empty for customer {_first(blank['id'].tolist())}. Give 0 or more."
+    if len(backward := customers[customers["earliest"] > customers["deadline"]]):
+        opens, due = map(format_clock, backward[["earliest", "deadline"]].iloc[0])
+        yield (
+            f"nodes.csv, column earliest: {opens} is after the deadline of {due} for customer "
+            f'{_first(backward["id"].tolist())}. Write a time after midnight as, say, "25:30".'
+        )
+
+    if (loads := case.demand.sum() / case.parameters.truck.capacity) > MOST_LOADS:
+        yield (
+            f"case.toml, parameters.truck.capacity: the demand fills {loads:,.0f} trucks, and at most {MOST_LOADS:,} "
+            "can be routed. Check that the capacity and the quantities are in the same unit."
+        )
+
+
+def _first(ids: list[str]) -> str:
+    return f'"{ids[0]}"' + (f" (and {len(ids) - 1:,} more)" if len(ids) > 1 else "")

@@ -1,0 +1,110 @@
+"""The day in the whole numbers that PyVRP needs.
+
+Durations and quantities round up and limits round down, so that what is feasible there is feasible in floats.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyvrp
+from pyvrp import Activity, ActivityType
+
+from models.vrptw.day import Day, Shift
+
+TICKS_AN_HOUR = 360_000
+"""Whole seconds and decimal minutes, in which windows and benchmarks are written, lose nothing."""
+TYPICAL_HOP_COST = 1e6
+CAPACITY_DIGITS = 6
+NOISE = 1e-6
+"""The part of a step that is a float's error, and no reason to round."""
+
+
+class Scaled:
+    """PyVRP's problem, with at most `trucks` trucks. Its clients are `day.visits`, and its clock starts at opening.
+
+    A hop's "distance" is its price, with `fixed` on the hops that leave the depot, so that a reload pays it too.
+    PyVRP charges `per_hour` on unloading as well, which adds the same to every plan.
+    """
+
+    def __init__(self, day: Day, trucks: int, reloading: bool) -> None:
+        self.day, truck = day, day.truck
+        nodes = np.array([day.depot, *day.customers])
+        hops = np.ix_(nodes, nodes)
+        hours, price = day.hop_hours[hops], truck.per_distance * day.case.distance[hops]
+
+        typical = (price + truck.per_hour * hours).mean() + truck.fixed / len(nodes)
+        money = TYPICAL_HOP_COST / (typical or 1.0)
+        if tick_cost := round(truck.per_hour * money / TICKS_AN_HOUR):
+            money = tick_cost * TICKS_AN_HOUR / truck.per_hour
+        else:  # an hour costs so little beside a hop that only the hours of the hops themselves are priced
+            price += truck.per_hour * hours
+        price[0] += truck.fixed
+        durations, prices = _up(hours * TICKS_AN_HOUR), np.rint(price * money).astype(np.int64)
+        for matrix in (durations, prices):
+            np.fill_diagonal(matrix, 0)
+
+        units = 10.0 ** (CAPACITY_DIGITS - math.floor(math.log10(truck.capacity)))
+        capacity = int(_down(truck.capacity * units))
+        location = {node: number for number, node in enumerate(nodes.tolist())}
+        clients = [
+            pyvrp.Client(
+                location[visit.node],
+                delivery=[min(int(_up(visit.quantity * units)), capacity)],
+                service_duration=int(_up(visit.quantity * day.unload_hours * TICKS_AN_HOUR)),
+                **self._window(visit.node),
+            )
+            for visit in day.visits
+        ]
+        fleet = pyvrp.VehicleType(
+            trucks,
+            [capacity],
+            unit_duration_cost=tick_cost,
+            reload_depots=[0] if reloading else [],
+            **self._window(day.depot),
+        )
+        locations = [pyvrp.Location(0, 0)] * len(nodes)  # the search reads only the matrices
+        self.data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [fleet], [prices], [durations])
+
+        hop_cost = max(prices.mean() + tick_cost * durations.mean(), 1.0)
+        self.tick_worth = hop_cost / max(_up(day.driving[hops] * TICKS_AN_HOUR).mean(), 1.0)
+        """What a tick of driving costs, roughly: the scale of a penalty for lateness."""
+        self.unit_worth = hop_cost / np.mean([client.delivery[0] for client in clients]).clip(1.0)
+        """What a hop costs for each unit that it delivers, roughly: the scale of a penalty for overloading."""
+
+    def solution(self, shifts: Sequence[Sequence[Sequence[int]]]) -> pyvrp.Solution:
+        """From each truck's loads, as positions in `day.visits`."""
+        routes = []
+        for shift in shifts:
+            activities = []
+            for load in shift:
+                activities += [Activity(ActivityType.DEPOT, 0), *(Activity(ActivityType.CLIENT, i) for i in load)]
+            routes.append(pyvrp.Route(self.data, activities[1:], 0))
+        return pyvrp.Solution(self.data, routes)
+
+    def shifts(self, solution: pyvrp.Solution) -> list[Shift]:
+        shifts: list[Shift] = []
+        for route in solution.routes():
+            loads: list[list[Any]] = [[] for _ in range(route.num_trips())]
+            for activity in route:
+                if activity.is_client():
+                    loads[activity.trip].append(self.day.visits[activity.idx])
+            shifts.append([load for load in loads if load])
+        return shifts
+
+    def _window(self, node: int) -> dict[str, Any]:
+        day = self.day
+        early = max(0, int(_up((day.earliest[node] - day.opens) * TICKS_AN_HOUR)))
+        if math.isinf(day.deadline[node]):
+            return {"tw_early": early}
+        late = int(_down((day.deadline[node] - day.opens) * TICKS_AN_HOUR))
+        return {"tw_early": min(early, late), "tw_late": late}
+
+
+def _up(steps: Any) -> Any:
+    return np.ceil(steps - NOISE).astype(np.int64)
+
+
+def _down(steps: Any) -> Any:
+    return np.floor(steps + NOISE).astype(np.int64)
