@@ -30,7 +30,7 @@ class Work:
 def service_costs(network: Network, planned: Work, spot: Work, carried: Floats) -> dict[str, Floats]:
     """For each component, the cost by day and line."""
     costs: dict[str, Floats] = defaultdict(lambda: np.zeros_like(carried))
-    hiring = spot.trips.any(axis=0)
+    hired = spot.trips.sum(axis=0)
     for line in network.lines:
         own = (slice(None), line.number)
         hub = network.hubs.get(line.stops[0]) if line.service.crewed else None
@@ -41,7 +41,7 @@ def service_costs(network: Network, planned: Work, spot: Work, carried: Floats) 
                 costs[charge.component][own] += rate * carried[own]
             elif charge.per != "hour" or charge.component not in salaried:
                 costs[charge.component][own] += rate * planned.amount(charge.per)[own]
-                if hiring[line.number]:
+                if hired[line.number]:
                     costs[SPOT][own] += network.settings.operations.spot_factor * rate * spot.amount(charge.per)[own]
     return costs
 
@@ -50,7 +50,11 @@ def facility_costs(network: Network, started: Floats, transferred: Floats) -> di
     """For each component, the cost by day, from the quantities by day and node."""
     costs: dict[str, Floats] = defaultdict(lambda: np.zeros(len(started)))
     for node, hub in network.hubs.items():
-        amounts = {"period": 1.0, "transfer": transferred[:, node], "release": started[:, node]}
+        amounts: dict[str, Floats | float] = {
+            "period": 1.0,
+            "transfer": transferred[:, node],
+            "release": started[:, node],
+        }
         for fee in hub.fees:
             costs[fee.component] += fee.rate * amounts.get(fee.per, 0.0)
         for fee in _crew_fees(network, hub):
