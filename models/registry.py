@@ -6,6 +6,7 @@ from models.model import Model
 
 MODELS = {
     "metro-taxi": "models.metro_taxi:MODEL",
+    "micro-hubs": "models.micro_hubs:MODEL",
     "vrptw": "models.vrptw:MODEL",
 }
 

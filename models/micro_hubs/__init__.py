@@ -1,1 +1,29 @@
 """Leased rooms and handcarts: the last-mile model of Kaisar and Charisis (2020)."""
+
+from models.micro_hubs.audit import audit
+from models.micro_hubs.conversion import restate
+from models.micro_hubs.offer import Offer
+from models.micro_hubs.parameters import TABLES, MicroHubs, MicroHubsCase
+from models.micro_hubs.problems import problems
+from models.model import Baseline, Model
+
+MOST_PAIRS_FOR_EXACT = 1000
+
+
+def choose(case: MicroHubsCase) -> str:
+    """`exact` while there are so few pairs of a lease and a customer that it takes a few seconds."""
+    offer = Offer(case)
+    return "exact" if len(offer.leases) * len(offer.customers) <= MOST_PAIRS_FOR_EXACT else "search"
+
+
+MODEL = Model(
+    name="micro-hubs",
+    parameters=MicroHubs,
+    tables=TABLES,
+    problems=problems,
+    methods={"exact": "models.micro_hubs.exact:solve", "search": "models.micro_hubs.search:solve"},
+    choose=choose,
+    audit=audit,
+    restate=restate,
+    baselines={"vrptw": Baseline(overrides=lambda case: {"model": "vrptw"})},
+)

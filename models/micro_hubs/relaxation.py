@@ -1,0 +1,236 @@
+"""The Lagrangian bound, and the dive that rounds its leases.
+
+Put a price on each customer, and every lease faces a fractional knapsack of its own, solved for all truck counts
+in one pass; each hub then takes its most profitable slot, or none. Lockers, `max_customers`, and the least numbers
+of trucks and of leases in all are priced too. Any prices give a lower bound. The volume algorithm raises it toward
+the LP's, and its average of the choices made approaches the LP's solution.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from models.case import Floats, Ints
+from models.compiled import compiled
+from models.micro_hubs.market import DOOR, LOCKER, Market
+from models.micro_hubs.offer import DUST
+
+FIRST_STEP = 0.1
+PATIENCE = 10
+SURE = 0.9
+NEGLIGIBLE = 0.05
+
+
+class _Problem(NamedTuple):
+    """A market as a kernel takes it."""
+
+    door: Floats
+    locker: Floats
+    quantity: Floats
+    first_lease: Ints
+    rent: Floats
+    truck_cost: Floats
+    capacity: Floats
+    locker_capacity: Floats
+    most_trucks: Ints
+    truck_capacity: float
+    most_customers: int
+    least_trucks: int
+    least_leases: int
+
+
+@dataclass(frozen=True)
+class Prices:
+    """One for each row that is relaxed: customers; each lease's lockers; its customer limit; trucks; leases."""
+
+    values: Floats
+
+    @classmethod
+    def guess(cls, market: Market) -> Self:
+        """What each customer would cost in its cheapest lease, if that were full."""
+        full = market.rent + market.truck_cost * market.trucks_for(market.capacity)
+        a_unit = full / np.maximum(market.capacity, DUST)
+        customers = (market.price.min(axis=2) + np.outer(a_unit, market.quantity)).min(axis=0)
+        return cls(np.concatenate([customers, np.zeros(2 * len(market.hub) + 2)]))
+
+    def only(self, market: Market, leases: Ints, customers: Ints) -> "Prices":
+        rows = len(market.quantity) + leases
+        return Prices(self.values[np.concatenate([customers, rows, rows + len(market.hub), [-2, -1]])])
+
+
+class Relaxation:
+    def __init__(self, market: Market, prices: Prices) -> None:
+        self.market, self.prices, self.bound = market, prices, -np.inf
+        self._problem = _problem_of(market)
+        self._step = FIRST_STEP
+
+    def ascend(self, iterations: int, upper: float) -> None:
+        """Raise the bound, toward a known cost."""
+        values, unfixed = self.prices.values.copy(), np.zeros(len(self.market.hub), np.int64)
+        self.bound, self._step, _ = _ascend(self._problem, unfixed, values, upper, self._step, iterations)
+        self.prices = Prices(values)
+
+    def dive(
+        self, iterations: int, upper: float, noise: float, rng: np.random.Generator, spent: Callable[[], bool]
+    ) -> Ints | None:
+        """Trucks for each lease, by rounding up the surest and pricing again. None if they cannot beat `upper`."""
+        market, values = self.market, self.prices.values.copy()
+        trucks = np.zeros(len(market.hub), np.int64)
+        while not spent():
+            bound, _, chosen = _ascend(self._problem, trucks, values, upper, FIRST_STEP, iterations)
+            if bound >= upper * (1 - DUST):
+                break
+            # The share of choices that gave a lease n trucks or more, for each n above what it already has.
+            weight = np.cumsum(chosen[:, ::-1], axis=1)[:, ::-1] * (np.arange(chosen.shape[1]) > trucks[:, None])
+            enough = market.room(trucks).sum() >= market.quantity.sum() - DUST
+            if weight.max() < NEGLIGIBLE and enough and market.reaches[trucks > 0].any(axis=0).all():
+                return trucks
+            if not weight.any():
+                break
+            surest = np.unravel_index((weight * (1 + noise * rng.random(weight.shape))).argmax(), weight.shape)
+            rivals = (market.hub == market.hub[surest[0]]) & (np.arange(len(trucks)) != surest[0])
+            trucks += (weight > SURE).sum(axis=1) * ~rivals
+            trucks[surest[0]] = max(trucks[surest[0]], surest[1])
+        return None
+
+
+def _problem_of(market: Market) -> _Problem:
+    demand, first_lease = market.quantity.sum(keepdims=True), np.unique(market.hub, return_index=True)[1]
+    largest_first = np.sort(np.maximum.reduceat(market.capacity, first_lease))[::-1]
+    leases_for_demand = 1 + int((np.cumsum(largest_first + DUST) < demand).sum())
+    return _Problem(
+        door=np.ascontiguousarray(market.price[:, :, DOOR]),
+        locker=np.ascontiguousarray(market.price[:, :, LOCKER]),
+        quantity=market.quantity,
+        first_lease=np.append(first_lease, len(market.hub)),
+        rent=market.rent,
+        truck_cost=market.truck_cost,
+        capacity=market.capacity,
+        locker_capacity=market.locker_capacity,
+        most_trucks=market.trucks_for(market.capacity),
+        truck_capacity=float(market.truck_capacity),
+        most_customers=market.most_customers,
+        least_trucks=int(market.trucks_for(demand)[0]),
+        least_leases=max(leases_for_demand, -(-len(market.quantity) // market.most_customers)),
+    )
+
+
+@compiled
+def _ascend(
+    p: _Problem, fixed: Ints, prices: Floats, upper: float, step: float, iterations: int
+) -> tuple[float, float, Floats]:
+    """The volume algorithm, on `prices` in place, with at least the `fixed` trucks for each lease.
+
+    Returns the bound, the next step size, and how often each lease was chosen with each number of trucks.
+    """
+    customers, leases = len(p.quantity), len(p.rent)
+    slope, direction, trial = np.zeros(len(prices)), np.zeros(len(prices)), np.zeros(len(prices))
+    trucks, chosen = np.zeros(leases, np.int64), np.zeros((leases, p.most_trucks.max() + 1))
+    bound, failures = _evaluate(p, fixed, prices, direction, trucks), 0
+    for lease in range(leases):
+        chosen[lease, trucks[lease]] = 1.0
+    for iteration in range(iterations):
+        norm = 0.0
+        for row in range(len(prices)):
+            if row < customers or prices[row] > 0 or direction[row] > 0:
+                norm += direction[row] ** 2
+        if norm < DUST or bound >= upper:
+            break
+        length = step * min(upper - bound, 0.05 * upper) / norm
+        for row in range(len(prices)):
+            trial[row] = prices[row] + length * direction[row]
+            if row >= customers:
+                trial[row] = max(trial[row], 0.0)
+        value = _evaluate(p, fixed, trial, slope, trucks)
+
+        share, agreement = max(1 / (iteration + 2), 0.03), 0.0
+        for row in range(len(prices)):
+            agreement += slope[row] * (trial[row] - prices[row])
+            direction[row] += share * (slope[row] - direction[row])
+        for lease in range(leases):
+            for n in range(chosen.shape[1]):
+                chosen[lease, n] += share * ((n == trucks[lease]) - chosen[lease, n])
+        if value > bound:
+            bound, failures = value, 0
+            for row in range(len(prices)):
+                prices[row] = trial[row]
+            step = min(2.0, step * 1.2) if agreement > 0 else step
+        elif (failures := failures + 1) == PATIENCE:
+            step, failures = max(step * 0.7, 1e-4), 0
+    return bound, step, chosen
+
+
+@compiled
+def _evaluate(p: _Problem, fixed: Ints, prices: Floats, slope: Floats, trucks: Ints) -> float:
+    """The Lagrangian's value. Fills in its subgradient, and the trucks that each lease gets."""
+    customers, leases = len(p.quantity), len(p.rent)
+    unit = p.quantity.mean()  # Locker rows count in mean orders, to be of a size with the other rows.
+    value = prices[-2] * p.least_trucks + prices[-1] * p.least_leases
+    for row in range(len(slope)):
+        slope[row] = row < customers
+        value += slope[row] * prices[row]
+    slope[-2], slope[-1] = p.least_trucks, p.least_leases
+    order, gain = np.empty(customers, np.int64), np.empty(customers)
+
+    for hub in range(len(p.first_lease) - 1):
+        first, last, best, best_value, best_trucks = p.first_lease[hub], p.first_lease[hub + 1], -1, 0.0, 0
+        for lease in range(first, last):
+            trucks[lease] = 0
+            if fixed[lease]:
+                best, best_value = lease, np.inf
+        if best >= 0:
+            first, last = best, best + 1
+        for lease in range(first, last):
+            locker_price, place_price = prices[customers + lease] / unit, prices[customers + leases + lease]
+            count = _rank(p, lease, prices, locker_price, place_price, order, gain)
+            total = p.rent[lease] - prices[-1] - place_price * p.most_customers
+            total -= locker_price * p.locker_capacity[lease]
+            packed, load = 0, 0.0
+            for n in range(1, p.most_trucks[lease] + 1):
+                room = min(n * p.truck_capacity, p.capacity[lease])
+                total += p.truck_cost[lease] - prices[-2]
+                while packed < count and load + p.quantity[order[packed]] <= room:
+                    load += p.quantity[order[packed]]
+                    total -= gain[packed] * p.quantity[order[packed]]
+                    packed += 1
+                with_part = total - (gain[packed] * (room - load) if packed < count else 0.0)
+                if n >= fixed[lease] and with_part < best_value:
+                    best, best_value, best_trucks = lease, with_part, n
+        if best < 0:
+            continue
+
+        value += best_value
+        trucks[best] = best_trucks
+        locker_row, place_row = customers + best, customers + leases + best
+        slope[locker_row], slope[place_row] = -p.locker_capacity[best] / unit, -p.most_customers
+        slope[-2] -= best_trucks
+        slope[-1] -= 1
+        room, locker_price = min(best_trucks * p.truck_capacity, p.capacity[best]), prices[locker_row] / unit
+        for j in order[: _rank(p, best, prices, locker_price, prices[place_row], order, gain)]:
+            part = min(1.0, room / p.quantity[j])
+            room -= part * p.quantity[j]
+            slope[j] -= part
+            slope[place_row] += part
+            if p.locker[best, j] + locker_price * p.quantity[j] < p.door[best, j]:
+                slope[locker_row] += part * p.quantity[j] / unit
+    return value
+
+
+@compiled
+def _rank(
+    p: _Problem, lease: int, prices: Floats, locker_price: float, place_price: float, order: Ints, gain: Floats
+) -> int:
+    """Counts the customers on whom a lease would profit, and sorts them by `gain` a unit into `order`."""
+    door, locker, quantity, count = p.door[lease], p.locker[lease], p.quantity, 0
+    for j in range(len(quantity)):
+        profit = prices[j] - place_price - min(door[j], locker[j] + locker_price * quantity[j])
+        if profit > 0:
+            at, a_unit = count, profit / quantity[j]
+            while at and gain[at - 1] < a_unit:
+                order[at], gain[at] = order[at - 1], gain[at - 1]
+                at -= 1
+            order[at], gain[at] = j, a_unit
+            count += 1
+    return count
