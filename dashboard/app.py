@@ -7,9 +7,11 @@ from dash import Dash, Input, Output, dcc, html
 from dashboard.addresses import run_in
 from dashboard.guard import keep_local
 from dashboard.pages import notices
+from dashboard.pages.comparison import comparison
 from dashboard.pages.frame import frame
 from dashboard.pages.overview import overview
 from models.errors import InputError
+from twin.results import Comparison
 from twin.store import Store
 
 INDEX = """<!DOCTYPE html>
@@ -53,4 +55,4 @@ def page(store: Store, path: str) -> html.Div:
         run = store.open(run_id)
     except InputError as error:
         return frame(entries, None, notices.problem("This run cannot be shown", error.problems))
-    return frame(entries, run.id, overview(run))
+    return frame(entries, run.id, comparison(run) if isinstance(run, Comparison) else overview(run))

@@ -28,10 +28,13 @@ MODE_COLOURS = {
     **dict.fromkeys(["air", "plane"], SKY),
     "taxi": ORANGE,
     "cart": GREEN,
-    "bike": OLIVE,
+    "bike": BLUE,
+    "locker": ORANGE,
     "van": PINK,
 }
 SPARE_COLOURS = (GREEN, PINK, SKY, INDIGO, OLIVE, BLUE, ORANGE, RED, GREY, TEAL)
+COMPONENT_COLOURS = ("#27406b", "#5f86b8", "#a9c1e0", "#8a6f4d", "#cdb38b", "#5a6675", "#b4bcc7", "#6b4c7a", "#b79bc4")
+"""For costs that are not named after a mode."""
 
 
 def mode_colours(modes: Iterable[str]) -> dict[str, str]:

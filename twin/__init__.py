@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from models.case import Case
     from models.errors import InfeasibleError, InputError
     from models.plan import Plan
-    from twin.results import Check, Run, Simulation
+    from twin.results import Check, Comparison, Run, Simulation
     from twin.store import load_run, runs
+    from twin.studies.comparing import compare
     from twin.studies.inputs import check, load, load_plan, save_plan
     from twin.studies.planning import plan
     from twin.studies.running import run
@@ -25,12 +26,14 @@ __version__ = "0.1.0"
 __all__ = [
     "Case",
     "Check",
+    "Comparison",
     "InfeasibleError",
     "InputError",
     "Plan",
     "Run",
     "Simulation",
     "check",
+    "compare",
     "load",
     "load_plan",
     "load_run",
@@ -46,8 +49,9 @@ _HOMES = {
     "models.case": ["Case"],
     "models.errors": ["InfeasibleError", "InputError"],
     "models.plan": ["Plan"],
-    "twin.results": ["Check", "Run", "Simulation"],
+    "twin.results": ["Check", "Comparison", "Run", "Simulation"],
     "twin.store": ["load_run", "runs"],
+    "twin.studies.comparing": ["compare"],
     "twin.studies.inputs": ["check", "load", "load_plan", "save_plan"],
     "twin.studies.planning": ["plan"],
     "twin.studies.running": ["run"],

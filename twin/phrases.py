@@ -1,5 +1,6 @@
 """Results in words, the same on the command line and in the dashboard."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from models.case import Case
@@ -31,6 +32,16 @@ def percent(share: float) -> str:
     if share > 1 - 1e-9:
         return "100%"
     return f"{min(share, 0.9999):.2%}" if share >= 0.999 else f"{share:.1%}"
+
+
+def points(change: float, signed: bool = False) -> str:
+    """A change in a share, in percentage points."""
+    return figure(100 * change, 1, signed)
+
+
+def matchup(plans: Sequence[str]) -> str:
+    main, *others = plans
+    return f"{main} against {', '.join(others)}" if others else f"{main} alone"
 
 
 def verdict(result: Simulation) -> str:

@@ -13,9 +13,10 @@ from rich.table import Table
 from models.case import Case
 from models.plan import Plan
 from sim.outcome import Estimate
-from twin.phrases import CAUSE_LABELS, figure, percent, period_name, quality, verdict
+from twin.differences import Difference
+from twin.phrases import CAUSE_LABELS, figure, matchup, percent, period_name, points, quality, verdict
 from twin.plain import table, text
-from twin.results import Check, Run, Simulation
+from twin.results import Check, Comparison, Run, Simulation
 
 Report = Iterator[RenderableType]
 MOST_HUBS_NAMED = 20
@@ -49,12 +50,22 @@ def runs_report(listing: pd.DataFrame) -> Report:
         yield text("No runs are stored yet. Make one with: twin run city")
         return
     rows = [
-        (run.id, run.name, figure(run.planned_cost), figure(run.simulated_cost), percent(run.on_time))
+        (
+            run.id,
+            _title(run.name, run.plans),
+            figure(run.planned_cost),
+            figure(run.simulated_cost),
+            percent(run.on_time),
+        )
         for run in listing.itertuples()
     ]
     grid = table(["Run", "Case", "Planned", "Simulated", "On time"], rows, words=2)
     grid.columns[0].no_wrap = True  # so that an id can be copied
     yield grid
+
+
+def _title(case_name: str, plans: tuple[str, ...]) -> str:
+    return f"{case_name} ({matchup(plans)})" if plans else case_name
 
 
 @report.register
@@ -78,8 +89,63 @@ def _simulation(result: Simulation) -> Report:
     yield from _service(result)
     yield ""
     yield text(verdict(result), "bold")
-    days = f"{result.replications} × {result.days} {period_name(result.case)}s, seed {result.seed}"
-    yield text(f"Simulated {days}." + (f" Stored as {result.id}." if isinstance(result, Run) else ""), "dim")
+    yield text(_days(result) + (f" Stored as {result.id}." if isinstance(result, Run) else ""), "dim")
+
+
+@report.register
+def _comparison(result: Comparison) -> Report:
+    yield text(result.case.name, "bold")
+    for name, its in result.plans.items():
+        if its.plan.method:
+            yield text(f"{name}: planned by {its.plan.method} in {its.plan.seconds:.1f} s, {quality(its.plan)}.")
+    for name, reason in result.left_out.items():
+        yield text(f"{name} is left out, since it has no feasible plan: {reason}", "yellow")
+    yield ""
+    yield _side_by_side(result)
+    if result.differences:
+        yield ""
+        yield _differences(result)
+    yield ""
+    yield text(result.verdict, "bold")
+    yield text(f"{_days(result.main)} ± is the 95% interval. Stored as {result.id}.", "dim")
+
+
+def _side_by_side(result: Comparison) -> Table:
+    currency = result.case.settings.units.currency
+    money, miles = result.main.outcome.cost.mean, result.main.outcome.vmt.mean
+    labels = [f"Cost, {currency}", "  planned", "Penalties, apart", "Vehicle miles", "  planned", "On time"]
+    columns = [
+        (
+            *(figure(cost, money) for cost in (its.outcome.cost.mean, its.plan.cost, its.outcome.penalty.mean)),
+            *(figure(vmt, miles) for vmt in (its.outcome.vmt.mean, its.plan.vmt)),
+            percent(its.outcome.on_time.mean),
+        )
+        for its in result.plans.values()
+    ]
+    headers = [f"A simulated {period_name(result.case)}", *result.plans]
+    return table(headers, zip(labels, *columns, strict=True), bold=[0, 3, 5])
+
+
+def _differences(result: Comparison) -> Table:
+    def span(gap: Difference, scale: float) -> str:
+        return f"{figure(gap.mean, scale, signed=True)} ± {figure(gap.high - gap.mean, scale)}"
+
+    money, miles = result.main.outcome.cost.mean, result.main.outcome.vmt.mean
+    labels = [f"Cost, {result.case.settings.units.currency}", "  with penalties", "Vehicle miles", "On time, points"]
+    columns = [
+        (
+            span(gap.cost, money),
+            span(gap.total, money),
+            span(gap.vmt, miles),
+            f"{points(gap.on_time.mean, signed=True)} ± {points(gap.on_time.high - gap.on_time.mean)}",
+        )
+        for gap in result.differences.values()
+    ]
+    return table([f"{result.main_name} minus", *result.differences], zip(labels, *columns, strict=True))
+
+
+def _days(result: Simulation) -> str:
+    return f"Simulated {result.replications} × {result.days} {period_name(result.case)}s, seed {result.seed}."
 
 
 def _heading(case: Case[Any], plan: Plan) -> Report:
@@ -109,7 +175,7 @@ def _planned_to_simulated(result: Simulation) -> Table:
     if isinstance(result, Run):
         rows += [
             (f"  {CAUSE_LABELS[s.cause]}", step(cost, s.cost, s.cost_high), step(vmt, s.vmt, s.vmt_high))
-            for s in result.causes.itertuples()
+            for s in result.steps.itertuples()
         ]
     rows += [
         row("Simulated", cost.mean, vmt.mean),

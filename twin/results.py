@@ -3,15 +3,17 @@
 import json
 import shlex
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from models.case import Case
-from models.plan import Plan
+from models.plan import Passing, Plan
 from sim.causes import CAUSES
 from sim.outcome import Outcome
+from twin.differences import Differences
 
 
 class Readable:
@@ -107,20 +109,12 @@ class Run(Simulation):
     @property
     def command(self) -> str:
         """The command that repeats this run."""
-        words: list[object] = ["twin", "run", self.folder / "case", "--plan", self.folder / "plan.json"]
-        words += [
-            "--seed",
-            self.seed,
-            "--replications",
-            self.replications,
-            "--days",
-            self.days,
-            "--warmup",
-            self.warmup,
-        ]
-        if self.switched_on != CAUSES:
-            words += ["--causes", ",".join(self.switched_on) or "none"]
-        return shlex.join(map(str, words))
+        return _command(["run", self.folder / "case", "--plan", self.folder / "plan.json"], self)
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """The causes worth a reader's time: all but the taxis of a plan that has none."""
+        return self.causes if uses_taxis(self.plan) else self.causes[self.causes["cause"] != "taxis"]
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
@@ -128,6 +122,94 @@ class Run(Simulation):
             "causes": records(self.causes),
             "run": self.id,
         }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Readable):
+    """Several plans for one case, executed on the same days, and stored."""
+
+    case: Case[Any]
+    plans: dict[str, Simulation]
+    """By name. The first is the main plan."""
+    left_out: dict[str, str]
+    """The baselines that have no feasible plan, and why."""
+    warnings: tuple[str, ...]
+    id: str
+    created: str
+    """ISO 8601, with its offset from UTC."""
+    versions: dict[str, str]
+    folder: Path
+
+    @property
+    def main_name(self) -> str:
+        return next(iter(self.plans))
+
+    @property
+    def main(self) -> Simulation:
+        return self.plans[self.main_name]
+
+    @cached_property
+    def differences(self) -> dict[str, Differences]:
+        """The main plan minus each other plan: a cost below zero means that the main plan is the cheaper."""
+        _, *others = self.plans.items()
+        return {name: Differences.between(self.main.outcome, other.outcome) for name, other in others}
+
+    @property
+    def verdict(self) -> str:
+        """One sentence on which plan wins, or that the days simulated cannot tell."""
+        from twin.judgement import judgement
+
+        return judgement(self)
+
+    @property
+    def costs(self) -> pd.DataFrame:
+        """Simulated cost for one period: a row for each component, a column for each plan, NaN where it has none."""
+        means = {name: its.outcome.tables.costs.set_index("component")["mean"] for name, its in self.plans.items()}
+        return pd.concat(means, axis=1, sort=False)
+
+    @property
+    def command(self) -> str:
+        """The command that repeats this comparison."""
+        main, *others = (plan_file(self.folder, *numbered) for numbered in enumerate(self.plans, 1))
+        against = [word for other in (*others, *self.left_out) for word in ("--against", other)]
+        return _command(["compare", self.folder / "case", "--plan", main, *against], self.main)
+
+    def to_dict(self) -> dict[str, Any]:
+        facts = {name: result.to_dict() for name, result in self.plans.items()}
+        return {
+            "plans": [
+                {"name": name, "plan": plan_summary(self.plans[name].plan)}
+                | {key: its[key] for key in ("planned", "simulated")}
+                for name, its in facts.items()
+            ],
+            "differences": [
+                {"name": name, "meaning": f"{self.main_name} minus {name}"} | asdict(differences)
+                for name, differences in self.differences.items()
+            ],
+            "verdict": self.verdict,
+            "left_out": [{"name": name, "reason": reason} for name, reason in self.left_out.items()],
+            **{key: facts[self.main_name][key] for key in ("seed", "replications", "days", "warmup", "seconds")},
+            "warnings": list(self.warnings),
+            "run": self.id,
+        }
+
+
+def plan_file(folder: Path, number: int, name: str) -> Path:
+    """Where a stored comparison keeps a plan. A plan is called after its file, so a repeat has the same names."""
+    return folder / str(number) / f"{name}.json"
+
+
+def uses_taxis(plan: Plan) -> bool:
+    return any(isinstance(service.leaves, Passing) for service in plan.services)
+
+
+def _command(words: list[object], like: Simulation) -> str:
+    """A `twin` command that meets the same days as `like`."""
+    for option in ("seed", "replications", "days", "warmup"):
+        words = [*words, f"--{option}", getattr(like, option)]
+    if like.switched_on != CAUSES:
+        words = [*words, "--causes", ",".join(like.switched_on) or "none"]
+    return shlex.join(["twin", *map(str, words)])
 
 
 def plan_summary(plan: Plan) -> dict[str, Any]:

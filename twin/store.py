@@ -4,23 +4,28 @@ run.json      the seed, the sizes, the versions and the headline figures
 case/         the case, overrides included
 plan.json     the plan
 tables/       the outcome and the causes, as Parquet
+
+A comparison has a numbered folder for each plan, with that plan and its tables, in place of the last two.
 """
 
 import os
 import platform
 import re
 import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields, replace
 from datetime import datetime
 from difflib import get_close_matches
 from importlib.metadata import version
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 import platformdirs
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
+from models.case import Case
 from models.errors import InputError
 from models.plan import Plan
 from models.schema import Record
@@ -29,9 +34,10 @@ from twin import __version__
 from twin.files.atomic import new_folder
 from twin.files.cases import read_case, write_case
 from twin.files.plans import read_plan, write_plan
-from twin.results import Run, Simulation
+from twin.results import Comparison, Run, Simulation, plan_file
+from twin.studies.inputs import as_model_of
 
-LIBRARIES = ("numpy", "numba", "simpy", "pyomo", "highspy")
+LIBRARIES = ("numpy", "numba", "simpy", "pyomo", "highspy", "pyvrp")
 """Those whose version can change a figure."""
 
 
@@ -47,6 +53,8 @@ class Entry:
     planned_cost: float
     simulated_cost: float
     on_time: float
+    plans: tuple[str, ...] = ()
+    """The names of the plans, if it is a comparison. The figures are then those of the first."""
 
 
 class _Manifest(Record):
@@ -60,6 +68,7 @@ class _Manifest(Record):
     seconds: float
     warnings: tuple[str, ...]
     versions: dict[str, str]
+    left_out: dict[str, str] = Field(default_factory=dict)
 
 
 _SETUP = ("seed", "replications", "days", "warmup", "switched_on", "seconds", "warnings")
@@ -82,30 +91,23 @@ class Store:
             raise InputError(f"{self.folder}: runs cannot be stored here (it is read-only). Give another --runs.")
 
     def save(self, result: Simulation, causes: pd.DataFrame) -> Run:
-        case, outcome, now = result.case, result.outcome, datetime.now().astimezone()
-        figures = (result.plan.cost, outcome.cost.mean, outcome.on_time.mean)
-        entry = Entry(
-            _new_id(case.name), case.name, case.model, now.isoformat(), case.settings.units.currency, *figures
-        )
-        versions = {"freight-twin": __version__, "python": platform.python_version()}
-        versions |= {library: version(library) for library in LIBRARIES}
-        setup = {name: getattr(result, name) for name in _SETUP}
-        manifest = _Manifest(format=1, summary=entry, versions=versions, **setup)
-        self.prepare()
-        with new_folder(self.folder / entry.id) as folder:
-            (folder / "run.json").write_text(manifest.model_dump_json(indent=2), encoding="utf-8")
-            write_case(case, folder / "case")
+        manifest = _describe(result.case, result)
+        with self._new(manifest, result.case) as folder:
             write_plan(result.plan, folder / "plan.json")
-            (folder / "tables").mkdir()
-            for name, table in (vars(outcome.tables) | {"causes": causes}).items():
-                table.to_parquet(folder / "tables" / f"{name}.parquet", index=False)
-        stored = {
-            "id": entry.id,
-            "created": entry.created,
-            "versions": versions,
-            "folder": self.folder / entry.id,
-        }
-        return Run(**vars(result), causes=causes, **stored)  # type: ignore[arg-type]
+            _write_tables(folder, vars(result.outcome.tables) | {"causes": causes})
+        return Run(**vars(result), causes=causes, **self._identity(manifest))
+
+    def save_comparison(
+        self, case: Case[Any], plans: dict[str, Simulation], left_out: dict[str, str], warnings: tuple[str, ...]
+    ) -> Comparison:
+        manifest = _describe(case, next(iter(plans.values())), tuple(plans))
+        manifest = manifest.model_copy(update={"left_out": left_out, "warnings": warnings})
+        with self._new(manifest, case) as folder:
+            for number, (name, result) in enumerate(plans.items(), 1):
+                file = plan_file(folder, number, name)
+                _write_tables(file.parent, vars(result.outcome.tables))
+                write_plan(result.plan, file)
+        return Comparison(case, plans, left_out, warnings, **self._identity(manifest))
 
     def rescue(self, name: str, plan: Plan) -> Path:
         """Keep the plan of a run that was interrupted."""
@@ -122,23 +124,30 @@ class Store:
                 continue
         return sorted(entries, key=lambda entry: datetime.fromisoformat(entry.created), reverse=True)
 
-    def open(self, run_id: str) -> Run:
+    def open(self, run_id: str) -> Run | Comparison:
         if run_id not in (ids := self._ids()):
             guess = "".join(f' Did you mean "{near}"?' for near in get_close_matches(run_id, ids, 1))
             raise InputError(f'There is no run "{run_id}" in {self.folder}.{guess or " `twin runs` lists them."}')
         folder, manifest = self.folder / run_id, self._manifest(run_id)
-        tables = {field.name: _read_table(folder, field.name) for field in fields(Tables)}
-        return Run(
-            read_case(folder / "case"),
-            read_plan(folder / "plan.json"),
-            Outcome(Tables(**tables)),
-            causes=_read_table(folder, "causes"),
-            id=run_id,
-            created=manifest.summary.created,
-            versions=manifest.versions,
-            folder=folder,
-            **{name: getattr(manifest, name) for name in _SETUP},
-        )
+        case, identity = read_case(folder / "case"), self._identity(manifest)
+        if names := manifest.summary.plans:
+            plans = {name: _reopen(case, plan_file(folder, n, name), manifest) for n, name in enumerate(names, 1)}
+            return Comparison(case, plans, manifest.left_out, manifest.warnings, **identity)
+        result = _reopen(case, folder / "plan.json", manifest)
+        return Run(**vars(result), causes=_read_table(folder, "causes"), **identity)
+
+    @contextmanager
+    def _new(self, manifest: _Manifest, case: Case[Any]) -> Iterator[Path]:
+        self.prepare()
+        with new_folder(self.folder / manifest.summary.id) as folder:
+            (folder / "run.json").write_text(manifest.model_dump_json(indent=2), encoding="utf-8")
+            write_case(case, folder / "case")
+            yield folder
+
+    def _identity(self, manifest: _Manifest) -> dict[str, Any]:
+        entry = manifest.summary
+        folder = self.folder / entry.id
+        return {"id": entry.id, "created": entry.created, "versions": manifest.versions, "folder": folder}
 
     def _ids(self) -> tuple[str, ...]:
         return tuple(path.parent.name for path in self.folder.glob("[!.]*/run.json"))
@@ -153,9 +162,31 @@ class Store:
         return manifest.model_copy(update={"summary": summary})
 
 
+def _describe(case: Case[Any], result: Simulation, plans: tuple[str, ...] = ()) -> _Manifest:
+    now, currency = datetime.now().astimezone().isoformat(), case.settings.units.currency
+    figures = (result.plan.cost, result.outcome.cost.mean, result.outcome.on_time.mean)
+    entry = Entry(_new_id(case.name), case.name, case.model, now, currency, *figures, plans)
+    versions = {"freight-twin": __version__, "python": platform.python_version()}
+    versions |= {library: version(library) for library in LIBRARIES}
+    return _Manifest(format=1, summary=entry, versions=versions, **{name: getattr(result, name) for name in _SETUP})
+
+
+def _reopen(case: Case[Any], file: Path, manifest: _Manifest) -> Simulation:
+    """The simulation of the plan in `file`, from the tables beside it."""
+    plan = read_plan(file)
+    outcome = Outcome(Tables(**{field.name: _read_table(file.parent, field.name) for field in fields(Tables)}))
+    return Simulation(as_model_of(plan, case), plan, outcome, **{name: getattr(manifest, name) for name in _SETUP})
+
+
 def _new_id(name: str) -> str:
     words = re.findall(r"[a-z0-9]+", name.lower())[:2]
     return "-".join([f"{datetime.now():%Y%m%d-%H%M}", *(word[:12] for word in words), secrets.token_hex(3)])
+
+
+def _write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+    (folder / "tables").mkdir(parents=True)
+    for name, table in tables.items():
+        table.to_parquet(folder / "tables" / f"{name}.parquet", index=False)
 
 
 def _read_table(folder: Path, name: str) -> pd.DataFrame:
@@ -171,6 +202,6 @@ def runs(folder: str | Path | None = None) -> pd.DataFrame:
     return pd.DataFrame(map(asdict, Store(folder).list()), columns=[field.name for field in fields(Entry)])
 
 
-def load_run(run: str, runs: str | Path | None = None) -> Run:
-    """Reopen a stored run by its id."""
+def load_run(run: str, runs: str | Path | None = None) -> Run | Comparison:
+    """Reopen a stored run or comparison by its id."""
     return Store(runs).open(run)

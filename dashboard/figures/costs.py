@@ -1,18 +1,21 @@
-"""Planned against simulated cost, component by component."""
+"""Cost, component by component."""
+
+from itertools import cycle
 
 import plotly.graph_objects as go
 
 from dashboard.text import capital, escape, number, shorten
-from dashboard.theme import INK, PLANNED, SIMULATED, blank_figure
+from dashboard.theme import COMPONENT_COLOURS, INK, MODE_COLOURS, PLANNED, SIMULATED, blank_figure
 from twin.phrases import period_name
-from twin.results import Run
+from twin.results import Comparison, Run
 
 
 def cost_components(run: Run) -> go.Figure:
+    """Planned against simulated."""
     costs = run.outcome.tables.costs.sort_values("mean", ascending=False)
     rows, like = list(range(len(costs))), run.outcome.cost.mean
     unit = escape(f"{run.case.settings.units.currency} a {period_name(run.case)}")
-    names = [escape(shorten(capital(name.replace("_", " ")), 24)) for name in costs["component"]]
+    names = [_label(name) for name in costs["component"]]
     longest = max([*costs["planned"], *costs["high"]], default=0) or 1
     figure = blank_figure(
         76 + 46 * len(costs),
@@ -50,3 +53,45 @@ def cost_components(run: Run) -> go.Figure:
         hoverinfo="text",
         **bar,
     )
+
+
+def cost_by_plan(comparison: Comparison) -> go.Figure:
+    """A bar for each plan, with its simulated components end to end."""
+    costs = comparison.costs.fillna(0.0)
+    costs, totals, like = costs[costs.any(axis=1)], costs.sum(), comparison.main.outcome.cost.mean
+    rows, unit = list(range(len(totals))), escape(comparison.case.settings.units.currency)
+    figure = blank_figure(
+        max(220, 90 + 44 * len(rows)),
+        barmode="stack",
+        bargap=0.45,
+        showlegend=True,
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
+        | {"itemclick": False, "itemdoubleclick": False},
+        xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.15 * (totals.max() or 1)], "nticks": 6},
+        yaxis={
+            "tickvals": rows,
+            "ticktext": [escape(shorten(name, 24)) for name in totals.index],
+            "range": [len(rows) - 0.5, -0.5],
+        },
+        annotations=[
+            {"x": total, "y": row, "text": number(total, like), "xanchor": "left", "xshift": 4}
+            | {"showarrow": False, "bgcolor": "white"}
+            for row, total in enumerate(totals)
+        ],
+    )
+    spare = cycle(COMPONENT_COLOURS)
+    for component, means in zip(costs.index, costs.to_numpy(), strict=True):
+        figure.add_bar(
+            name=_label(component),
+            orientation="h",
+            x=means,
+            y=rows,
+            marker={"color": MODE_COLOURS.get(component) or next(spare), "line": {"color": "white", "width": 1}},
+            hovertext=[f"{_label(component)}: {number(mean, like)} {unit}" for mean in means],
+            hoverinfo="text",
+        )
+    return figure
+
+
+def _label(component: str) -> str:
+    return escape(shorten(capital(component.replace("_", " ")), 24))

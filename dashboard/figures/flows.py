@@ -10,12 +10,15 @@ import plotly.graph_objects as go
 
 from dashboard.text import capital, escape, node_names, number, quantity_unit, whole_percent
 from dashboard.theme import mode_colours
-from models.case import Floats
+from models.case import Floats, Ints
 from twin.phrases import period_name
-from twin.results import Run
+from twin.results import Simulation
 
 # A trace has one width, so links are drawn in classes: a few traces, however many links there are.
 WIDTHS = np.array([0.5, 1.0, 1.7, 2.6, 3.8, 5.2, 7.0])
+WIDEST_FOR_A_TOUR = 2
+"""As an index into WIDTHS. A tour is known to carry its load, but not how far, and must not hide its stops."""
+OFF_THE_MAP_OPACITY = 0.3
 FEW_LINKS = 60
 MOST_SERVICES_IN_HOVER = 4
 BEND = 0.14
@@ -28,10 +31,11 @@ class Link:
     mode: str
     ends: tuple[int, int]
     quantity: float = 0.0
+    on_tour: bool = False
     services: list[str] = field(default_factory=list)
 
 
-def links(run: Run) -> list[Link]:
+def links(run: Simulation) -> list[Link]:
     """Every hop of a service that carried freight. A run holds a tour's load as a whole, so each hop has it."""
     stops = {service.id: service.stops for service in run.plan.services}
     names, index, found = node_names(run.case), run.case.index, dict[tuple[str, int, int], Link]()
@@ -41,14 +45,16 @@ def links(run: Run) -> list[Link]:
         for a, b in dict.fromkeys((min(hop), max(hop)) for hop in pairwise(nodes) if hop[0] != hop[1]):
             link = found.setdefault((row.mode, a, b), Link(row.mode, (a, b)))
             link.quantity += row.carried
+            link.on_tour |= len(set(nodes)) > 2
             link.services.append(description)
     return list(found.values())
 
 
-def flow_traces(run: Run, points: Floats) -> list[go.Scatter]:
+def flow_traces(run: Simulation, points: Floats, outside: Ints, heaviest: float | None) -> list[go.Scatter]:
+    """The widest line stands for `heaviest`, by default this run's own. Lines to nodes `outside` the map are faint."""
     drawn, colours = links(run), mode_colours(vehicle.mode for vehicle in run.plan.vehicles)
-    heaviest = max((link.quantity for link in drawn), default=0.0)
-    classes: dict[tuple[int, str], list[Floats]] = defaultdict(list)
+    heaviest = heaviest or max((link.quantity for link in drawn), default=0.0)
+    classes: dict[tuple[bool, int, str], list[Floats]] = defaultdict(list)
     hovers: dict[str, list[tuple[Floats, str]]] = defaultdict(list)
     sharing: Counter[tuple[int, int]] = Counter()
     unit = escape(f"{quantity_unit(run.case)} a {period_name(run.case)}")
@@ -56,17 +62,21 @@ def flow_traces(run: Run, points: Floats) -> list[go.Scatter]:
         path = _path(points[link.ends[0]], points[link.ends[1]], sharing[link.ends])
         sharing[link.ends] += 1
         width = int(np.abs(WIDTHS - WIDTHS[-1] * np.sqrt(link.quantity / heaviest)).argmin())
-        classes[width, link.mode] += [path, np.full((1, 2), np.nan)]
+        within = not np.isin(link.ends, outside).any()
+        if link.on_tour or not within:
+            width = min(width, WIDEST_FOR_A_TOUR)
+        classes[within, width, link.mode] += [path, np.full((1, 2), np.nan)]
         hovers[link.mode].append((path[len(path) // 2], _hover(link, unit)))
 
     # The more links there are, the thinner all are drawn and the more the light ones fade.
     room = max(np.sqrt(FEW_LINKS / max(len(drawn), FEW_LINKS)), 0.2)
     opacity = np.linspace(0.7 * room, 0.85, len(WIDTHS))
     traces = []
-    for (width, mode), paths in sorted(classes.items()):
+    for (within, width, mode), paths in sorted(classes.items()):
         x, y = np.vstack(paths).T
         line = {"color": colours[mode], "width": max(WIDTHS[width] * room**0.4, WIDTHS[0])}
-        traces.append(_trace(mode, x=x, y=y, mode="lines", line=line, opacity=opacity[width], hoverinfo="skip"))
+        shade = opacity[width] if within else OFF_THE_MAP_OPACITY
+        traces.append(_trace(mode, x=x, y=y, mode="lines", line=line, opacity=shade, hoverinfo="skip"))
     for mode in filter(hovers.__contains__, colours):
         middles, texts = zip(*hovers[mode], strict=True)
         x, y = np.array(middles).T

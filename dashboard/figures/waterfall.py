@@ -17,15 +17,15 @@ LABEL_LETTERS = 28
 
 def waterfall(run: Run, measure: Literal["cost", "vmt"]) -> go.Figure:
     planned, simulated = getattr(run.plan, measure), getattr(run.outcome, measure)
-    steps, like = run.causes[measure].to_numpy(float), simulated.mean or planned
+    steps, like = run.steps[measure].to_numpy(float), simulated.mean or planned
     levels = planned + np.concatenate([[0], np.cumsum(steps)])
     unit = escape(f"{run.case.settings.units.currency if measure == 'cost' else 'miles'} a {period_name(run.case)}")
 
-    causes = [escape(capital(CAUSE_LABELS[cause])) for cause in run.causes["cause"]]
+    causes = [escape(capital(CAUSE_LABELS[cause])) for cause in run.steps["cause"]]
     labels = ["<b>Planned</b>", *causes, "<b>Simulated</b>"]
     totals = [f"<b>{number(total, like)}</b>" for total in (planned, simulated.mean)]
     texts = [totals[0], *(signed(step, like) for step in steps), totals[1]]
-    bounds = zip(run.causes[f"{measure}_low"], run.causes[f"{measure}_high"], strict=True)
+    bounds = zip(run.steps[f"{measure}_low"], run.steps[f"{measure}_high"], strict=True)
     intervals = [
         "",
         *(f"<br>95% interval {signed(low, like)} to {signed(high, like)}" for low, high in bounds),

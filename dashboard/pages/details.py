@@ -1,16 +1,21 @@
 """The tables below the map."""
 
+from collections.abc import Sequence
+
 from dash import html
 
 from dashboard.figures.costs import cost_components
 from dashboard.pages.cards import card, graph, table
-from dashboard.text import capital, counted, duration, node_names, number, quantity_unit, whole_percent
+from dashboard.text import MISSING, capital, counted, duration, node_names, number, quantity_unit, whole_percent
 from dashboard.theme import mode_colours
+from models.plan import Facility
+from models.schema import format_clock
 from twin.phrases import period_name
 from twin.results import Run
 
 
 def details(run: Run) -> html.Div:
+    """A card that would have nothing to say is left out."""
     costs = card("Cost by component", "Whiskers show the 95% interval.", graph(cost_components(run)), name="costs")
     cards = [costs, _delivery(run), _hubs(run), _vehicles(run), _reasons(run)]
     return html.Div(cards, className="details")
@@ -18,7 +23,7 @@ def details(run: Run) -> html.Div:
 
 def _vehicles(run: Run) -> html.Section:
     colours, units = mode_colours(vehicle.mode for vehicle in run.plan.vehicles), run.case.settings.units
-    vehicles = run.outcome.tables.vehicles
+    vehicles = run.outcome.tables.vehicles.query("trips > 0")
     headings = ["Vehicle", f"Carried, {quantity_unit(run.case)}", "Trips", f"Distance, {units.distance}"]
     rows = [
         [
@@ -33,16 +38,18 @@ def _vehicles(run: Run) -> html.Section:
     return card("Vehicles", note, table([*headings, "VMT, miles", "Fill", "CO₂, kg"], rows), name="vehicles")
 
 
-def _hubs(run: Run) -> html.Section:
+def _hubs(run: Run) -> html.Section | None:
     hubs, names = run.outcome.tables.hubs.sort_values("transferred", ascending=False), node_names(run.case)
     if hubs.empty:
-        return card("Hubs", "This plan has no hubs.", name="hubs")
+        return None
     busiest = hubs["transferred"].max()
     waits = {"dock_wait_hours": "Dock wait", "crew_wait_hours": "Crew wait"}
-    waits = {column: heading for column, heading in waits.items() if hubs[column].any()}
+    waits = {column: heading for column, heading in waits.items() if hubs[column].max() >= 0.5 / 60}
+    terms = _terms(run.plan.facilities)
     rows = [
         [
             names[hub["hub"]],
+            *(cells.get(hub["hub"], MISSING) for cells in terms.values()),
             number(hub["transferred"], busiest),
             number(hub["peak"], busiest),
             *(duration(hub[w]) for w in waits),
@@ -50,14 +57,23 @@ def _hubs(run: Run) -> html.Section:
         for hub in hubs.to_dict("records")
     ]
     note = f"{capital(quantity_unit(run.case))} transferred in a {period_name(run.case)}, and the most on hand at once."
-    headings = ["Hub", "Transferred", "Peak", *waits.values()]
+    headings = ["Hub", *terms, "Transferred", "Peak", *waits.values()]
     return card(counted(len(hubs), "hub"), note, table(headings, rows), name="hubs")
 
 
-def _delivery(run: Run) -> html.Section:
+def _terms(hubs: Sequence[Facility]) -> dict[str, dict[str, str]]:
+    """By heading and hub, the lease hours and the crew, if any hub has them."""
+    columns = {
+        "Open": {hub.node: "–".join(map(format_clock, hub.open)) for hub in hubs if hub.open},
+        "Crew": {hub.node: str(hub.crew) for hub in hubs if hub.crew},
+    }
+    return {heading: cells for heading, cells in columns.items() if cells}
+
+
+def _delivery(run: Run) -> html.Section | None:
     delivery = run.outcome.tables.delivery.dropna()
     if delivery.empty:
-        return card("Delivery times", "Nothing was delivered.", name="delivery")
+        return None
     longest = delivery["hours"].max() or 1
     rows = [
         [
@@ -71,11 +87,11 @@ def _delivery(run: Run) -> html.Section:
     return card("Delivery times", note, table(["Freight", "", "Arrives within"], rows, words=2), name="delivery")
 
 
-def _reasons(run: Run) -> html.Section:
+def _reasons(run: Run) -> html.Section | None:
     title, names = "Why shipments were late", node_names(run.case)
     reasons = run.outcome.tables.reasons.sort_values("quantity", ascending=False)
     if reasons.empty:
-        return card(title, "None was late, and none went undelivered.", name="reasons")
+        return None
     kinds = reasons.groupby(["status", "reason"], as_index=False).agg({"quantity": "sum", "place": "first"})
     rows = [
         [

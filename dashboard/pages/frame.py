@@ -7,7 +7,7 @@ from dash import dcc, html
 
 from dashboard.addresses import run_path
 from dashboard.text import counted, number
-from twin.phrases import percent
+from twin.phrases import matchup, percent
 from twin.store import Entry
 
 
@@ -26,9 +26,10 @@ def _picker(entries: Sequence[Entry], shown: str | None) -> html.Details:
 
 def _choice(entry: Entry, shown: bool) -> html.Li:
     costs = f"{number(entry.planned_cost)} planned, {number(entry.simulated_cost)} simulated ({entry.currency})"
+    figures = f"Comparison: {matchup(entry.plans)}" if entry.plans else f"{costs} · {percent(entry.on_time)} on time"
     lines = [
         html.Strong(entry.name),
         html.Span(f"{datetime.fromisoformat(entry.created):%d %b %Y, %H:%M} · {entry.model} · {entry.id}"),
-        html.Span(f"{costs} · {percent(entry.on_time)} on time"),
+        html.Span(figures),
     ]
     return html.Li(dcc.Link(lines, href=run_path(entry.id), className="shown" if shown else ""))

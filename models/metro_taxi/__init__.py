@@ -1,6 +1,7 @@
 """Parcels by taxi, truck and metro: the hub location model of Ji et al. (2020)."""
 
 from models.metro_taxi.audit import audit
+from models.metro_taxi.baselines import BASELINES
 from models.metro_taxi.offer import restate
 from models.metro_taxi.parameters import TABLES, MetroTaxi, MetroTaxiCase, problems
 from models.model import Model
@@ -27,4 +28,5 @@ MODEL = Model(
     choose=choose,
     audit=audit,
     restate=restate,
+    baselines=BASELINES,
 )

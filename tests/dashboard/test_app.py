@@ -39,8 +39,8 @@ def test_a_run_with_no_hubs_no_causes_and_nothing_moved_has_a_page(run):
     tables = run.outcome.tables
     empty = {name: getattr(tables, name)[:0] for name in ("hubs", "services", "reasons", "delivery")}
     text = words(overview(replace(run, causes=run.causes[:0], outcome=Outcome(replace(tables, **empty)))))
-    assert "This plan has no hubs." in text
-    assert "Nothing was delivered." in text
+    assert "Cost by component" in text
+    assert [title for title in ("Transferred", "Delivery times", "were late") if title in text] == []
 
 
 def test_an_empty_store_says_how_to_make_a_run(tmp_path):

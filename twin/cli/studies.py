@@ -1,10 +1,12 @@
 """The commands that work on a case."""
 
 import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 import twin
 from models.errors import InputError
@@ -13,7 +15,7 @@ from twin.cli.output import INFEASIBLE, INTERRUPTED, Output, reporting
 from twin.defaults import DAYS, REPLICATIONS
 
 if TYPE_CHECKING:
-    from twin.results import Check, Simulation
+    from twin.results import Check, Comparison, Simulation
 
 
 def check(
@@ -95,10 +97,7 @@ def run(
 ) -> None:
     """Plan, simulate, explain the difference, and store the run."""
     with reporting(as_json) as output:
-        from twin.studies.running import InterruptedRun
-
-        loaded = load(case, overrides)
-        try:
+        with interruptible(output, loaded := load(case, overrides)):
             result = twin.run(
                 loaded,
                 plan,
@@ -113,15 +112,73 @@ def run(
                 runs=runs,
                 progress=True,
             )
-        except InterruptedRun as stop:
-            show_plan(output, loaded, stop.plan)
-            output.fail(
-                INTERRUPTED,
-                f"Interrupted. To go on with this plan, add: --plan {shlex.quote(str(stop.path))}",
+        show(output, result)
+        if not as_json:
+            point_to_dashboard(output, runs)
+
+
+def compare(
+    case: opt.CaseName,
+    more: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
+    plan: Annotated[Path | None, Option(help="Take this plan instead of optimising.")] = None,
+    against: Annotated[
+        list[str] | None,
+        Option(metavar="NAME|P", help="Baselines by name, or plans' files. Default: all of the model's baselines."),
+    ] = None,
+    method: opt.Method = "auto",
+    time_limit: opt.TimeLimit = None,
+    replications: opt.Replications = REPLICATIONS,
+    days: opt.Days = DAYS,
+    warmup: opt.Warmup = None,
+    causes: opt.CauseNames = "all",
+    seed: opt.Seed = 0,
+    workers: opt.Workers = None,
+    runs: opt.Runs = None,
+    overrides: opt.Overrides = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Simulate a plan and its baselines on the same days, and say which wins."""
+    with reporting(as_json) as output:
+        # An option takes one word, so the rest of `--against a b c` arrives as arguments.
+        if more and not against:
+            raise InputError(f'"{more[0]}" is one argument too many. To compare with it, put --against before it.')
+        words = [*(against or []), *(more or [])]
+        rivals = [part.strip() for word in words for part in ([word] if Path(word).is_file() else word.split(","))]
+        with interruptible(output, loaded := load(case, overrides)):
+            result = twin.compare(
+                loaded,
+                plan,
+                against=rivals,
+                method=method,
+                time_limit=time_limit,
+                replications=replications,
+                days=days,
+                warmup=warmup,
+                causes=causes,
+                seed=seed,
+                workers=workers,
+                runs=runs,
+                progress=True,
             )
         show(output, result)
         if not as_json:
-            output.note("See it with: twin dashboard" + (f" --runs {shlex.quote(str(runs))}" if runs else ""), "dim")
+            point_to_dashboard(output, runs)
+
+
+@contextmanager
+def interruptible(output: Output, case: "twin.Case[Any]") -> Iterator[None]:
+    """After Ctrl-C, shows the plan that was kept and says how to go on."""
+    from twin.studies.planning import InterruptedRun
+
+    try:
+        yield
+    except InterruptedRun as stop:
+        show_plan(output, case, stop.plan)
+        output.fail(INTERRUPTED, f"Interrupted. To go on with this plan, add: --plan {shlex.quote(str(stop.path))}")
+
+
+def point_to_dashboard(output: Output, runs: Path | None) -> None:
+    output.note("See it with: twin dashboard" + (f" --runs {shlex.quote(str(runs))}" if runs else ""), "dim")
 
 
 def load(case: "str | twin.Case[Any]", assignments: list[str] | None) -> "twin.Case[Any]":
@@ -130,7 +187,7 @@ def load(case: "str | twin.Case[Any]", assignments: list[str] | None) -> "twin.C
     return twin.load(case, parse_assignments(assignments or []))
 
 
-def show(output: Output, result: "Check | Simulation") -> None:
+def show(output: Output, result: "Check | Simulation | Comparison") -> None:
     from twin.reports import report
 
     output.result(result.to_dict(), report(result), result.warnings)

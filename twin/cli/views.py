@@ -14,7 +14,7 @@ RunId = Annotated[str | None, Argument(metavar="[RUN]", help="A run's id, as `tw
 
 
 def demo(
-    name: Annotated[str, Argument(help="A built-in case. All have generated data.")] = "city",
+    name: Annotated[str, Argument(help="A built-in case: city or downtown. All have generated data.")] = "city",
     port: opt.Port = None,
     no_browser: opt.NoBrowser = False,
     seed: opt.Seed = 0,
@@ -25,10 +25,14 @@ def demo(
 ) -> None:
     """Run a built-in case, and open it in the dashboard."""
     with reporting(as_json) as output:
-        from twin.demos import demo_case
+        from twin.demos import COMPARED, demo_case
 
         case = load(demo_case(name), overrides)
-        show(output, result := twin.run(case, seed=seed, workers=workers, runs=runs, progress=True))
+        run = twin.run(case, seed=seed, workers=workers, runs=runs, progress=True)
+        result: twin.Run | twin.Comparison = run
+        if name in COMPARED:
+            result = twin.compare(case, run.plan, seed=seed, workers=workers, runs=runs, progress=True)
+        show(output, result)
         _serve(output, runs, port, result.id, no_browser)
 
 

@@ -6,9 +6,12 @@ from typing import Any
 from models.case import Case
 from models.errors import InputError
 from twin.demos.city import city
+from twin.demos.downtown import downtown
 from twin.files.findings import did_you_mean, listed
 
-DEMOS: Mapping[str, Callable[[], Case[Any]]] = {"city": city}
+DEMOS: Mapping[str, Callable[[], Case[Any]]] = {"city": city, "downtown": downtown}
+COMPARED = {"downtown"}
+"""Those that open on a comparison with their baselines."""
 
 
 def demo_case(name: str = next(iter(DEMOS))) -> Case[Any]:

@@ -1,1 +1,1 @@
-"""What a user can ask of a case: check, plan, simulate, run."""
+"""What a user can ask of a case: check, plan, simulate, run, compare."""

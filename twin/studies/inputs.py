@@ -10,8 +10,10 @@ from models.case import Case
 from models.checker import reprice
 from models.errors import InputError
 from models.plan import Plan
+from models.registry import MODELS
 from twin.demos import DEMOS, demo_case
 from twin.files.cases import read_case, with_overrides
+from twin.files.findings import listed
 from twin.files.plans import read_plan, write_plan
 from twin.results import Check
 
@@ -45,6 +47,7 @@ def check(case: CaseLike, plan: PlanLike | None = None) -> Check:
         return Check(case, None, (), case.warnings)
     stated = load_plan(plan)
     try:
+        case = as_model_of(stated, case)
         priced, violations = reprice(case, stated)
     except InputError as error:
         where = "" if isinstance(plan, Plan) else f"{plan}: "
@@ -53,6 +56,19 @@ def check(case: CaseLike, plan: PlanLike | None = None) -> Check:
     if stated.cost and not math.isclose(stated.cost, priced.cost, rel_tol=1e-6):
         warnings += (f"The plan states a cost of {stated.cost:,.2f}; in this case it costs {priced.cost:,.2f}.",)
     return Check(case, priced, violations, warnings)
+
+
+def as_model_of(plan: Plan, case: Case[Any]) -> Case[Any]:
+    """The case as the plan's own model reads it: one case can serve several, as micro-hubs and vrptw share theirs."""
+    if plan.model in (None, case.model):
+        return case
+    if plan.model not in MODELS:
+        raise InputError(f'The plan is for the model "{plan.model}", which is not one of {listed(list(MODELS))}.')
+    try:
+        return with_overrides(case, {"model": plan.model})
+    except InputError as error:
+        clash = f'The plan is for the model "{plan.model}", and this {case.model} case cannot be read as one'
+        raise InputError(f"{clash}: {error.problems[0]}") from None
 
 
 def require_at_least(minimum: int, **counts: int | None) -> None:

@@ -5,14 +5,26 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
 from models.budget import Budget
+from models.case import Case
 from models.errors import InputError
 from models.plan import Plan
 from models.solve import solve
 from twin.phrases import figure
 from twin.progress import progress_bar
+from twin.store import Store
 from twin.studies.inputs import CaseLike, load, require_at_least
+
+
+class InterruptedRun(KeyboardInterrupt):
+    """Ctrl-C stopped a study after it had a plan. The plan is kept in `path`."""
+
+    def __init__(self, plan: Plan, path: Path) -> None:
+        super().__init__(f"The best plan so far is in {path}")
+        self.plan, self.path = plan, path
 
 
 def plan(
@@ -27,18 +39,36 @@ def plan(
 
     At `time_limit` seconds, or at Ctrl-C, it returns the best so far, and the plan's `stopped` says so.
     """
+    return optimise(load(case), method, time_limit, seed, progress)
+
+
+def optimise(
+    case: Case[Any], method: str, time_limit: float | None, seed: int, progress: bool, label: str = "Planning"
+) -> Plan:
     require_at_least(0, seed=seed)
     if time_limit is not None and not 0 < time_limit < math.inf:
         raise InputError(f"time limit: give a number of seconds above 0, not {time_limit:g}.")
-    case = load(case)
-    with progress_bar("Planning", None, progress) as update:
+    with progress_bar(label, None, progress) as update:
 
         def report(cost: float, bound: float | None) -> None:
-            update(description=f"Planning: cost {figure(cost)}" + (f", bound {figure(bound)}" if bound else ""))
+            update(description=f"{label}: cost {figure(cost)}" + (f", bound {figure(bound)}" if bound else ""))
 
         budget = Budget(time_limit, seed, report)
         with _ctrl_c_ends(budget):
             return solve(case, method, budget)
+
+
+@contextmanager
+def kept_if_interrupted(found: Plan | None, case: Case[Any], store: Store) -> Iterator[None]:
+    """Ctrl-C, during the search for `found` or in this block, raises `InterruptedRun` and does not lose the plan."""
+    try:
+        if found and found.stopped == "interrupt":
+            raise KeyboardInterrupt
+        yield
+    except KeyboardInterrupt:
+        if found is None:
+            raise
+        raise InterruptedRun(found, store.rescue(case.name, found)) from None
 
 
 @contextmanager

@@ -7,24 +7,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from models.plan import Plan
 from sim.causes import Causes
 from twin.defaults import DAYS, REPLICATIONS
 from twin.results import Run, Simulation
 from twin.store import Store
-from twin.studies import planning
 from twin.studies.inputs import CaseLike, PlanLike, check, load
+from twin.studies.planning import kept_if_interrupted, optimise
 from twin.studies.simulation import Effort, execute
 
 FIGURES = ("cost", "vmt", "on_time")
-
-
-class InterruptedRun(KeyboardInterrupt):
-    """Ctrl-C stopped a run after it had a plan. The plan is kept in `path`."""
-
-    def __init__(self, plan: Plan, path: Path) -> None:
-        super().__init__(f"The best plan so far is in {path}")
-        self.plan, self.path = plan, path
 
 
 def run(
@@ -49,16 +40,10 @@ def run(
     store.prepare()
     found = None
     if plan is None:
-        plan = found = planning.plan(case, method=method, time_limit=time_limit, seed=seed, progress=progress)
-    try:
-        if found and found.stopped == "interrupt":
-            raise KeyboardInterrupt
+        plan = found = optimise(case, method, time_limit, seed, progress)
+    with kept_if_interrupted(found, case, store):
         checked = check(case, plan)
         stages = execute([(checked, Causes.parse(names[:n])) for n in range(len(names) + 1)], effort, started)
-    except KeyboardInterrupt:
-        if found is None:
-            raise
-        raise InterruptedRun(found, store.rescue(case.name, found)) from None
     return store.save(stages[-1], _waterfall(stages))
 
 

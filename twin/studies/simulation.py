@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from models.case import Case
-from models.plan import Passing, Plan
+from models.plan import Plan
 from sim.causes import Causes
 from sim.engine import Experiment
 from sim.outcome import Outcome
 from sim.summary import summarise
 from twin.defaults import DAYS, REPLICATIONS
 from twin.progress import progress_bar
-from twin.results import Check, Simulation
+from twin.results import Check, Simulation, uses_taxis
 from twin.studies.inputs import CaseLike, PlanLike, check, require_at_least
 from twin.workers import replicate_all
 
@@ -99,7 +99,7 @@ def execute(trials: Sequence[tuple[Check, Causes]], effort: Effort, started: flo
 
 def _effective(causes: Causes, plan: Plan) -> Causes:
     """Without taxis in the plan, their cause changes nothing, and one simulation serves for both."""
-    return replace(causes, taxis=causes.taxis and any(isinstance(s.leaves, Passing) for s in plan.services))
+    return replace(causes, taxis=causes.taxis and uses_taxis(plan))
 
 
 def _warnings(checked: Check, effort: Effort) -> tuple[str, ...]:

@@ -1,0 +1,78 @@
+"""The nodes of the map: zones or customers, hubs, and the depot."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboard.figures.viewport import with_role
+from dashboard.text import escape, node_names, number, quantity_unit, whole_percent
+from dashboard.theme import INK, MUTED
+from models.case import Floats, Ints
+from models.plan import Facility
+from models.schema import format_clock
+from twin.phrases import period_name
+from twin.results import Simulation
+
+HALO = {"color": "white", "width": 1.5}
+HUB = {"symbol": "square", "size": 11, "color": INK, "line": HALO}
+DEPOT = {"symbol": "diamond", "size": 13, "color": INK, "line": HALO}
+UNUSED_SITE = {"symbol": "square", "size": 7, "color": "white", "line": {"color": MUTED, "width": 1}}
+ZONE = {"color": "rgba(106,119,136,0.55)", "opacity": 1, "line": {"color": "white", "width": 0.8}}
+
+
+def place_traces(run: Simulation, points: Floats, zoom: float) -> list[go.Scatter]:
+    """`zoom` is the size of this map over that of a full one."""
+    case, hovers = run.case, _hovers(run)
+    hubs = np.array([case.index[hub] for hub in run.plan.hubs], dtype=np.int64)
+    depots, sites, customers = (with_role(case, role) for role in ("depot", "hub", "customer"))
+    zones = customers if len(customers) else np.arange(len(points))
+
+    demand = (case.demand.sum(axis=0) + case.demand.sum(axis=1))[zones]
+    largest = zoom * np.clip(125 / np.sqrt(len(zones)), 7, 26)
+    sizes = np.maximum(largest * np.sqrt(demand / (demand.max() or 1)), 5 if len(customers) else 3.5)
+    layers: dict[str, tuple[Ints, dict[str, Any]]] = {
+        "Unused sites": (np.setdiff1d(sites, hubs) if len(hubs) else hubs, UNUSED_SITE),
+        "Customers" if len(customers) else "Zones": (zones, ZONE | {"size": sizes}),
+        "Depot": (depots, DEPOT),
+        "Hubs": (hubs, HUB),
+    }
+    return [
+        go.Scatter(
+            x=points[nodes, 0],
+            y=points[nodes, 1],
+            mode="markers",
+            marker=marker,
+            name=name,
+            hovertext=[hovers[node] for node in nodes],
+            hoverinfo="text",
+            legendrank=1001 + len(layers) - depth,
+        )
+        for depth, (name, (nodes, marker)) in enumerate(layers.items())
+        if len(nodes)
+    ]
+
+
+def _hovers(run: Simulation) -> list[str]:
+    case, tables = run.case, run.outcome.tables
+    unit = escape(f"{quantity_unit(case)} a {period_name(case)}")
+    lines = {node: [f"<b>{escape(name)}</b>"] for node, name in node_names(case).items()}
+    for node, sent, received in zip(case.ids, case.demand.sum(axis=1), case.demand.sum(axis=0), strict=True):
+        if flows := [f"{verb} {number(n)}" for verb, n in (("sends", sent), ("receives", received)) if n]:
+            lines[node].append(f"{' and '.join(flows).capitalize()} {unit}")
+    shares = defaultdict(list)
+    for row in tables.zones.itertuples():
+        shares[row.zone].append(f"{escape(row.mode)} {whole_percent(row.share)}")
+    for node, modes in shares.items():
+        lines[node].append(f"By {', '.join(modes)}")
+    for row in tables.hubs.itertuples():
+        lines[row.hub].append(f"Hub: transfers {number(row.transferred)}, with {number(row.peak)} on hand at the peak")
+    for hub in run.plan.facilities:
+        lines[hub.node] += _terms(hub)
+    return ["<br>".join(its) for its in lines.values()]
+
+
+def _terms(hub: Facility) -> list[str]:
+    hours = [f"Open {' to '.join(map(format_clock, hub.open))}"] if hub.open else []
+    return [*hours, f"Crew of {hub.crew}"] if hub.crew else hours

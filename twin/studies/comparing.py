@@ -1,0 +1,110 @@
+"""A plan and its rivals, executed on the same days."""
+
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from models.case import Case
+from models.errors import InfeasibleError
+from models.plan import Plan
+from models.schema import format_clock
+from sim.causes import Causes
+from sim.network import Network
+from sim.summary import UNDELIVERED_PENALTY
+from twin.defaults import DAYS, REPLICATIONS
+from twin.results import Check, Comparison, Simulation
+from twin.store import Store
+from twin.studies.inputs import CaseLike, PlanLike, check, load
+from twin.studies.planning import kept_if_interrupted, optimise
+from twin.studies.rivals import Unplanned, name_of, rivals
+from twin.studies.simulation import Effort, execute
+
+
+def compare(
+    case: CaseLike,
+    plan: PlanLike | None = None,
+    *,
+    against: PlanLike | Iterable[PlanLike] | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    replications: int = REPLICATIONS,
+    days: int = DAYS,
+    warmup: int | None = None,
+    causes: str | Iterable[str] = "all",
+    seed: int = 0,
+    workers: int | None = None,
+    runs: str | Path | None = None,
+    progress: bool = False,
+) -> Comparison:
+    """Plan the case (or take `plan`), simulate it and each of `against` on the same days, and store the result.
+
+    `against` holds plans and the names of baselines; by default, all of the model's baselines. `method` is for the
+    main plan alone, and each plan that is optimised gets all of `time_limit`.
+    """
+    started = time.monotonic()
+    effort, switched_on = Effort(replications, days, warmup, seed, workers, progress), Causes.parse(causes)
+    case, store = load(case), Store(runs)
+    store.prepare()
+    first = case.model if plan is None else name_of(plan)
+    others = rivals(case, against, taken=first)
+
+    found = None
+    if plan is None:
+        plan = found = optimise(case, method, time_limit, seed, progress, label=f"Planning {first}")
+    with kept_if_interrupted(found, case, store):
+        entrants, left_out = {first: check(case, plan)}, {}
+        for name, rival in others.items():
+            try:
+                if isinstance(rival, Unplanned):
+                    # Whatever was changed to plan it, it is priced and executed in the user's own case.
+                    rival = check(case, _plan_baseline(name, rival, time_limit, effort))
+                entrants[name] = rival
+            except InfeasibleError as reason:
+                left_out[name] = str(reason)
+        results = execute([(entrant, switched_on) for entrant in _on_equal_terms(entrants)], effort, started)
+    plans = dict(zip(entrants, results, strict=True))
+    return store.save_comparison(case, plans, left_out, _warnings(case, plans))
+
+
+def _plan_baseline(name: str, rival: Unplanned, time_limit: float | None, effort: Effort) -> Plan:
+    if rival.baseline.build:
+        return rival.baseline.build(rival.case)
+    found = optimise(rival.case, "auto", time_limit, effort.seed, effort.progress, label=f"Planning {name}")
+    if found.stopped == "interrupt":
+        raise KeyboardInterrupt
+    return found
+
+
+def _on_equal_terms(entrants: Mapping[str, Check]) -> list[Check]:
+    """Three defaults depend on the plan. Left so, they would give each plan other days or other penalties.
+
+    Release times and the price of an undelivered unit are the first plan's. Shipments must fit every plan.
+    """
+    pairs = [(entrant.case, entrant.plan) for entrant in entrants.values() if entrant.plan]
+    (case, main), settings = pairs[0], pairs[0][0].settings
+    size = min(Network(*pair, Causes()).shipment_size for pair in pairs)
+    undelivered = settings.penalties.undelivered
+    if undelivered is None:
+        undelivered = UNDELIVERED_PENALTY * main.cost / float(case.demand.sum())
+    terms = {
+        "operations": settings.operations.model_copy(update={"shipment_size": size}),
+        "penalties": settings.penalties.model_copy(update={"undelivered": undelivered}),
+    }
+    levelled = []
+    for entrant, (case, plan) in zip(entrants.values(), pairs, strict=True):
+        warnings = entrant.warnings
+        if plan.release != main.release and not settings.operations.release:
+            own, used = (" to ".join(map(format_clock, its.release)) for its in (plan, main))
+            warnings += (f"The plan expects freight at {own}, but gets it at {used}, as the first plan does.",)
+        case = replace(case, settings=case.settings.model_copy(update=terms))
+        levelled.append(Check(case, plan.model_copy(update={"release": main.release}), entrant.violations, warnings))
+    return levelled
+
+
+def _warnings(case: Case[Any], plans: Mapping[str, Simulation]) -> tuple[str, ...]:
+    """Each once, under the name of its plan unless it is true of all."""
+    shared = set.intersection(*(set(result.warnings) for result in plans.values())) | set(case.warnings)
+    lines = (line if line in shared else f"{name}: {line}" for name, its in plans.items() for line in its.warnings)
+    return tuple(dict.fromkeys(lines))

@@ -1,0 +1,73 @@
+"""The plans that a comparison sets beside the main one: a model's baselines, and the user's own."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from models.case import Case
+from models.errors import InputError
+from models.model import Baseline
+from models.plan import Plan
+from models.registry import model_named
+from twin.files.cases import with_overrides
+from twin.files.findings import Findings, did_you_mean, listed
+from twin.results import Check
+from twin.studies.inputs import PlanLike, check
+
+
+@dataclass(frozen=True, eq=False)
+class Unplanned:
+    """A baseline, and the case as it sees it."""
+
+    baseline: Baseline
+    case: Case[Any]
+
+
+def rivals(case: Case[Any], against: PlanLike | Iterable[PlanLike] | None, taken: str) -> dict[str, Check | Unplanned]:
+    """Each under a name of its own, other than `taken`. All that can be wrong with any is raised here, at once."""
+    baselines, findings = model_named(case.model).baselines, Findings()
+    wanted = [against] if isinstance(against, Plan | str | Path) else list(against or baselines)
+    if not wanted:
+        raise InputError(f"The {case.model} model has no baseline. Give a plan to compare with: --against plan.json")
+    found: dict[str, Check | Unplanned] = {}
+    for rival in wanted:
+        with findings.collecting():
+            if isinstance(rival, str) and rival in baselines:
+                found[_unused(rival, {taken, *found})] = _prepare(rival, baselines[rival], case)
+            elif isinstance(rival, str) and not _names_a_file(rival):
+                raise _unknown(rival, case)
+            else:
+                found[_unused(name_of(rival), {taken, *found})] = check(case, rival)
+    if findings.errors:
+        raise InputError(*findings.errors)
+    return found
+
+
+def name_of(plan: PlanLike) -> str:
+    return (plan.model or "plan") if isinstance(plan, Plan) else Path(plan).stem
+
+
+def _prepare(name: str, baseline: Baseline, case: Case[Any]) -> Unplanned:
+    tables = {table: rows for table, rows in case.tables.items() if table not in baseline.without}
+    try:
+        return Unplanned(baseline, with_overrides(replace(case, tables=tables), baseline.overrides(case)))
+    except InputError as error:
+        raise InputError(*(f"Baseline {name}: {problem}" for problem in error.problems)) from None
+
+
+def _names_a_file(word: str) -> bool:
+    path = Path(word)
+    return bool(path.suffix) or len(path.parts) > 1 or path.is_file()
+
+
+def _unknown(word: str, case: Case[Any]) -> InputError:
+    names = list(model_named(case.model).baselines)
+    choices = listed([*names, "the path of a plan"], "or")
+    fault = f'"{word}" is neither a baseline of the {case.model} model nor a file'
+    return InputError(f"against: {fault}. Give {choices}.{did_you_mean(word, names)}")
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    return name if name not in taken else next(new for n in count(2) if (new := f"{name}-{n}") not in taken)
