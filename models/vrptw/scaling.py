@@ -25,7 +25,7 @@ class Scaled:
     """PyVRP's problem, with at most `trucks` trucks. Its clients are `day.visits`, and its clock starts at opening.
 
     A hop's "distance" is its price, with `fixed` on the hops that leave the depot, so that a reload pays it too.
-    PyVRP charges `per_hour` on unloading as well, which adds the same to every plan.
+    Where waiting has a price, PyVRP charges `per_hour` on unloading as well, which adds the same to every plan.
     """
 
     def __init__(self, day: Day, trucks: int, reloading: bool) -> None:
@@ -36,9 +36,11 @@ class Scaled:
 
         typical = (price + truck.per_hour * hours).mean() + truck.fixed / len(nodes)
         money = TYPICAL_HOP_COST / (typical or 1.0)
-        if tick_cost := round(truck.per_hour * money / TICKS_AN_HOUR):
+        # If all customers open together nobody need wait, and PyVRP is much faster with prices on hops alone.
+        may_wait = np.ptp(day.earliest[day.customers]) > 0
+        if tick_cost := round(truck.per_hour * money / TICKS_AN_HOUR) if may_wait else 0:
             money = tick_cost * TICKS_AN_HOUR / truck.per_hour
-        else:  # an hour costs so little beside a hop that only the hours of the hops themselves are priced
+        else:
             price += truck.per_hour * hours
         price[0] += truck.fixed
         durations, prices = _up(hours * TICKS_AN_HOUR), np.rint(price * money).astype(np.int64)
@@ -67,11 +69,12 @@ class Scaled:
         locations = [pyvrp.Location(0, 0)] * len(nodes)  # the search reads only the matrices
         self.data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [fleet], [prices], [durations])
 
-        hop_cost = max(prices.mean() + tick_cost * durations.mean(), 1.0)
-        self.tick_worth = hop_cost / max(_up(day.driving[hops] * TICKS_AN_HOUR).mean(), 1.0)
+        costs = prices + tick_cost * durations
+        hop_cost = max(costs[0].mean() + costs[:, 0].mean(), 1.0) / 2
+        self.tick_worth = hop_cost / max(day.driving[day.depot, nodes].mean() * TICKS_AN_HOUR, 1.0)
         """What a tick of driving costs, roughly: the scale of a penalty for lateness."""
         self.unit_worth = hop_cost / np.mean([client.delivery[0] for client in clients]).clip(1.0)
-        """What a hop costs for each unit that it delivers, roughly: the scale of a penalty for overloading."""
+        """What a hop from the depot costs for each unit of a visit, roughly: the scale of a penalty for overloading."""
 
     def solution(self, shifts: Sequence[Sequence[Sequence[int]]]) -> pyvrp.Solution:
         """From each truck's loads, as positions in `day.visits`."""

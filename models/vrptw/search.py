@@ -12,33 +12,33 @@ from models.budget import Budget
 from models.plan import Plan
 from models.vrptw.conversion import plan_of
 from models.vrptw.day import Day, Shift
-from models.vrptw.greedy import greedy_shifts
+from models.vrptw.greedy import Sketch, greedy_shifts
 from models.vrptw.obstacles import refuse_the_impossible, search_failed
 from models.vrptw.parameters import VrptwCase
 from models.vrptw.scaling import Scaled
 
-ITERATIONS_A_VISIT = 250
+ITERATIONS_A_VISIT = 150
 MOST_ITERATIONS = 60_000
 PATIENCE = 10
 """Under a time limit the search gives up after this many times its default work without a better plan."""
 FINISHING_SECONDS_A_VISIT = 1e-4
 
-FIRST_PENALTY = 10.0
+FIRST_PENALTY = 1.0
 PENALTY_RANGE = 1e4
 ITERATIONS_A_PENALTY = 100
 HISTORY = 300
-NEIGHBOURS = 50
+NEIGHBOURS = 30
 
 
 def solve(case: VrptwCase, budget: Budget) -> Plan:
     day = Day(case)
     refuse_the_impossible(day)
-    start = greedy_shifts(day)
+    start, left_out = greedy_shifts(day)
     progress = Progress(day, budget)
-    if sum(len(load) for shift in start for load in shift) == len(day.visits):
+    if not left_out:
         progress.offer([[[day.visits[visit] for visit in load] for load in shift] for shift in start])
     if progress.best is None or not budget.spent(progress.reserve):
-        _improve(day, start, progress, budget.seed)
+        _improve(day, start, left_out, progress, budget.seed)
     if progress.best is None:
         raise search_failed(day, progress.closest)
     return plan_of(day, progress.best)
@@ -62,7 +62,7 @@ class Progress:
             self.best, self._cost, self._improved_at = shifts, cost, self._iterations
             self.budget.report(cost, None)
 
-    def should_stop(self, _: float) -> bool:
+    def should_stop(self, best_cost: int) -> bool:
         self._iterations += 1
         if self.budget.spent(self.reserve):
             return True
@@ -82,7 +82,7 @@ class Watcher(IteratedLocalSearchCallbacks):
         if best.is_feasible():
             self.progress.offer(self.scaled.shifts(best))
 
-    def on_iteration(self, current: pyvrp.Solution, candidate: pyvrp.Solution, *_: object) -> None:  # type: ignore[override]
+    def on_iteration(self, current: pyvrp.Solution, candidate: pyvrp.Solution, *_: object) -> None:
         if self.progress.best is None:
             breach = (
                 self.scaled.tick_worth * candidate.time_warp() + self.scaled.unit_worth * candidate.excess_load()[0]
@@ -91,16 +91,17 @@ class Watcher(IteratedLocalSearchCallbacks):
                 self._least_breach, self.progress.closest = breach, self.scaled.shifts(candidate)
 
 
-def _improve(day: Day, start: list[list[list[int]]], progress: Progress, seed: int) -> None:
+def _improve(day: Day, start: Sketch, left_out: list[int], progress: Progress, seed: int) -> None:
     # Idle trucks slow every iteration, and reloading gains nothing while there is a truck for each load.
     loads = [load for shift in start for load in shift]
-    left_out = len(day.visits) - sum(map(len, loads))
-    plenty = min(2 * len(loads) + 10 + left_out, len(day.visits))
+    plenty = min(2 * len(loads) + 10 + len(left_out), len(day.visits))
     trucks = min(day.truck.fleet or plenty, plenty)
     reloading = day.truck.reload and trucks < plenty
     scaled = Scaled(day, trucks, reloading)
 
     search, penalties, watcher = _local_search(scaled, seed), _penalties(scaled), Watcher(scaled, progress)
+    if reloading:  # PyVRP inserts what is missing, but never with a reload of its own
+        start = [[*shift, *([visit] for visit in left_out[i :: len(start)])] for i, shift in enumerate(start)]
     first = scaled.solution(start if reloading else [[load] for load in loads])
     first = search(first, penalties.max_cost_evaluator(), exhaustive=True)
     watcher.on_best(first)
