@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import twin
-from twin.cli import studies, views
+from twin.cli import imports, studies, views
 
 app = typer.Typer(
     name="twin",
@@ -18,6 +18,7 @@ app = typer.Typer(
 for command in (
     views.demo,
     studies.run,
+    studies.compare,
     studies.check,
     studies.plan,
     studies.simulate,
@@ -25,6 +26,7 @@ for command in (
     views.dashboard,
 ):
     app.command()(command)
+app.add_typer(imports.app)
 
 
 def _show_version(asked: bool) -> None:

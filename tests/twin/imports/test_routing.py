@@ -1,0 +1,147 @@
+import json
+from pathlib import Path
+
+import pytest
+import vrplib
+from typer.testing import CliRunner
+
+import twin
+from models.checker import check
+from models.vrptw.conversion import plan_of
+from models.vrptw.day import Day, Visit
+from twin.cli import app
+from twin.imports.routing import import_solomon, import_vrplib
+
+DATA = Path(__file__).parents[4] / "shared/data/vrptw"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="needs the benchmarks in ../shared")
+
+SOLOMON = """TINY
+
+VEHICLE
+NUMBER     CAPACITY
+  2         10
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0       0          0          0          0       2000          0
+    1       2          2          6          5         20         10
+    2       0         30          6       1500       1600         15
+"""
+CVRP = """NAME : tiny
+TYPE : CVRP
+DIMENSION : 3
+CAPACITY : 10
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 2 2
+3 0 30
+DEMAND_SECTION
+1 0
+2 6
+3 6
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs `twin import` on a text, into tmp_path/case."""
+
+    def command(kind, text, *flags):
+        (file := tmp_path / "instance").write_text(text)
+        words = ["import", kind, str(file), "--out", str(tmp_path / "case"), "--json", *flags]
+        result = CliRunner().invoke(app, words, catch_exceptions=False)
+        return result.exit_code, json.loads(result.stdout)
+
+    return command
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "flags", "cost"),
+    [
+        ("solomon", SOLOMON, [], 2 * 2.8 + 60),
+        ("vrplib", CVRP, [], 2 * 3 + 60),
+        ("vrplib", CVRP, ["--rounding", "none"], 2 * 8**0.5 + 60),
+    ],
+    ids=["solomon", "cvrp", "unrounded"],
+)
+def test_an_imported_case_plans_and_simulates(run, tmp_path, kind, text, flags, cost):
+    status, answer = run(kind, text, *flags)
+    assert (status, answer["read"]["customers"], answer["dropped"], answer["warnings"]) == (0, 2, [], [])
+    plan = twin.plan(case := twin.load(tmp_path / "case"))
+    outcome = twin.simulate(case, plan, causes="none", replications=1, days=2, workers=1).outcome
+    assert (plan.cost, outcome.cost.mean, outcome.on_time.mean) == pytest.approx((cost, cost, 1))
+
+
+def test_one_way_distances_are_kept(run, tmp_path):
+    head, _, tail = CVRP.partition("EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 2 2\n3 0 30\n")
+    run("vrplib", f"{head}EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1 2\n3 0 4\n2 5 0\n{tail}")
+    assert twin.load(tmp_path / "case").distance.tolist() == [[0, 1, 2], [3, 0, 4], [2, 5, 0]]
+
+
+def test_what_is_dropped_is_said(run):
+    _, answer = run("vrplib", CVRP.replace("CAPACITY", "DISTANCE : 50\nCAPACITY").replace("3 6", "3 0"))
+    assert [dropped["what"] for dropped in answer["dropped"]] == ["DISTANCE", "the visits to customers 2"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "message"),
+    [
+        ("solomon", SOLOMON[:-20], "customer 2: expected 7 whole numbers"),
+        ("solomon", SOLOMON.replace("1500", "soon"), "customer 2: expected 7 whole numbers"),
+        ("solomon", SOLOMON.replace("1500", "1700"), "is after the deadline"),
+        ("solomon", SOLOMON.replace("2000", "90000"), "open for 90,000 units"),
+        ("solomon", SOLOMON[:30], "not in Solomon's format"),
+        ("solomon", CVRP, "twin import vrplib"),
+        ("vrplib", SOLOMON, "twin import solomon"),
+        ("vrplib", "id,x,y\n1,2,3\n", "not a VRPLIB instance"),
+        ("vrplib", CVRP[:-25], "cut short"),
+        ("vrplib", CVRP.replace("3 6\n", ""), "DEMAND_SECTION must give a full row of numbers for each of the 3"),
+        ("vrplib", CVRP.replace("3 6", "3 -6"), "DEMAND_SECTION has -6"),
+        ("vrplib", CVRP.replace("CAPACITY : 10\n", ""), "CAPACITY is missing"),
+        ("vrplib", CVRP.replace("1\n-1", "1\n2\n-1"), "one depot"),
+        ("vrplib", CVRP.replace("EUC_2D", "GEO"), "cannot be read as VRPLIB"),
+        ("vrplib", CVRP.replace("CVRP", "TSP"), "TYPE is TSP"),
+    ],
+    ids=lambda value: "" if "\n" in value else value,
+)
+def test_a_bad_file_exits_2_and_writes_nothing(run, tmp_path, kind, text, message):
+    status, answer = run(kind, text)
+    assert status == 2
+    assert message in answer["errors"][0]
+    assert [path.name for path in tmp_path.iterdir()] == ["instance"]
+
+
+def test_nothing_is_written_over(run, tmp_path):
+    run("solomon", SOLOMON)
+    status, answer = run("vrplib", CVRP)
+    assert (status, twin.load(tmp_path / "case").name) == (2, "TINY")
+    assert "already exists" in answer["errors"][0]
+
+
+def published(file):
+    return vrplib.read_solution(file.with_suffix(".sol"))
+
+
+@needs_data
+@pytest.mark.parametrize("pattern", ["solomon/*.txt", "homberger/*.txt", "homberger/*.vrp"])
+def test_published_routes_pass_the_checker_at_their_published_cost(pattern):
+    files = sorted(DATA.glob(pattern))
+    assert files
+    for file in files:
+        day = Day((import_solomon if file.suffix == ".txt" else import_vrplib)(file).case)
+        shifts = [[[Visit(node, day.quantity[node]) for node in route]] for route in published(file)["routes"]]
+        verdict = check(day.case, plan_of(day, shifts))
+        assert (file.stem, verdict.violations, round(verdict.cost, 6)) == (file.stem, (), published(file)["cost"])
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["R101", "RC201"])
+def test_the_default_work_comes_near_the_best_known(name, tmp_path):
+    import_solomon(file := DATA / f"solomon/{name}.txt").save(tmp_path / name)
+    assert -1e-9 <= twin.plan(tmp_path / name).cost / published(file)["cost"] - 1 <= 0.01

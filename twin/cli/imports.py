@@ -1,0 +1,64 @@
+"""`twin import KIND`. A new kind is a function here, with its own flags, and a place in `KINDS`."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option, Typer
+
+from twin.cli import options as opt
+from twin.cli.output import Output, reporting
+
+if TYPE_CHECKING:
+    from twin.imports.imported import Imported
+
+File = Annotated[Path, Argument(metavar="FILE", help="The instance.")]
+Out = Annotated[Path, Option(metavar="DIR", help="A new or empty folder for the case.")]
+Rounding = Annotated[
+    str | None,
+    Option(help="Of distances: tenths, nearest or none. Default: as in the published solutions."),
+]
+
+
+def solomon(file: File, out: Out, rounding: Rounding = None, as_json: opt.Json = False) -> None:
+    """A VRPTW instance in Solomon's format, as a vrptw case."""
+    with reporting(as_json) as output:
+        from twin.imports.routing import import_solomon
+
+        _save(output, import_solomon(file, rounding), out)
+
+
+def vrplib(file: File, out: Out, rounding: Rounding = None, as_json: opt.Json = False) -> None:
+    """A CVRP or VRPTW instance in VRPLIB's format, as a vrptw case."""
+    with reporting(as_json) as output:
+        from twin.imports.routing import import_vrplib
+
+        _save(output, import_vrplib(file, rounding), out)
+
+
+def _save(output: Output, imported: "Imported", out: Path) -> None:
+    from twin.plain import text
+
+    imported.save(out)
+    lines = [
+        f"Read {imported.case.name}: {', '.join(f'{name} {_plain(value)}' for name, value in imported.read.items())}.",
+        *([f"Dropped {dropped.what}: {dropped.why}." for dropped in imported.dropped] or ["Dropped nothing."]),
+        *imported.notes,
+        f"Wrote a {imported.case.model} case. Plan it with: twin plan {shlex.quote(str(out))}",
+    ]
+    output.result({"out": str(out), **imported.to_dict()}, map(text, lines), imported.case.warnings)
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:,.10g}"
+    return "not given" if value is None else str(value)
+
+
+KINDS = (solomon, vrplib)
+
+app = Typer(name="import", help="Write a case from files in another format.", no_args_is_help=True)
+for kind in KINDS:
+    app.command()(kind)

@@ -1,0 +1,124 @@
+"""Vehicle routing instances in Solomon's and VRPLIB's formats, parsed by vrplib and then checked.
+
+vrplib takes a file on trust: one that was cut short parses as a smaller instance, and a word as −1.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from vrplib.parse import parse_solomon, parse_vrplib
+from vrplib.parse.parse_utils import text2lines
+
+from models.case import Floats
+from models.errors import InputError
+from twin.files.text import read_text
+
+SOLOMON_HEADER_LINES = 6
+SOLOMON_COLUMNS = 7
+UNDERSTOOD = {
+    *("name", "comment", "type", "dimension", "capacity", "vehicles", "depot", "demand", "time_window"),
+    *("service_time", "node_coord", "node_coord_type", "edge_weight", "edge_weight_type", "edge_weight_format"),
+}
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Arrays are by node, in the file's order and units."""
+
+    name: str
+    depot: int
+    capacity: float
+    vehicles: int | None
+    demand: Floats
+    service: Floats
+    windows: Floats | None
+    coordinates: Floats | None
+    distance: Floats
+    euclidean: bool
+    """The distances are straight lines that the file leaves unrounded."""
+    unused: tuple[str, ...]
+    """The file's keys and sections that the model has no place for."""
+
+
+def read_solomon(path: Path) -> Instance:
+    text = read_text(path, str(path))
+    hint = " It looks like VRPLIB's: try `twin import vrplib`." if "DIMENSION" in text else ""
+    fault = f"{path}: this is not in Solomon's format: a name, a VEHICLE block and a CUSTOMER table.{hint}"
+    lines = text2lines(text)
+    if len(lines) < SOLOMON_HEADER_LINES or "VEHICLE" not in lines[1]:
+        raise InputError(fault)
+    rows = [line.split() for line in lines[SOLOMON_HEADER_LINES:]]
+    for number, row in enumerate(rows):
+        if len(row) != SOLOMON_COLUMNS or not all(cell.removeprefix("-").isdecimal() for cell in row):
+            raise InputError(f"{path}, customer {number}: expected 7 whole numbers. The file may be cut short.")
+        if int(row[0]) != number:
+            raise InputError(f"{path}: customer {row[0]} is where {number} should be. Number the rows from 0.")
+    if len(rows) < 2:
+        raise InputError(f"{path}: there are no customers. The file may be cut short.")
+    fields = _parse(parse_solomon, text, fault)
+    return _checked(path, fields | {"dimension": len(rows), "edge_weight_type": "EUC_2D"})
+
+
+def read_vrplib(path: Path) -> Instance:
+    text = read_text(path, str(path))
+    if "DIMENSION" not in text:
+        hint = " It looks like Solomon's: try `twin import solomon`." if "CUST NO." in text else ""
+        raise InputError(f"{path}: this is not a VRPLIB instance, as it has no DIMENSION.{hint}")
+    if "DEPOT_SECTION" not in text and "EOF" not in text:
+        raise InputError(f"{path}: there is neither a DEPOT_SECTION nor an EOF. The file may be cut short.")
+    fault = (
+        f"{path}: this cannot be read as VRPLIB. It needs KEY : VALUE lines, then whole sections, and distances "
+        "as EUC_2D, FLOOR_2D, CEIL_2D, EXACT_2D, or EXPLICIT in a FULL_MATRIX or LOWER_ROW."
+    )
+    return _checked(path, _parse(parse_vrplib, text, fault))
+
+
+def _parse(parser: Callable[[str], dict[str, Any]], text: str, fault: str) -> dict[str, Any]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # numpy's, about what `_checked` refuses
+            return parser(text)
+    except (RuntimeError, ValueError, TypeError, IndexError):
+        raise InputError(fault) from None
+
+
+def _checked(path: Path, fields: dict[str, Any]) -> Instance:
+    def numbers(key: str, *shape: int, least: float = 0.0) -> Floats:
+        label = key.upper() + ("_SECTION" if shape else "")
+        if key not in fields:
+            raise InputError(f"{path}: {label} is missing.")
+        try:
+            values = np.asarray(fields[key], dtype=float)
+        except ValueError:
+            values = np.array(np.nan)
+        if values.shape != shape or not np.isfinite(values).all():
+            wanted = f"a full row of numbers for each of the {shape[0]:,} nodes" if shape else "a number"
+            raise InputError(f"{path}: {label} must give {wanted}. The file may be cut short.")
+        if (values < least).any():
+            raise InputError(f"{path}: {label} has {values.min():g}, which is below {least:g}.")
+        return values
+
+    size = int(numbers("dimension", least=2))
+    depots = np.ravel(fields.get("depot", 0)).tolist()
+    if len(depots) != 1 or depots[0] not in range(size):
+        raise InputError(f"{path}: DEPOT_SECTION must name exactly one of the nodes, as the model has one depot.")
+    if (kind := str(fields.get("type", "CVRP"))).upper() not in ("CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW"):
+        raise InputError(f"{path}: TYPE is {kind}. Only CVRP and VRPTW instances can be imported.")
+    if np.isscalar(service := fields.get("service_time", 0)):
+        fields = fields | {"service_time": [service] * size}
+    return Instance(
+        name=str(fields.get("name", path.stem)),
+        depot=int(depots[0]),
+        capacity=float(numbers("capacity", least=1)),
+        vehicles=int(numbers("vehicles", least=1)) if "vehicles" in fields else None,
+        coordinates=numbers("node_coord", size, 2, least=-np.inf) if "node_coord" in fields else None,
+        demand=numbers("demand", size),
+        service=numbers("service_time", size),
+        windows=numbers("time_window", size, 2) if "time_window" in fields else None,
+        distance=numbers("edge_weight", size, size),
+        euclidean=fields.get("edge_weight_type") == "EUC_2D",
+        unused=tuple(key.upper() for key in fields if key not in UNDERSTOOD),
+    )
