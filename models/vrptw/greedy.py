@@ -4,7 +4,6 @@ import numpy as np
 
 from models.vrptw.day import ROUNDING, Day
 
-
 URGENCIES = (0.0, 0.1, 0.3, 0.9)
 
 Sketch = list[list[list[int]]]

@@ -17,16 +17,15 @@ from models.vrptw.obstacles import refuse_the_impossible, search_failed
 from models.vrptw.parameters import VrptwCase
 from models.vrptw.scaling import Scaled
 
-ITERATIONS_A_VISIT = 150
-MOST_ITERATIONS = 60_000
+LEAST_ITERATIONS, ITERATIONS_A_VISIT, MOST_ITERATIONS = 1_500, 80, 25_000
 PATIENCE = 10
 """Under a time limit the search gives up after this many times its default work without a better plan."""
 FINISHING_SECONDS_A_VISIT = 1e-4
 
 FIRST_PENALTY = 1.0
+"""Times what `Scaled` finds a tick or a unit to be worth."""
 PENALTY_RANGE = 1e4
 ITERATIONS_A_PENALTY = 100
-HISTORY = 300
 NEIGHBOURS = 30
 
 
@@ -54,7 +53,7 @@ class Progress:
         """While no plan is feasible, the one that breaks the rules least."""
         self.reserve = FINISHING_SECONDS_A_VISIT * len(day.visits)
         self._cost = math.inf
-        self._work = min(ITERATIONS_A_VISIT * len(day.visits), MOST_ITERATIONS)
+        self._work = min(LEAST_ITERATIONS + ITERATIONS_A_VISIT * len(day.visits), MOST_ITERATIONS)
         self._iterations = self._improved_at = 0
 
     def offer(self, shifts: list[Shift]) -> None:
@@ -106,7 +105,7 @@ def _improve(day: Day, start: Sketch, left_out: list[int], progress: Progress, s
     first = search(first, penalties.max_cost_evaluator(), exhaustive=True)
     watcher.on_best(first)
     watcher.on_iteration(first, first)
-    settings = IteratedLocalSearchParams(history_length=HISTORY, callbacks=watcher)
+    settings = IteratedLocalSearchParams(callbacks=watcher)
     with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):  # `search_failed` says it better
         IteratedLocalSearch(scaled.data, penalties, search, first, settings).run(progress.should_stop, False)
 
