@@ -72,7 +72,7 @@ class Case(Generic[P]):
         Where nodes have roles, the depot sends each customer its `quantity`.
         """
         demand = self.matrix("demand", "quantity")
-        if "role" in self.nodes:
+        if {"role", "quantity"} <= set(self.nodes):
             customers = self.with_role("customer")
             demand[np.ix_(self.with_role("depot"), customers)] = self.by_node("quantity", 0.0)[customers]
         return _frozen(demand * self.parameters.demand_factor)

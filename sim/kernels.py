@@ -322,11 +322,34 @@ def alight(
 
 
 @compiled_in_place
-def mark_stops(rows: Records, steps: Records, load: int, wanted: NDArray[np.bool_]) -> None:
-    """Mark the stops that a load has freight for."""
+def set_aside(rows: Records, queues: Records, q: int, quantity: float) -> int:
+    """Take a queue's most urgent freight, up to `quantity`, out of it as a list, until `put_back`."""
+    aside = NONE
+    while queues[q].head != NONE and rows[queues[q].head].quantity <= quantity + SLACK:
+        r = _pop(rows, queues[q])
+        rows[r].left, aside = aside, r
+        quantity -= rows[r].quantity
+    return aside
+
+
+@compiled_in_place
+def put_back(rows: Records, queues: Records, q: int, aside: int) -> None:
+    while aside != NONE:
+        r, aside = aside, _index(rows[aside].left)
+        _push(rows, queues[q], r, rows[r].key)
+
+
+@compiled_in_place
+def survey(rows: Records, chart: Chart, caution: float, load: int, quantity: Floats, by: Floats) -> None:
+    """For each stop, the quantity that a list has for it, and when that must be there."""
+    steps = chart[0]
     while load != NONE:
-        wanted[steps[rows[load].step].alight] = True
-        load = rows[load].left
+        row = rows[load]
+        step = steps[row.step]
+        due = row.due if step.next == NONE else _latest(row, _index(step.next), chart, caution) - step.dwell
+        quantity[step.alight] += row.quantity
+        by[step.alight] = min(by[step.alight], due)
+        load = row.left
 
 
 @compiled_in_place

@@ -142,6 +142,11 @@ class Network:
     def end(self, ride: Ride) -> int:
         return self.lines[ride.line].stops[ride.alight]
 
+    def short_cut(self, line: Line, start: int, end: int) -> tuple[float, float]:
+        """The distance and the hours between any two nodes, at a line's own pace."""
+        distance = float(self.distance[start, end])
+        return distance, distance * sum(line.hours) / (sum(line.distances) or 1.0)
+
     def dock_hours(self, line: Line, node: int) -> float:
         """The mean time for which a vehicle of this line is unloaded at a node."""
         hub = self.hubs.get(node)

@@ -1,7 +1,7 @@
 """Trips as SimPy processes; docks, crews and fleets as the resources that they queue for."""
 
 import math
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from sim.ledger import Ledger
 from sim.network import Line, Network
 from sim.records import NONE, Reason
 from sim.roads import Roads
+from sim.spot import companions
 from sim.yard import Yard
 
 Process = Generator[simpy.Event, Any, None]
@@ -24,6 +25,7 @@ class Trip:
 
     line: Line
     stop: int
+    node: int
     now: float
     urgency: float
     load: int = NONE
@@ -33,6 +35,8 @@ class Trip:
     """Whose account it goes on: that of the day that released its most urgent freight, unless it is bought."""
     vehicles: float = 1.0
     spot: bool = False
+    onward: tuple[tuple[Line, int], ...] = ()
+    """Loads of other lines, which a spot vehicle delivers next."""
     distance: float = 0.0
     unloading: float = 0.0
     """Hours that its tariff leaves out."""
@@ -75,10 +79,16 @@ class Vehicles:
             self._start(trip)
 
     def hire(self, line: Line) -> None:
-        """Start a spot vehicle. It calls only where it has freight to deliver."""
+        """Start a spot vehicle, with what other lines' overflow it can take too. It calls only where it delivers."""
+        others = companions(self.network, self.yard, line, self.env.now)
         trip = self._loaded(line, 0, line.room)
         trip.spot = True
-        self._start(trip)
+        for other, keep, _ in others:
+            with self.yard.set_aside(other.queues[0], keep):
+                part = self._loaded(other, 0, line.room - trip.aboard)
+            trip.onward += ((other, part.load),)
+            trip.peak = trip.aboard = trip.aboard + part.aboard
+        self.env.process(self._travel(trip))
 
     def _needed(self, line: Line) -> Iterator[tuple[simpy.PriorityResource, Reason]]:
         """What a trip holds from start to end. The most urgent load gets it first."""
@@ -90,7 +100,7 @@ class Vehicles:
             yield self._crews[line.stops[0]], Reason.CREW
 
     def _loaded(self, line: Line, stop: int, room: float) -> Trip:
-        trip = Trip(line, stop, self.env.now, self.yard.leave_by(line.queues[stop]))
+        trip = Trip(line, stop, line.stops[stop], self.env.now, self.yard.leave_by(line.queues[stop]))
         self._board(trip, room)
         return trip
 
@@ -110,7 +120,7 @@ class Vehicles:
         started = trip.now
         for stop in self._itinerary(trip):
             self._drive(trip, stop)
-            if trip.load != NONE and line.stops[stop] in self._hubs:
+            if trip.load != NONE and trip.node in self._hubs:
                 yield from self._call_at_hub(trip)
             elif trip.load != NONE:
                 self._serve(trip, started, pace=0.0)
@@ -128,11 +138,15 @@ class Vehicles:
         hours = trip.now - started - trip.unloading
         self.ledger.trip(trip.day, line.number, trip.spot, trip.vehicles, distance, hours, trip.peak)
 
-    def _itinerary(self, trip: Trip) -> Sequence[int]:
-        stops = len(trip.line.stops)
-        if trip.spot:
-            return sorted({*self.yard.stops_wanted(trip.load, stops), stops - 1})
-        return range(trip.stop + 1, stops)
+    def _itinerary(self, trip: Trip) -> Iterator[int]:
+        """Positions among the stops of `trip.line`, which changes as a spot vehicle turns to its next load."""
+        if not trip.spot:
+            yield from range(trip.stop + 1, len(trip.line.stops))
+            return
+        for trip.line, trip.load in ((trip.line, trip.load), *trip.onward):  # noqa: B020
+            yield from (call.stop for call in self.yard.calls(trip.line, trip.load))
+        if trip.stop < len(trip.line.stops) - 1:
+            yield len(trip.line.stops) - 1
 
     def _board(self, trip: Trip, room: float) -> None:
         line = trip.line
@@ -145,21 +159,20 @@ class Vehicles:
 
     def _drive(self, trip: Trip, stop: int) -> None:
         line = trip.line
-        start, end = line.stops[trip.stop], line.stops[stop]
-        if stop == trip.stop + 1:
-            distance, hours = line.distances[trip.stop], line.hours[trip.stop]
-        else:  # a short cut, at the tour's own pace
-            distance = float(self.network.distance[start, end])
-            hours = distance * sum(line.hours) / (sum(line.distances) or 1.0)
+        start, end = trip.node, line.stops[stop]
+        if start == line.stops[stop - 1]:
+            distance, hours = line.distances[stop - 1], line.hours[stop - 1]
+        else:
+            distance, hours = self.network.short_cut(line, start, end)
         if line.in_traffic:
             hours, expected = self._roads.hours(start, end, trip.now, hours)
             self.yard.delay(trip.load, hours - expected, Reason.TRAFFIC, start)
-        trip.stop, trip.now, trip.distance = stop, trip.now + hours, trip.distance + distance
+        trip.stop, trip.node, trip.now, trip.distance = stop, end, trip.now + hours, trip.distance + distance
 
     def _serve(self, trip: Trip, started: float, pace: float) -> None:
         """Hand over the freight for this stop. A stop that has none takes no time."""
         line, hop, now = trip.line, trip.stop - 1, trip.now
-        service, node = line.service, line.stops[trip.stop]
+        service, node = line.service, trip.node
         if service.earliest and (earliest := service.earliest[hop]) is not None:
             now = max(now, self.network.period_start(started) + earliest)
         ready = now + self._transfer_hours.get(node, 0.0)
@@ -178,7 +191,7 @@ class Vehicles:
 
     def _call_at_hub(self, trip: Trip) -> Process:
         """Wait for the hub to open and for a dock, and hold that while unloading."""
-        line, node = trip.line, trip.line.stops[trip.stop]
+        line, node = trip.line, trip.node
         hub, arrived = self._hubs[node], trip.now
         if hub.open and (opens := self.network.session(node, arrived)[0]) > arrived:
             if not hub.overtime:  # there, to come early is no mishap

@@ -1,7 +1,9 @@
 """All the freight of one replication, wherever it is: not yet ready, in a queue, or aboard."""
 
 import math
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +13,17 @@ from models.plan import OnDemand, Passing, Timetable, WhenComplete, WhenFull
 from sim import kernels
 from sim.chance import DailyCurve
 from sim.demand import Release
-from sim.network import Network
+from sim.network import Line, Network
 from sim.records import NO_ROUTE, NONE, QUEUE, SHIPMENT, TALLY, Reason, State
 from sim.routes import Routes
+
+
+class Call(NamedTuple):
+    """A stop that a load has freight for."""
+
+    stop: int
+    quantity: float
+    by: float
 
 
 class Yard:
@@ -104,10 +114,26 @@ class Yard:
             self.next_ready = ready
         return rest, quantity, staying
 
-    def stops_wanted(self, load: int, stops: int) -> list[int]:
-        wanted = np.zeros(stops, np.bool_)
-        kernels.mark_stops(self._rows, self._steps, load, wanted)
-        return np.flatnonzero(wanted).tolist()
+    @contextmanager
+    def set_aside(self, queue: int, quantity: float) -> Iterator[int]:
+        """Meanwhile, a queue is without its most urgent freight."""
+        aside = kernels.set_aside(self._rows, self._queues, queue, quantity)
+        yield aside
+        kernels.put_back(self._rows, self._queues, queue, aside)
+
+    def calls(self, line: Line, load: int) -> list[Call]:
+        quantity, by = np.zeros(len(line.stops)), np.full(len(line.stops), np.inf)
+        kernels.survey(self._rows, self._chart, self._caution, load, quantity, by)
+        return [Call(stop, quantity.item(stop), by.item(stop)) for stop in np.flatnonzero(quantity).tolist()]
+
+    def survey(self, line: Line, keep: float) -> list[Call]:
+        """The calls of a vehicle that took on what waits for a line beyond the most urgent `keep`."""
+        with self.set_aside(line.queues[0], keep), self.set_aside(line.queues[0], line.room) as load:
+            return self.calls(line, load)
+
+    def arrival(self, line: Line, start: float, hours: float) -> float:
+        """The end of a drive, as a careful dispatcher reckons it."""
+        return kernels.drive(self.speeds, start, hours * self._caution) if line.in_traffic else start + hours
 
     def postpone(self, queue: int, now: float) -> None:
         kernels.postpone(self._rows, self._chart, queue, now)

@@ -51,10 +51,10 @@ def verdict(result: Simulation) -> str:
     change = outcome.cost.mean / plan.cost - 1 if plan.cost else 0.0
     if abs(change) < 5e-4:
         against = "as planned"
-    elif outcome.cost.low <= plan.cost <= outcome.cost.high:
-        against = f"no different from the plan beyond chance ({change:+.1%})"
     else:
         against = f"{abs(change):.1%} {'more' if change > 0 else 'less'} than planned"
+        if outcome.cost.low <= plan.cost <= outcome.cost.high:
+            against += " (which may be chance)"
     sentence = f"In simulation this plan costs {cost}, {against}, and delivers {percent(outcome.on_time.mean)} on time"
     if isinstance(result, Run) and change >= 5e-4 and outcome.cost.low > plan.cost and len(result.causes) > 1:
         sure = result.causes[result.causes["cost_low"] > 0]  # the others may be the luck of these days

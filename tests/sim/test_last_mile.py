@@ -114,6 +114,17 @@ def test_an_extra_vehicle_takes_the_least_urgent_freight_and_calls_only_there():
     assert costs(result)["extra vehicles"] == pytest.approx(2 * (20 + 2.1))
 
 
+@pytest.mark.parametrize(("by", "extra_miles"), [("18:00", 10 + 2 + 12), ("09:30", 20 + 24)])
+def test_one_extra_vehicle_takes_the_overflow_of_two_rounds_if_it_is_in_time(by, extra_miles):
+    """After half an hour to park at A, it would reach B at 09:42."""
+    case = world({"D": 0, "A": 10, "B": 12}, {"DA": 55, "DB": 55})
+    leaves = Timetable(at=("08:00",), vehicles=1, spot_from=0.0)
+    rounds = [lane(name, f"D{name}D", leaves=leaves, stop_minutes=(30.0, 0.0)) for name in "AB"]
+    result = outcome(case, network(rounds, [route("DA", "A", by="18:00"), route("DB", "B", by=by)]), "operations")
+    assert result.vmt.mean == pytest.approx(20 + 24 + extra_miles)
+    assert (result.delivered, result.late) == (110, 0)
+
+
 def test_the_loads_of_one_truck_wait_for_it():
     case = world({"D": 0, "A": 10, "B": 10}, {"DA": 5, "DB": 5})
     loads = [
