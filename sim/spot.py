@@ -33,7 +33,7 @@ def companions(network: Network, yard: Yard, line: Line, now: float) -> list[Ove
             gone = yard.leave_by(other.queues[0]) < now  # its own vehicles have just left
             if calls := yard.survey(other, keep := 0.0 if gone else _room(other)):
                 pending.append(Overflow(other, keep, calls))
-    chosen = []
+    chosen: list[Overflow] = []
     now, node, _ = _visit(network, yard, own, home, now)
     while True:
         options = []
