@@ -1,7 +1,7 @@
-"""Compare the metro-taxi methods: python benchmarks/metro_taxi.py CASE [CASE …] [--time-limit S]
+"""Compare a model's methods: python benchmarks/methods.py CASE [CASE …] [--time-limit S]
 
 Protocol: one method at a time, on one seed. `search` goes first, on its default work unless a limit is
-given; `exact` and `ga` then get the time that it took. Seconds include the conversion and the check of the
+given; the others then get the time that it took. Seconds include the conversion and the check of the
 plan, and leave out imports and compilation.
 """
 
@@ -10,6 +10,8 @@ from pathlib import Path
 
 from models.budget import Budget
 from models.plan import Plan
+from models.registry import model_named
+from models.registry import model_named
 from models.solve import solve
 from twin.files.cases import read_case
 
@@ -34,7 +36,7 @@ def main() -> None:
         searched = solve(case, "search", Budget(options.time_limit, options.seed))
         print(row(folder.name, searched), flush=True)
         limit = options.time_limit or max(searched.seconds, LEAST_SECONDS)
-        for method in ("exact", "ga"):
+        for method in sorted(model_named(case.model).methods.keys() - {"search"}):
             print(row(folder.name, solve(case, method, Budget(limit, options.seed))), flush=True)
 
 
