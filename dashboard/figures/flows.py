@@ -37,12 +37,16 @@ class Link:
 
 def links(run: Simulation) -> list[Link]:
     """Every hop of a service that carried freight. A run holds a tour's load as a whole, so each hop has it."""
-    stops = {service.id: service.stops for service in run.plan.services}
+    services = {service.id: service for service in run.plan.services}
     names, index, found = node_names(run.case), run.case.index, dict[tuple[str, int, int], Link]()
     for row in run.outcome.tables.services.query("carried > 0").itertuples():
-        nodes = [index[stop] for stop in stops[row.service]]
-        description = _describe(row, [names[stop] for stop in stops[row.service]])
-        for a, b in dict.fromkeys((min(hop), max(hop)) for hop in pairwise(nodes) if hop[0] != hop[1]):
+        service = services[row.service]
+        nodes = [index[stop] for stop in service.stops]
+        description = _describe(row, [names[stop] for stop in service.stops])
+        # A service that covers no distance, such as a bank of lockers, has no order of stops: each comes to it.
+        stays = service.distances is not None and not any(service.distances)
+        hops = [(nodes[0], node) for node in nodes] if stays else pairwise(nodes)
+        for a, b in dict.fromkeys((min(hop), max(hop)) for hop in hops if hop[0] != hop[1]):
             link = found.setdefault((row.mode, a, b), Link(row.mode, (a, b)))
             link.quantity += row.carried
             link.on_tour |= len(set(nodes)) > 2

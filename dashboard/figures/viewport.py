@@ -47,8 +47,9 @@ class Viewport:
         return np.flatnonzero((np.abs(self.pixels(points)) > self.canvas / 2).any(axis=1))
 
     def edge_towards(self, point: Floats) -> Floats:
-        """Where the line from the centre to a point outside leaves the map."""
-        return self.centre + (point - self.centre) / float((np.abs(self.pixels(point)) / (self.canvas / 2)).max())
+        """Just short of where the line from the centre to a point leaves the map: Plotly hides a note on the edge."""
+        times_too_far = float((np.abs(self.pixels(point)) / (self.canvas / 2 - 3)).max())
+        return self.centre + (point - self.centre) / times_too_far
 
 
 def with_role(case: Case, role: str) -> Ints:
