@@ -69,7 +69,7 @@ def _costs(plan: Plan, accounts: Sequence[Accounts]) -> pd.DataFrame:
     zero = np.zeros_like(accounts[0].quantities["released"])
     rows = []
     for component in dict.fromkeys([*plan.costs, *(name for books in accounts for name in books.costs)]):
-        cost = Estimate.of(np.array([books.costs.get(component, zero) for books in accounts]))
+        cost = Estimate.of(np.array([books.costs.get(component, zero) for books in accounts])).within(0.0)
         rows.append((component, plan.costs.get(component, 0.0), cost.mean, cost.low, cost.high))
     return pd.DataFrame(rows, columns=["component", "planned", "mean", "low", "high"])
 
