@@ -1,6 +1,6 @@
 """A validated case: its settings, its tables, and the matrices that follow from them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic
@@ -62,8 +62,14 @@ class Case(Generic[P]):
 
     @cached_property
     def candidates(self) -> Ints:
-        """The nodes that may become hubs."""
-        return np.flatnonzero(self.nodes["hub"])
+        """The nodes that may become hubs: those marked so or forced open, less those forced shut."""
+        marked = np.setdiff1d(np.flatnonzero(self.nodes["hub"]), self.named(self.parameters.shut))
+        return np.union1d(marked, self.forced)
+
+    @cached_property
+    def forced(self) -> Ints:
+        """The candidates that must be opened."""
+        return self.named(self.parameters.open)
 
     @cached_property
     def demand(self) -> Floats:
@@ -95,6 +101,14 @@ class Case(Generic[P]):
     def shipment_size(self) -> float:
         by_unit = SHIPMENT_BY_WEIGHT.get(self.settings.units.quantity.lower(), 1.0)
         return self.settings.operations.shipment_size or by_unit
+
+    def named(self, names: Iterable[str]) -> Ints:
+        """The nodes with these ids; or, where no node has such an id, with that name in any case."""
+        labels = self.nodes["name"].str.casefold()
+        found = (
+            [self.index[name]] if name in self.index else np.flatnonzero(labels == name.casefold()) for name in names
+        )
+        return np.unique(np.array([node for nodes in found for node in nodes], dtype=np.int64))
 
     def with_role(self, role: str) -> Ints:
         return np.flatnonzero(self.nodes["role"] == role)

@@ -53,7 +53,9 @@ def _faulty_parts(case: Case[Any], plan: Plan) -> Iterator[str]:
     }
     for kind, listed in names.items():
         yield from (f"Plan, {kind} {name!r}: it is listed twice." for name, n in Counter(listed).items() if n > 1)
-    yield from (f'Plan, facility "{hub}": the case has no such node.' for hub in plan.hubs if hub not in case.index)
+    for hub in plan.facilities:
+        unknown = (node for node in (hub.node, *hub.serves) if node not in case.index)
+        yield from (f'Plan, facility "{hub.node}": the case has no node "{node}".' for node in unknown)
     services = {service.id: service for service in plan.services}
     for service in plan.services:
         where = f'Plan, service "{service.id}"'

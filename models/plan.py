@@ -55,6 +55,8 @@ class Facility(Record):
     """A hub: the only kind of place where freight may change service."""
 
     node: str
+    serves: tuple[str, ...] = ()
+    """The other nodes that belong to it, where a model gives each node one hub."""
     fees: tuple[Fee, ...] = ()
     open: tuple[Clock, Clock] | None = None
     """Vehicles are unloaded from the first time on. Always open if absent."""
@@ -114,12 +116,14 @@ class WhenFull(Record):
 
 
 class WhenComplete(Record):
-    """Leaves once all of a period's freight for it has come, in as many whole trips as that takes.
+    """Leaves once all of a period's freight for it has come.
 
     Under `operations` it also leaves when full, or when the freight can wait no longer.
     """
 
     kind: Literal["when_complete"] = "when_complete"
+    whole_trips: bool = True
+    """Whether the model itself counts whole trips. If not, waiting and rounding up are left to `operations`."""
 
 
 class Passing(Record):

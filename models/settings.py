@@ -1,8 +1,9 @@
 """The schema of case.toml: each key with its unit, default and meaning."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from models.schema import Amount, Clock, Count, Positive, Record
 
@@ -22,6 +23,13 @@ def _not_all_zero(weights: tuple[float, ...]) -> tuple[float, ...]:
     return weights
 
 
+def _as_names(value: object) -> object:
+    """One name needs no list, and an id that looks like a number needs no quotes."""
+    names = value if isinstance(value, list | tuple) else [value]
+    return [str(name) if type(name) is int else name for name in names]
+
+
+NodeNames = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 Profile = Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24), AfterValidator(_not_all_zero)]
 TimeOfDay = Annotated[Clock, Field(ge=0, le=48)]
 
@@ -58,6 +66,10 @@ class Parameters(Record):
     """Scales every hub's cost."""
     hub_capacity_factor: Positive = 1.0
     """Scales every hub's capacity."""
+    open: NodeNames = ()
+    """Nodes that must be hubs, by id or name."""
+    shut: NodeNames = ()
+    """Nodes that must not."""
 
 
 class Traffic(Record):
@@ -73,7 +85,9 @@ class Operations(Record):
     handling_minutes: Amount | None = None
     """From unloading at a hub until freight can leave it again. Default: the model's own."""
     docks: Count | None = None
-    """Trucks that a hub can unload at once. Default: no limit."""
+    """Vehicles of one mode that a hub can unload at once. Default: no limit."""
+    mode_docks: dict[str, Count] = Field(default_factory=dict)
+    """The same for the modes named, such as {air = 1}."""
     dock_minutes: Amount = 0.0
     """Time that one truck holds a dock, whatever its load."""
     metro_hours: tuple[TimeOfDay, TimeOfDay] = (5.0, 24.0)
@@ -86,6 +100,9 @@ class Operations(Record):
     """A vehicle beyond the plan costs this many times a planned one."""
     overtime_factor: Amount = 1.5
     """Multiplies the hourly price of a crew and a lease past closing time."""
+
+    def docks_for(self, modes: Iterable[str]) -> dict[str, int]:
+        return {mode: count for mode in modes if (count := self.mode_docks.get(mode, self.docks))}
 
     def handling_or(self, minutes: float) -> float:
         return minutes if self.handling_minutes is None else self.handling_minutes

@@ -22,6 +22,7 @@ class Work:
     trips: Floats
     distance: Floats
     hours: Floats
+    peak_loads: Floats
 
     def amount(self, per: str) -> Floats:
         return {"trip": self.trips, "distance": self.distance, "hour": self.hours}[per]
@@ -30,7 +31,7 @@ class Work:
 def service_costs(network: Network, planned: Work, spot: Work, carried: Floats) -> dict[str, Floats]:
     """For each component, the cost by day and line."""
     costs: dict[str, Floats] = defaultdict(lambda: np.zeros_like(carried))
-    hired = spot.trips.sum(axis=0)
+    hired, spot_factor = spot.trips.sum(axis=0), network.settings.operations.spot_factor
     for line in network.lines:
         own = (slice(None), line.number)
         hub = network.hubs.get(line.stops[0]) if line.service.crewed else None
@@ -39,10 +40,12 @@ def service_costs(network: Network, planned: Work, spot: Work, carried: Floats) 
             rate = charge.rate * _discount(charge, carried[own])
             if charge.per == "unit":
                 costs[charge.component][own] += rate * carried[own]
+                if hired[line.number] and not line.trip_price:  # a vehicle that is priced by its load alone
+                    costs[SPOT][own] += (spot_factor - 1) * rate * spot.peak_loads[own]
             elif charge.per != "hour" or charge.component not in salaried:
                 costs[charge.component][own] += rate * planned.amount(charge.per)[own]
                 if hired[line.number]:
-                    costs[SPOT][own] += network.settings.operations.spot_factor * rate * spot.amount(charge.per)[own]
+                    costs[SPOT][own] += spot_factor * rate * spot.amount(charge.per)[own]
     return costs
 
 

@@ -155,7 +155,8 @@ def _leave_by(row: Any, chart: Chart, now: float, caution: float, hold: float) -
     latest = _latest(row, s, chart, caution)
     in_time = latest >= now - SLACK or _latest(row, s, chart, 1.0) >= now - SLACK
     if not in_time and now == row.released:
-        _blame(row, np.inf, Reason.TIGHT.value, _index(queue.node))
+        hopeless = _latest(row, s, chart, 1.0, steps[s].remaining + 1) < now - SLACK
+        _blame(row, np.inf if hopeless else 10 * SLACK, Reason.TIGHT.value, _index(queue.node))
     if queue.spot:
         return _hire_at(row, chart, now, caution, latest, in_time)
     if not queue.holds:
@@ -192,12 +193,15 @@ def _hire_at(row: Any, chart: Chart, now: float, caution: float, latest: float, 
 def _choose_step(row: Any, chart: Chart, tally: Records, now: float, caution: float) -> None:
     """Move on to the backup while the step has no allowance left, or is shunned and there is time to avoid it."""
     steps, queues, _, _ = chart
+    planned = row.step
     while steps[row.step].backup != NONE:
         step = steps[row.step]
         used_up = tally[row.day, step.queue].admitted + row.quantity > queues[step.queue].allowance
         if not (used_up or (step.shunned and _latest(row, _index(step.backup), chart, caution) >= now)):
             break
         row.step = step.backup
+        if row.step == planned:  # parallel lanes back each other up, and all are full
+            break
 
 
 # Moving freight

@@ -146,7 +146,7 @@ class Ledger:
         costs = facility_costs(network, self._started, transferred) | overtime_costs(
             network, self._overtime, self._days
         )
-        planned, spot = Work(*self._work[:3, 0]), Work(*self._work[:3, 1])
+        planned, spot = Work(*self._work[:, 0]), Work(*self._work[:, 1])
         line_cost = np.zeros(len(network.lines))
         for component, by_line in service_costs(network, planned, spot, carried).items():
             costs[component] = costs.get(component, 0.0) + by_line.sum(axis=1)

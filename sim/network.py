@@ -1,6 +1,7 @@
 """A plan's services and hubs as they behave under a set of causes, with nodes and queues as numbers."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -105,6 +106,8 @@ class Network:
             self._add_line(case, service, vehicles[service.vehicle])
         self.modes = sorted({vehicle.mode for vehicle in plan.vehicles})
         self.named = {line.service.id: line for line in self.lines}
+        self.parallel = _parallel_lanes(self.lines) if causes.operations else {}
+        """For a bought lane, all that leave with it for the same place, itself included, if it is not alone."""
 
     def _add_line(self, case: Case[Any], service: Service, vehicle: Vehicle) -> None:
         stops = tuple(case.index[stop] for stop in service.stops)
@@ -194,9 +197,17 @@ def _as_simulated(service: Service, causes: Causes) -> Departure:
             return service.leaves
         case Passing(longest_wait_hours=wait) if causes.operations:
             return WhenFull(longest_wait_hours=wait)
-        case Timetable(vehicles=int(), binding=True) | WhenComplete() | OnDemand():
+        case Timetable(vehicles=int(), binding=True) | WhenComplete(whole_trips=True) | OnDemand():
             return service.leaves
     return service.leaves if causes.operations else OnDemand()
+
+
+def _parallel_lanes(lines: list[Line]) -> dict[int, list[int]]:
+    groups = defaultdict(list)
+    for line in lines:
+        if line.bought and len(line.stops) == 2 and isinstance(line.leaves, Timetable):
+            groups[line.stops, line.leaves.at, line.leaves.headway_minutes].append(line.number)
+    return {number: group for group in groups.values() if len(group) > 1 for number in group}
 
 
 def _shipment_size(case: Case[Any], plan: Plan) -> float:

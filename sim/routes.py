@@ -116,6 +116,7 @@ class _Steps:
         """Taxis first, since their fallback lanes may need a backup in turn. Detours themselves get none."""
         for step, (ride, then) in enumerate(self.steps.copy()):
             self._fall_back(step, ride, then)
+            self._share_room(ride, then)
         for step, (ride, then) in enumerate(self.steps.copy()):
             if ride in self.detours.relief:
                 self._go_round(step, ride, then)
@@ -139,6 +140,12 @@ class _Steps:
             truck = self.detours.relief[truck][0]
         if isinstance(network.lines[truck.line].leaves, WhenFull):
             self.feeds[line.queues[0]] = network.lines[truck.line].queues[0]
+
+    def _share_room(self, ride: Ride, then: int) -> None:
+        """Freight for a full lane takes the next that runs beside it, such as the trailer beside the trucks."""
+        if lines := self.network.parallel.get(ride.line):
+            ring = [self.link((ride._replace(line=line),), then) for line in lines]
+            self.backups.update(pairwise([*ring, ring[0]]))
 
     def _go_round(self, step: int, lane: Ride, then: int) -> None:
         """Take the way round the lane, and rejoin the chain wherever that is cheapest."""

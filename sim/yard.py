@@ -185,6 +185,9 @@ def _empty_queues(network: Network, routes: Routes, speeds: Floats) -> tuple[NDA
                 starts, queue["cycle"] = network.timetable(leaves)
                 queue["cycle_start"] = network.planned_release
                 queue["spot"] = stop == 0 and leaves.spot_from is not None and network.causes.operations
+                if line.number in network.parallel:
+                    departures = (leaves.vehicles or 0) * len(starts) * network.period / queue["cycle"]
+                    queue["allowance"] = departures * (line.room + kernels.SLACK)
                 ahead = sum(line.hours[:stop])
                 queue["times_from"], queue["times_to"] = len(times), len(times) + len(starts)
                 times += [kernels.drive(speeds, t, ahead) if line.in_traffic else t + ahead for t in starts]

@@ -1,0 +1,1 @@
+"""What the models that allocate nodes to hubs have in common."""
