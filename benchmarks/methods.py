@@ -11,7 +11,6 @@ from pathlib import Path
 from models.budget import Budget
 from models.plan import Plan
 from models.registry import model_named
-from models.registry import model_named
 from models.solve import solve
 from twin.files.cases import read_case
 

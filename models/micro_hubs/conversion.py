@@ -167,7 +167,8 @@ def _lockers(offer: Offer, room: Room, customers: list[int], fallbacks: list[Ser
 
 
 def _routings(offer: Offer, room: Room) -> Iterator[Routing]:
-    for trip in room.trips:
+    # In the order of the services, so that restating a plan for its own case changes nothing.
+    for trip in sorted(room.trips, key=lambda trip: trip.way == "locker"):
         chain = Chain(services=(_truck_id(offer, room), _trip_id(offer, room, trip)))
         for customer in trip.customers:
             deadline = float(offer.deadline[customer])

@@ -32,7 +32,7 @@ def first_allocation(offer: Offer, market: Market, budget: Budget) -> Allocation
 
 def _refuse(reasons: list[str], count: int = 0) -> NoReturn:
     more = [f"… and {count - len(reasons):,} more customers."] if count > len(reasons) else []
-    raise InfeasibleError("No feasible plan: " + "\n".join([reasons[0], *map(_sentence, reasons[1:]), *more]))
+    raise InfeasibleError("\n".join([reasons[0], *map(_sentence, reasons[1:]), *more]))
 
 
 def _sentence(text: str) -> str:

@@ -65,6 +65,12 @@ class Market:
         """What each lease takes with so many trucks."""
         return np.minimum(trucks * self.truck_capacity, self.capacity)
 
+    def might_suffice(self, trucks: Ints) -> bool:
+        """Whether the leases with trucks reach every customer, and have room for all demand between them."""
+        return bool(
+            self.room(trucks).sum() >= self.quantity.sum() - DUST and self.reaches[trucks > 0].any(axis=0).all()
+        )
+
     def only(self, leases: Ints, customers: Ints) -> Self:
         return replace(
             self,

@@ -8,17 +8,19 @@ the LP's, and its average of the choices made approaches the LP's solution.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from models.case import Floats, Ints
-from models.compiled import compiled
+from models.compiled import compiled, compiled_in_place
 from models.micro_hubs.market import DOOR, LOCKER, Market
 from models.micro_hubs.offer import DUST
 
 FIRST_STEP = 0.1
 PATIENCE = 10
+EMPHASIS = 3.0
+"""The weight of the two rows on all trucks and all leases, beside a customer's."""
 SURE = 0.9
 NEGLIGIBLE = 0.05
 
@@ -65,31 +67,37 @@ class Relaxation:
         self.market, self.prices, self.bound = market, prices, -np.inf
         self._problem = _problem_of(market)
         self._step = FIRST_STEP
+        self.favoured: Any = np.zeros(len(market.hub), bool)
+        """The leases that the latest ascent ever chose."""
 
     def ascend(self, iterations: int, upper: float) -> None:
         """Raise the bound, toward a known cost."""
         values, unfixed = self.prices.values.copy(), np.zeros(len(self.market.hub), np.int64)
-        self.bound, self._step, _ = _ascend(self._problem, unfixed, values, upper, self._step, iterations)
-        self.prices = Prices(values)
+        self.bound, self._step, chosen = _ascend(self._problem, unfixed, values, upper, self._step, iterations)
+        self.prices, self.favoured = Prices(values), chosen[:, 1:].any(axis=1)
 
     def dive(
         self, iterations: int, upper: float, noise: float, rng: np.random.Generator, spent: Callable[[], bool]
     ) -> Ints | None:
-        """Trucks for each lease, by rounding up the surest and pricing again. None if they cannot beat `upper`."""
+        """Trucks for each lease, by rounding up the surest and pricing again. None if they cannot beat `upper`.
+
+        `noise`, from 0 to 1, is the share of leases that are left out, and also blurs which is the surest.
+        """
         market, values = self.market, self.prices.values.copy()
+        problem = self._problem._replace(most_trucks=self._problem.most_trucks * (rng.random(len(market.hub)) >= noise))
         trucks = np.zeros(len(market.hub), np.int64)
         while not spent():
-            bound, _, chosen = _ascend(self._problem, trucks, values, upper, FIRST_STEP, iterations)
+            bound, _, chosen = _ascend(problem, trucks, values, upper, FIRST_STEP, iterations)
             if bound >= upper * (1 - DUST):
                 break
             # The share of choices that gave a lease n trucks or more, for each n above what it already has.
             weight = np.cumsum(chosen[:, ::-1], axis=1)[:, ::-1] * (np.arange(chosen.shape[1]) > trucks[:, None])
-            enough = market.room(trucks).sum() >= market.quantity.sum() - DUST
-            if weight.max() < NEGLIGIBLE and enough and market.reaches[trucks > 0].any(axis=0).all():
+            if weight.max() < NEGLIGIBLE and market.might_suffice(trucks):
                 return trucks
             if not weight.any():
                 break
-            surest = np.unravel_index((weight * (1 + noise * rng.random(weight.shape))).argmax(), weight.shape)
+            blurred = weight * rng.uniform(1, 1.1 + 10 * noise, weight.shape)
+            surest = np.unravel_index(blurred.argmax(), weight.shape)
             rivals = (market.hub == market.hub[surest[0]]) & (np.arange(len(trucks)) != surest[0])
             trucks += (weight > SURE).sum(axis=1) * ~rivals
             trucks[surest[0]] = max(trucks[surest[0]], surest[1])
@@ -167,11 +175,15 @@ def _evaluate(p: _Problem, fixed: Ints, prices: Floats, slope: Floats, trucks: I
     """The Lagrangian's value. Fills in its subgradient, and the trucks that each lease gets."""
     customers, leases = len(p.quantity), len(p.rent)
     unit = p.quantity.mean()  # Locker rows count in mean orders, to be of a size with the other rows.
-    value = prices[-2] * p.least_trucks + prices[-1] * p.least_leases
-    for row in range(len(slope)):
-        slope[row] = row < customers
-        value += slope[row] * prices[row]
-    slope[-2], slope[-1] = p.least_trucks, p.least_leases
+    # A bonus on every truck or lease is charged back to the customers by quantity. That is only a change of
+    # variables, but without it the bonus and all their prices would have to move in step, and the ascent stalls.
+    truck_bonus, lease_bonus = EMPHASIS * prices[-2], EMPHASIS * prices[-1]
+    charge = (truck_bonus * p.least_trucks + lease_bonus * p.least_leases) / (unit * customers)
+    offered, value = np.empty(customers), 0.0
+    slope.fill(0.0)
+    for j in range(customers):
+        offered[j], slope[j] = prices[j] - charge * p.quantity[j], 1.0
+        value += prices[j]
     order, gain = np.empty(customers, np.int64), np.empty(customers)
 
     for hub in range(len(p.first_lease) - 1):
@@ -184,13 +196,13 @@ def _evaluate(p: _Problem, fixed: Ints, prices: Floats, slope: Floats, trucks: I
             first, last = best, best + 1
         for lease in range(first, last):
             locker_price, place_price = prices[customers + lease] / unit, prices[customers + leases + lease]
-            count = _rank(p, lease, prices, locker_price, place_price, order, gain)
-            total = p.rent[lease] - prices[-1] - place_price * p.most_customers
+            count = _rank(p, lease, offered, locker_price, place_price, order, gain)
+            total = p.rent[lease] - lease_bonus - place_price * p.most_customers
             total -= locker_price * p.locker_capacity[lease]
             packed, load = 0, 0.0
             for n in range(1, p.most_trucks[lease] + 1):
                 room = min(n * p.truck_capacity, p.capacity[lease])
-                total += p.truck_cost[lease] - prices[-2]
+                total += p.truck_cost[lease] - truck_bonus
                 while packed < count and load + p.quantity[order[packed]] <= room:
                     load += p.quantity[order[packed]]
                     total -= gain[packed] * p.quantity[order[packed]]
@@ -205,32 +217,39 @@ def _evaluate(p: _Problem, fixed: Ints, prices: Floats, slope: Floats, trucks: I
         trucks[best] = best_trucks
         locker_row, place_row = customers + best, customers + leases + best
         slope[locker_row], slope[place_row] = -p.locker_capacity[best] / unit, -p.most_customers
-        slope[-2] -= best_trucks
-        slope[-1] -= 1
+        slope[-2] -= EMPHASIS * best_trucks
+        slope[-1] -= EMPHASIS
         room, locker_price = min(best_trucks * p.truck_capacity, p.capacity[best]), prices[locker_row] / unit
-        for j in order[: _rank(p, best, prices, locker_price, prices[place_row], order, gain)]:
+        for j in order[: _rank(p, best, offered, locker_price, prices[place_row], order, gain)]:
             part = min(1.0, room / p.quantity[j])
             room -= part * p.quantity[j]
             slope[j] -= part
             slope[place_row] += part
+            share = EMPHASIS * part * p.quantity[j] / (unit * customers)
+            slope[-2] += share * p.least_trucks
+            slope[-1] += share * p.least_leases
             if p.locker[best, j] + locker_price * p.quantity[j] < p.door[best, j]:
                 slope[locker_row] += part * p.quantity[j] / unit
     return value
 
 
-@compiled
+@compiled_in_place
 def _rank(
     p: _Problem, lease: int, prices: Floats, locker_price: float, place_price: float, order: Ints, gain: Floats
 ) -> int:
-    """Counts the customers on whom a lease would profit, and sorts them by `gain` a unit into `order`."""
-    door, locker, quantity, count = p.door[lease], p.locker[lease], p.quantity, 0
+    """Sorts the most profitable customers that fill a lease into `order`, by `gain` a unit, and counts them."""
+    door, locker, quantity, capacity = p.door[lease], p.locker[lease], p.quantity, p.capacity[lease]
+    count, load, to_beat = 0, 0.0, 0.0
     for j in range(len(quantity)):
         profit = prices[j] - place_price - min(door[j], locker[j] + locker_price * quantity[j])
-        if profit > 0:
+        if profit > to_beat * quantity[j]:
             at, a_unit = count, profit / quantity[j]
             while at and gain[at - 1] < a_unit:
                 order[at], gain[at] = order[at - 1], gain[at - 1]
                 at -= 1
             order[at], gain[at] = j, a_unit
-            count += 1
+            count, load = count + 1, load + quantity[j]
+            while count > 1 and load - quantity[order[count - 1]] > capacity:
+                count, load = count - 1, load - quantity[order[count - 1]]
+            to_beat = gain[count - 1] if load > capacity else 0.0
     return count

@@ -10,21 +10,27 @@ from models.case import Ints
 from models.micro_hubs.annealing import anneal
 from models.micro_hubs.feasibility import first_allocation
 from models.micro_hubs.finishing import finish, seconds_to_finish
+from models.micro_hubs.fleets import one_truck_fewer, shaken
 from models.micro_hubs.market import Allocation, Market
-from models.micro_hubs.offer import Offer
+from models.micro_hubs.offer import DUST, Offer
 from models.micro_hubs.parameters import MicroHubsCase
 from models.micro_hubs.relaxation import Prices, Relaxation
 from models.plan import OPTIMAL_GAP, Plan
 
-ASCENTS = 20
+ASCENTS = (200, 800)
 ITERATIONS = 100
-DIVES = 3
 SWEEPS = 2000
-SWEEPS_A_SECOND = 5e6
-"""Times customers. A low estimate, since an anneal cannot be stopped."""
-DISTRICTS_A_LEASE = 15
-LEASES_A_DISTRICT = (2, 8)
-RIVALS_A_LEASE = 8
+SHAKES = 4
+GLIMPSE_SWEEPS = 400
+GLIMPSE_ERROR = 0.005
+"""How much dearer a short anneal may come out than a full one."""
+MOVES_A_SECOND = 4e6
+"""A low estimate, since an anneal cannot be stopped."""
+MOST_NOISE = 0.4
+ROUNDS = 4
+DISTRICTS_A_ROUND = 40
+LEASES_A_DISTRICT = (2, 6)
+RIVALS_A_LEASE = 6
 
 
 def solve(case: MicroHubsCase, budget: Budget) -> Plan:
@@ -44,15 +50,16 @@ class _Search:
         budget.report(first.cost, None)
 
     def run(self) -> None:
-        # A plan comes before the last digits of the bound, in case time is short.
-        for _ in self._rounds(DIVES):
-            for _ in self._rounds(ASCENTS // DIVES):
+        # A good plan comes before the last digits of the bound, in case time is short.
+        for iterations in ASCENTS:
+            for _ in self._rounds(iterations // ITERATIONS):
                 self.relaxation.ascend(ITERATIONS, self.best.cost)
                 self.budget.report(self.best.cost, self.relaxation.bound)
-            self._consider(self._dive(self.relaxation, self.best.cost, noise=0.1))
-        districts = DISTRICTS_A_LEASE * max(np.count_nonzero(self.best.trucks), LEASES_A_DISTRICT[1])
-        for _ in self._rounds(None if self.budget.seconds else int(districts)):
-            self._replan(*self._district())
+            self._replan_all(noise=0.0)
+        for _ in self._rounds(None if self.budget.seconds else ROUNDS):
+            for _ in self._rounds(min(DISTRICTS_A_ROUND, len(self.market.quantity))):
+                self._replan(*self._district(), noise=self.rng.uniform(0, MOST_NOISE))
+            self._replan_all(noise=self.rng.uniform(0, MOST_NOISE) ** 3)
 
     def _rounds(self, count: int | None) -> Iterable[int]:
         rounds = itertools.count() if count is None else range(count)
@@ -60,19 +67,6 @@ class _Search:
 
     def _done(self) -> bool:
         return self.relaxation.bound >= self.best.cost * (1 - OPTIMAL_GAP) or self.budget.spent(self.reserve)
-
-    def _consider(self, allocation: Allocation | None) -> None:
-        if allocation is not None and allocation.cost < self.best.cost:
-            self.best = allocation
-            self.budget.report(allocation.cost, self.relaxation.bound)
-
-    def _dive(self, relaxation: Relaxation, upper: float, noise: float) -> Allocation | None:
-        trucks = relaxation.dive(ITERATIONS, upper, noise, self.rng, self._done)
-        return None if trucks is None else self._anneal(relaxation.market, trucks)
-
-    def _anneal(self, market: Market, trucks: Ints) -> Allocation:
-        affordable = (self.budget.remaining - self.reserve) * SWEEPS_A_SECOND / len(market.quantity)
-        return anneal(market, trucks, int(min(SWEEPS, affordable)), self.rng)
 
     def _district(self) -> tuple[Ints, Ints]:
         """Some leases in use around a random customer, with the idle hubs that might replace them; their customers."""
@@ -90,12 +84,35 @@ class _Search:
         rivals = idle[np.argsort(-promise, kind="stable")][: RIVALS_A_LEASE * len(freed)]
         return np.union1d(freed, rivals), customers
 
-    def _replan(self, leases: Ints, customers: Ints) -> None:
+    def _replan_all(self, noise: float) -> None:
+        """No district can save a truck by pooling the spare room of the whole city."""
+        if not self._done():
+            favoured = np.flatnonzero(self.relaxation.favoured | (self.best.trucks > 0))
+            self._replan(favoured, np.arange(len(self.market.quantity)), noise)
+
+    def _replan(self, leases: Ints, customers: Ints, noise: float) -> None:
+        """Solve the problem again for some customers and the leases open to them, and keep what is cheaper."""
         part = self.best.only(leases, customers)
         relaxation = Relaxation(part.market, self.relaxation.prices.only(self.market, leases, customers))
         relaxation.ascend(ITERATIONS, part.cost)
+        if relaxation.bound >= part.cost * (1 - OPTIMAL_GAP):
+            return
+        trucks = relaxation.dive(ITERATIONS, part.cost, noise, self.rng, self._done)
         # Where no other leases promise to be cheaper, the customers may still fit the present ones better.
-        found = self._dive(relaxation, part.cost, noise=self.rng.uniform(0, 3)) or self._anneal(
-            part.market, part.trucks
-        )
-        self._consider(self.best.with_part(found, leases, customers))
+        found = self._anneal(part.market, part.trucks if trucks is None else trucks, SWEEPS)
+        rivals = [*one_truck_fewer(part.market, found.trucks)]
+        rivals += [shaken(part.market, part.trucks, self.rng) for _ in range(SHAKES)]
+        glimpses = (self._anneal(part.market, rivals[n], GLIMPSE_SWEEPS) for n in self._rounds(len(rivals)))
+        if (glimpse := min(glimpses, key=_cost, default=found)).cost < found.cost * (1 + GLIMPSE_ERROR):
+            found = min(found, glimpse, self._anneal(part.market, glimpse.trucks, SWEEPS), key=_cost)
+        if found.cost < part.cost * (1 - DUST):
+            self.best = self.best.with_part(found, leases, customers)
+            self.budget.report(self.best.cost, self.relaxation.bound)
+
+    def _anneal(self, market: Market, trucks: Ints, sweeps: int) -> Allocation:
+        affordable = (self.budget.remaining - self.reserve) * MOVES_A_SECOND / len(market.quantity)
+        return anneal(market, trucks, int(min(sweeps, affordable)), self.rng)
+
+
+def _cost(allocation: Allocation) -> float:
+    return allocation.cost

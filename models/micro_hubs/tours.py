@@ -66,7 +66,7 @@ def _joined(offer: Offer, room: Room, budget: Budget, reserve: float) -> Room:
     worked = MaxIterations(ITERATIONS_A_CUSTOMER * len(patient))
     best = pyvrp.solve(
         data,
-        stop=lambda cost: worked(cost) or budget.spent(reserve),  # type: ignore[arg-type]
+        stop=lambda cost: worked(cost) or budget.spent(reserve),
         seed=budget.seed % 2**31,
         collect_stats=False,
         initial_solution=pyvrp.Solution(data, [[client] for client in range(len(patient))]),

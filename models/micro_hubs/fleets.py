@@ -1,0 +1,37 @@
+"""Small changes to the number of trucks at each lease. The annealer then shows what a change is worth."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.case import Ints
+from models.micro_hubs.market import Market
+
+
+def suffices(market: Market, trucks: Ints) -> bool:
+    """Whether there is room enough, every customer is in reach, and no hub is leased twice."""
+    taken = trucks > 0
+    once = len(np.unique(market.hub[taken])) == taken.sum()
+    return bool(once) and market.might_suffice(trucks)
+
+
+def one_truck_fewer(market: Market, trucks: Ints) -> Iterator[Ints]:
+    """A dive only ever rounds up, so it often ends with a truck that tighter packing would save."""
+    for lease in np.flatnonzero(trucks):
+        if suffices(market, fewer := trucks - (np.arange(len(trucks)) == lease)):
+            yield fewer
+
+
+def shaken(market: Market, trucks: Ints, rng: np.random.Generator, tries: int = 50) -> Ints:
+    """With some of a lease's trucks moved to another, or one dropped or added; once or a few times over."""
+    for _ in range(tries):
+        changed = trucks.copy()
+        for _ in range(rng.geometric(0.5)):
+            source, target = rng.choice(np.flatnonzero(trucks)), rng.integers(len(trucks))
+            moved = rng.integers(changed[source] + 1)
+            changed[source] -= moved
+            changed[target] += max(0, moved + rng.choice([-1, 0, 0, 0, 1]))
+        changed = np.minimum(changed, market.trucks_for(market.capacity))
+        if (changed != trucks).any() and suffices(market, changed):
+            return changed
+    return trucks
