@@ -40,7 +40,10 @@ def whole_percent(share: float) -> str:
 def duration(hours: float) -> str:
     if not math.isfinite(hours):
         return MISSING
-    return f"{hours * 60:.0f} min" if hours < 1 else f"{hours:,.1f} h"
+    if hours < 48:
+        return f"{hours * 60:.0f} min" if hours < 1 else f"{hours:.1f} h"
+    days, rest = divmod(round(hours), 24)
+    return f"{days:,} days {rest} h" if rest else f"{days:,} days"
 
 
 def counted(count: int, noun: str) -> str:
@@ -50,6 +53,8 @@ def counted(count: int, noun: str) -> str:
 def quantity_unit(case: Case) -> str:
     """The case's unit in the plural. Symbols, such as kg, and words that may be plural already stay."""
     unit = case.settings.units.quantity
+    if unit == "t":  # One letter is lost in a sentence.
+        return "tonnes"
     if unit.endswith("x"):
         return f"{unit}es"
     is_word = unit.isalpha() and unit.islower() and (len(unit) > 3 or unit in ("ton", "bag"))

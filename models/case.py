@@ -1,7 +1,7 @@
 """A validated case: its settings, its tables, and the matrices that follow from them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from models.screening import Shortlist, screen
 from models.settings import P, Settings
 
 Floats = NDArray[np.float64]
@@ -30,6 +31,8 @@ class Case(Generic[P]):
     tables: Mapping[str, pd.DataFrame]
     """The tables that the case has, in long form, each with every column of its schema."""
     warnings: tuple[str, ...] = ()
+    spare: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The nodes file's other columns, as text by the file's row numbers: a later screening may name them."""
 
     def __repr__(self) -> str:
         quantity = f"{self.demand.sum():,.6g} {self.settings.units.quantity}"
@@ -61,10 +64,29 @@ class Case(Generic[P]):
         return {node: number for number, node in enumerate(self.ids)}
 
     @cached_property
+    def sites(self) -> Ints:
+        """The nodes that the nodes table offers as hubs."""
+        marked = np.flatnonzero(self.nodes["hub"])
+        return np.intersect1d(marked, self.with_role("hub")) if "role" in self.nodes else marked
+
+    @cached_property
+    def allowed(self) -> Ints:
+        """The sites that are not forced shut."""
+        return np.setdiff1d(self.sites, self.named(self.parameters.shut))
+
+    @cached_property
+    def screening(self) -> Shortlist | None:
+        """The criteria's weights and the allowed sites' ranking, if the case screens them."""
+        if not (asked := self.parameters.screening) or not self.parameters.has_hubs:
+            return None
+        sites = self.nodes.reset_index(drop=True).iloc[self.allowed]
+        return screen(sites, asked.benefits, asked.costs, asked.keep, self.forced)
+
+    @cached_property
     def candidates(self) -> Ints:
-        """The nodes that may become hubs: those marked so or forced open, less those forced shut."""
-        marked = np.setdiff1d(np.flatnonzero(self.nodes["hub"]), self.named(self.parameters.shut))
-        return np.union1d(marked, self.forced)
+        """The nodes that may become hubs: the allowed sites that pass the screening, and any forced open."""
+        kept = self.screening.ranking.query("kept").index.to_numpy(np.int64) if self.screening else self.allowed
+        return np.union1d(kept, self.forced)
 
     @cached_property
     def forced(self) -> Ints:
@@ -104,7 +126,7 @@ class Case(Generic[P]):
 
     def named(self, names: Iterable[str]) -> Ints:
         """The nodes with these ids; or, where no node has such an id, with that name in any case."""
-        labels = self.nodes["name"].str.casefold()
+        labels = np.array([str(label).casefold() for label in self.nodes["name"]])
         found = (
             [self.index[name]] if name in self.index else np.flatnonzero(labels == name.casefold()) for name in names
         )

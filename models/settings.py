@@ -1,9 +1,9 @@
 """The schema of case.toml: each key with its unit, default and meaning."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from models.schema import Amount, Clock, Count, Positive, Record
 
@@ -29,7 +29,7 @@ def _as_names(value: object) -> object:
     return [str(name) if type(name) is int else name for name in names]
 
 
-NodeNames = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 Profile = Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24), AfterValidator(_not_all_zero)]
 TimeOfDay = Annotated[Clock, Field(ge=0, le=48)]
 
@@ -53,8 +53,26 @@ class Units(Record):
         return self.km / KM_PER_UNIT["mi"]
 
 
+class Screening(Record):
+    benefits: Names = ()
+    """Columns of the nodes table in which more is better."""
+    costs: Names = ()
+    """Columns in which less is better."""
+    keep: Count
+    """How many of the best candidates stay."""
+
+    @model_validator(mode="after")
+    def _has_a_criterion(self) -> Self:
+        if not self.benefits and not self.costs:
+            raise ValueError("name at least one column of nodes.csv, in benefits or in costs")
+        return self
+
+
 class Parameters(Record):
     """The parameters that every model has."""
+
+    has_hubs: ClassVar[bool] = True
+    """A model without hubs ignores `open`, `shut` and `screening`."""
 
     period_hours: Positive = 24.0
     """Costs and quantities are for a period of this length."""
@@ -66,10 +84,17 @@ class Parameters(Record):
     """Scales every hub's cost."""
     hub_capacity_factor: Positive = 1.0
     """Scales every hub's capacity."""
-    open: NodeNames = ()
+    open: Names = ()
     """Nodes that must be hubs, by id or name."""
-    shut: NodeNames = ()
+    shut: Names = ()
     """Nodes that must not."""
+    screening: Screening | None = None
+    """Narrows the candidates before planning. Default: all stay."""
+
+    @property
+    def criteria(self) -> tuple[str, ...]:
+        """The columns that the screening names."""
+        return (*self.screening.benefits, *self.screening.costs) if self.screening else ()
 
 
 class Traffic(Record):

@@ -20,6 +20,7 @@ from twin.results import Check, Comparison, Run, Simulation
 
 Report = Iterator[RenderableType]
 MOST_HUBS_NAMED = 20
+MOST_DROPPED_SHOWN = 15
 
 
 def as_text(result: object) -> str:
@@ -43,6 +44,7 @@ def plan_report(case: Case[Any], plan: Plan) -> Report:
     rows = [(component.capitalize(), figure(cost, plan.cost)) for component, cost in plan.costs.items()]
     rows += [("Planned cost", figure(plan.cost)), ("Vehicle miles", figure(plan.vmt))]
     yield table([f"A {period_name(case)}", case.settings.units.currency], rows, bold=[len(rows) - 2])
+    yield from _screening(case)
 
 
 def runs_report(listing: pd.DataFrame) -> Report:
@@ -77,6 +79,31 @@ def _check(result: Check) -> Report:
         price = f"costs {figure(plan.cost)} {case.settings.units.currency} and drives {figure(plan.vmt)} vehicle miles"
         yield text(f"The plan {price}. It {'breaks these rules:' if result.violations else 'keeps every rule.'}")
         yield from (text(f"  {violation}", "red") for violation in result.violations)
+    yield from _screening(case)
+
+
+def _screening(case: Case[Any]) -> Report:
+    if not case.screening:
+        return
+    weights, ranking = case.screening.weights, case.screening.ranking
+    yield ""
+    yield text(f"Screening by entropy-weighted TOPSIS keeps {ranking['kept'].sum()} of {len(ranking)} candidates.")
+    rows = [(row.column, row.kind, f"{row.weight:.3f}") for row in weights.itertuples()]
+    yield table(["Criterion", "Kind", "Weight"], rows, words=2)
+    yield ""
+    shown = ranking[ranking["kept"] | (ranking["rank"] <= ranking["kept"].sum() + MOST_DROPPED_SHOWN)]
+    places = [
+        (
+            str(row.rank),
+            row.name or row.id,
+            "forced open" if row.forced else "kept" if row.kept else "dropped",
+            f"{row.score:.3f}",
+        )
+        for row in shown.itertuples()
+    ]
+    yield table(["Rank", "Candidate", "", "Score"], places, words=3)
+    if more := len(ranking) - len(shown):
+        yield text(f"{more:,} more are dropped; --json lists them all.", "dim")
 
 
 @report.register

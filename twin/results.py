@@ -55,7 +55,7 @@ class Check(Readable):
                 "vmt": plan.vmt,
                 "violations": list(self.violations),
             }
-        return facts | {"warnings": list(self.warnings)}
+        return facts | screening_summary(case) | {"warnings": list(self.warnings)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,11 +117,15 @@ class Run(Simulation):
         return self.causes if uses_taxis(self.plan) else self.causes[self.causes["cause"] != "taxis"]
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {
-            "plan": plan_summary(self.plan),
-            "causes": records(self.causes),
-            "run": self.id,
-        }
+        return (
+            super().to_dict()
+            | screening_summary(self.case)
+            | {
+                "plan": plan_summary(self.plan),
+                "causes": records(self.causes),
+                "run": self.id,
+            }
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -228,6 +232,10 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
         "seconds",
     )
     return {name: getattr(plan, name) for name in names}
+
+
+def screening_summary(case: Case[Any]) -> dict[str, Any]:
+    return {"screening": case.screening.to_dict()} if case.screening else {}
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -6,6 +6,7 @@ from dash import html
 
 from dashboard.figures.costs import cost_components
 from dashboard.pages.cards import card, graph, table
+from dashboard.pages.screening import screening
 from dashboard.text import MISSING, capital, counted, duration, node_names, number, quantity_unit, whole_percent
 from dashboard.theme import mode_colours
 from models.plan import Facility
@@ -17,7 +18,7 @@ from twin.results import Run
 def details(run: Run) -> html.Div:
     """A card that would have nothing to say is left out."""
     costs = card("Cost by component", "Whiskers show the 95% interval.", graph(cost_components(run)), name="costs")
-    cards = [costs, _delivery(run), _hubs(run), _vehicles(run), _reasons(run)]
+    cards = [costs, _delivery(run), _hubs(run), _vehicles(run), _reasons(run), screening(run.case, run.plan)]
     return html.Div(cards, className="details")
 
 

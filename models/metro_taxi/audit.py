@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from models.fare import Fare
+from models.hubs.rules import hub_cost, hub_violations
 from models.metro_taxi.parameters import MetroTaxiCase
 from models.model import Verdict
 from models.plan import Plan, Routing, Service
@@ -27,7 +28,7 @@ def audit(case: MetroTaxiCase, plan: Plan) -> Verdict:
     loads, stray_chains = _follow_chains(case, plan, lanes)
     costs, distance = _price(case, plan, lanes, loads)
     violations = (
-        *_open_the_hubs_asked_for(case, plan),
+        *hub_violations(case, plan, case.parameters.hubs),
         *(
             f'Service "{service.id}" is not a lane between two stops by taxi, truck or metro.'
             for service in plan.services
@@ -37,14 +38,6 @@ def audit(case: MetroTaxiCase, plan: Plan) -> Verdict:
         *_keep_taxi_allowances(case, lanes, loads),
     )
     return Verdict(costs, distance * case.settings.units.miles, violations)
-
-
-def _open_the_hubs_asked_for(case: MetroTaxiCase, plan: Plan) -> Iterator[str]:
-    if (opened := len(set(plan.hubs))) != case.parameters.hubs:
-        yield f"The case asks for exactly {case.parameters.hubs} hubs, but the plan opens {opened}."
-    for hub in plan.hubs:
-        if not case.nodes["hub"].iloc[case.index[hub]]:
-            yield f"Hub {hub} is not a candidate: nodes.csv has hub = no for it."
 
 
 def _follow_chains(case: MetroTaxiCase, plan: Plan, lanes: dict[str, Service]) -> tuple[Loads, list[str]]:
@@ -123,11 +116,7 @@ def _keep_taxi_allowances(case: MetroTaxiCase, lanes: dict[str, Service], loads:
 def _price(case: MetroTaxiCase, plan: Plan, lanes: dict[str, Service], loads: Loads) -> tuple[dict[str, float], float]:
     """The cost by component, and the distance driven on the parcels' account."""
     p = case.parameters
-    costs = dict.fromkeys(("hubs", *MODES), 0.0)
-    for hub in plan.hubs:
-        own = float(case.nodes["hub_cost"].iloc[case.index[hub]])
-        costs["hubs"] += p.hub_cost_factor * (p.hub_cost if math.isnan(own) else own)
-
+    costs = {"hubs": hub_cost(case, plan)} | dict.fromkeys(MODES, 0.0)
     track = _cells(case, "metro", "distance")
     driven = 0.0
     for (name, _), load in loads.items():

@@ -31,7 +31,7 @@ class Tree:
         self.network, self.count, self.best, self.judge = root.network, root.count, best, judge
         self._serial = count()
         self._most_branches = MOST_PRICES_HELD / root.price.size
-        self._open = [Branch(root.bound, next(self._serial), np.arange(len(root.loss)), 0, root.price)]
+        self._open = [Branch(root.bound, next(self._serial), np.arange(len(root.loss)), root.forced, root.price)]
         self._least_leaf = math.inf
 
     @property

@@ -18,13 +18,13 @@ from models.plan import Plan
 
 
 def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
-    offer, count = Offer(case), case.parameters.hubs
+    offer, count, forced = Offer(case), case.parameters.hubs, len(case.forced)
     network = network_of(offer)
-    hubs = greedy_hubs(network, count)
+    hubs = greedy_hubs(network, count, forced)
     flows = by_cheapest_hub(network.only(hubs))
     budget.report(flows.cost(), None)
     start = _values_of(flows, hubs)
-    result = milp.minimise(formulate, (network, count), budget, start=start, reserve=seconds_to_finish(network))
+    result = milp.minimise(formulate, (network, count, forced), budget, start=start, reserve=seconds_to_finish(network))
     if result.values is not None:
         flows = min(_flows_of(result.values, network), flows, key=Flows.cost)
     return to_plan(offer, flows, result.bound)

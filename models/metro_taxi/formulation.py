@@ -8,10 +8,10 @@ from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Obje
 from models.metro_taxi.network import FIRST, LAST, Network
 
 
-def formulate(network: Network, hubs: int) -> ConcreteModel:
+def formulate(network: Network, hubs: int, forced: int = 0) -> ConcreteModel:
     m = ConcreteModel()
     declare_variables(m, network)
-    open_the_hubs_asked_for(m, hubs)
+    open_the_hubs_asked_for(m, hubs, forced)
     deliver_every_parcel(m, network)
     conserve_parcels_at_the_last_hub(m)
     carry_access_legs_by_taxi_or_truck(m)
@@ -35,9 +35,10 @@ def declare_variables(m: ConcreteModel, network: Network) -> None:
     m.truck = Var(m.links, domain=NonNegativeReals)
 
 
-def open_the_hubs_asked_for(m: ConcreteModel, hubs: int) -> None:
-    """Σₖ open[k] = p"""
+def open_the_hubs_asked_for(m: ConcreteModel, hubs: int, forced: int) -> None:
+    """Σₖ open[k] = p, and open[k] = 1 for the first `forced` hubs"""
     m.hub_count = Constraint(expr=quicksum(m.open.values()) == hubs)
+    m.forced = Constraint(range(forced), rule=lambda m, k: m.open[k] == 1)
 
 
 def deliver_every_parcel(m: ConcreteModel, network: Network) -> None:

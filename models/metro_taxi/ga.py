@@ -1,7 +1,7 @@
 """The method `ga`: the genetic algorithm of Ji et al. (2020), from their Table 2 and Appendix.
 
-An individual has a gene for each candidate, and exactly `hubs` of them set. Its fitness is the least cost of
-routing through those hubs.
+An individual has a gene for each candidate that is not forced open, and as many set as make `hubs` in all.
+Its fitness is the least cost of routing through those hubs.
 """
 
 import math
@@ -33,8 +33,9 @@ def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
     offer = Offer(case)
     network = network_of(offer)
     rng = np.random.default_rng(budget.seed)
-    fitness = _Fitness(network, budget)
-    genes = np.arange(len(network.nodes)) < case.parameters.hubs
+    forced = len(case.forced)
+    fitness = _Fitness(network, forced, budget)
+    genes = np.arange(forced, len(network.nodes)) < case.parameters.hubs
     population = np.array([rng.permutation(genes) for _ in range(POPULATION)])
     history: list[float] = []
     while (costs := fitness.of_all(population)) is not None:
@@ -88,8 +89,9 @@ class _Fitness:
 
     best: Flows
 
-    def __init__(self, network: Network, budget: Budget) -> None:
+    def __init__(self, network: Network, forced: int, budget: Budget) -> None:
         self.network, self.budget = network, budget
+        self._forced = np.ones(forced, bool)
         reserve = seconds_to_finish(network)
         self.effort = Effort(lambda: budget.spent(reserve))
         self.least = math.inf
@@ -107,7 +109,7 @@ class _Fitness:
         return np.array(costs)
 
     def _route(self, individual: Genes) -> float:
-        network = self.network.only(np.flatnonzero(individual))
+        network = self.network.only(np.flatnonzero(np.concatenate([self._forced, individual])))
         price = Relaxation(network, network.mean_price()).ascend(SETTLE, self.effort).price
         flows, _ = route_optimally(route_greedily(network, price), price, self.effort)
         if (cost := flows.cost()) < self.least:

@@ -6,15 +6,15 @@ from models.case import Ints
 from models.metro_taxi.network import FIRST, LAST, Flows, Network
 
 
-def greedy_hubs(network: Network, count: int) -> Ints:
-    """Open the hub that saves the most on access, `count` times."""
+def greedy_hubs(network: Network, count: int, forced: int = 0) -> Ints:
+    """Open the first `forced` hubs, and then the one that saves the most on access until there are `count`."""
     alone = network.access_cost(network.total[:, None])
     best = alone.max(axis=1, keepdims=True)
     hubs: list[int] = []
     for _ in range(count):
         cost = network.hub_cost + np.minimum(alone, best).sum(axis=(0, 2))
         cost[hubs] = np.inf
-        hubs.append(int(cost.argmin()))
+        hubs.append(len(hubs) if len(hubs) < forced else int(cost.argmin()))
         best = np.minimum(best, alone[:, hubs[-1:]])
     return np.sort(hubs)
 

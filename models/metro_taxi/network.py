@@ -53,8 +53,11 @@ class Network(NamedTuple):
 
 
 def network_of(offer: Offer) -> Network:
+    """The hubs that are forced open come first. If they are all that may open, there are no others."""
     case = offer.case
-    nodes = case.candidates
+    nodes = case.forced
+    if len(nodes) < case.parameters.hubs:
+        nodes = np.concatenate([nodes, np.setdiff1d(case.candidates, nodes)])
 
     def by_role(matrix: Floats) -> Floats:
         return np.ascontiguousarray([matrix.T[nodes], matrix[nodes]])

@@ -4,6 +4,8 @@ import numpy as np
 
 from models.case import Floats
 from models.errors import InputError
+from models.hubs.parameters import hub_costs
+from models.hubs.parts import lane_id
 from models.metro_taxi.parameters import METRO_KM_PER_HOUR, TAXI_CO2_PER_KM, TRUCK_CO2_PER_KM, MetroTaxiCase
 from models.plan import Charge, Facility, Fee, Passing, Plan, Service, Timetable, Vehicle
 
@@ -16,7 +18,7 @@ class Offer:
     def __init__(self, case: MetroTaxiCase) -> None:
         p = case.parameters
         self.case = case
-        self.hub_cost = case.by_node("hub_cost", p.hub_cost) * p.hub_cost_factor
+        self.hub_cost = hub_costs(case)
         self.trips = case.matrix("taxi_trips", "trips")
         self.willing = case.matrix("taxi_trips", "willing", missing=p.taxi.willing)
         self.allowance = p.taxi.capacity * self.willing * self.trips
@@ -28,8 +30,6 @@ class Offer:
         self.truck_fare = p.truck.fare.at(case.distance)
         for price in (self.metro_rate, self.taxi_rate, self.truck_fare):
             np.fill_diagonal(price, 0.0)
-        # Escaped, so that lanes "a>b" to "c" and "a" to "b>c" get different ids.
-        self._labels = [node.replace("\\", "\\\\").replace(">", "\\>") for node in case.ids]
 
     def vehicles(self) -> tuple[Vehicle, ...]:
         settings, p = self.case.settings, self.case.parameters
@@ -63,17 +63,14 @@ class Offer:
         return Facility(
             node=self.case.ids[node],
             fees=(Fee(component="hubs", rate=self.hub_cost[node]),),
-            docks={"truck": operations.docks} if operations.docks else {},
+            docks=operations.docks_for(["truck"]),
             dock_minutes=operations.dock_minutes,
             handling_minutes=operations.handling_or(HANDLING_MINUTES),
         )
 
-    def lane_id(self, mode: str, start: int, end: int) -> str:
-        return f"{mode} {self._labels[start]}>{self._labels[end]}"
-
     def truck_lane(self, start: int, end: int) -> Service:
         return Service(
-            id=self.lane_id("truck", start, end),
+            id=lane_id(self.case, "truck", start, end),
             vehicle="truck",
             stops=(self.case.ids[start], self.case.ids[end]),
             tariff=(Charge(component="truck", per="trip", rate=self.truck_fare[start, end]),),
@@ -83,14 +80,14 @@ class Offer:
         """A link between two hubs is both a first and a last leg, and has the allowance of each."""
         roles = (start in hubs) + (end in hubs)
         return Service(
-            id=self.lane_id("taxi", start, end),
+            id=lane_id(self.case, "taxi", start, end),
             vehicle="taxi",
             stops=(self.case.ids[start], self.case.ids[end]),
             leaves=Passing(
                 trips=self.trips[start, end],
                 willing=self.willing[start, end],
                 allowance=roles * self.allowance[start, end],
-                fallback=self.lane_id("truck", start, end),
+                fallback=lane_id(self.case, "truck", start, end),
             ),
             tariff=(Charge(component="taxi", per="unit", rate=self.taxi_rate[start, end]),),
             counted_distance=self.case.parameters.taxi.extra_distance,
@@ -100,7 +97,7 @@ class Offer:
         operations = self.case.settings.operations
         distance, hours = self.metro_distance[start, end], self.metro_hours[start, end]
         return Service(
-            id=self.lane_id("metro", start, end),
+            id=lane_id(self.case, "metro", start, end),
             vehicle="metro",
             stops=(self.case.ids[start], self.case.ids[end]),
             leaves=Timetable(at=operations.metro_hours, headway_minutes=operations.metro_headway_minutes),

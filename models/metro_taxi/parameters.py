@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from models.case import Case
 from models.fare import Fare
+from models.hubs.parameters import hub_count_problems
 from models.schema import (
     DEMAND,
     DISTANCES,
@@ -84,14 +85,7 @@ TABLES = (
 
 
 def problems(case: MetroTaxiCase) -> Iterator[str]:
-    hubs, candidates = case.parameters.hubs, len(case.candidates)
-    if hubs > candidates:
-        asked = "1 hub is" if hubs == 1 else f"{hubs} hubs are"
-        offered = {0: "no candidates", 1: "only 1 candidate"}.get(candidates, f"only {candidates} candidates")
-        yield (
-            f"case.toml, parameters.hubs: {asked} asked for, but nodes.csv has {offered} (hub = yes). "
-            "Ask for fewer hubs, or mark more nodes as candidates."
-        )
+    yield from hub_count_problems(case, case.parameters.hubs)
     if case.parameters.taxi.willing > 0 and "taxi_trips" not in case.tables:
         yield (
             "taxi_trips.csv is missing, so no taxi could carry a parcel. Add it (origin, destination, "

@@ -22,7 +22,7 @@ LEAST_WORK, MOST_WORK = 2e9, 3e10
 
 
 def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
-    offer, count = Offer(case), case.parameters.hubs
+    offer, count, forced = Offer(case), case.parameters.hubs, len(case.forced)
     network = network_of(offer)
     reserve = seconds_to_finish(network)
     usable = 0.0 if budget.seconds is None else max(budget.remaining - reserve, 0.0)
@@ -34,18 +34,19 @@ def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
             lambda: budget.spent(reserve + (1 - share) * usable), work if budget.seconds is None else math.inf
         )
 
-    hubs = greedy_hubs(network, count)
+    hubs = greedy_hubs(network, count, forced)
     first = network.only(hubs)
     best = Incumbent(by_cheapest_hub(first), budget)
     start = Choice(hubs, Relaxation(first, first.mean_price()).ascend(SETTLE, until(0.3)))
 
     # Every candidate starts by asking what each zone pays at the greedy hubs.
-    root = Relaxation(network, np.maximum(start.relaxed.price.min(axis=1, keepdims=True), network.taxi), count)
+    asked = np.maximum(start.relaxed.price.min(axis=1, keepdims=True), network.taxi)
+    root = Relaxation(network, asked, count, forced)
     for pace in (SCREEN, ROOT):
         best.raise_bound(root.ascend(pace, until(0.55)).bound)
 
-    ranked = np.lexsort((root.loss, -root.weight))
-    judge, likeliest = Judge(network), ranked[:count]
+    ranked = np.lexsort((root.loss, -root.weight, np.arange(len(root.loss)) >= forced))
+    judge, likeliest = Judge(network, forced), ranked[:count]
     start = judge.below(start.relaxed.bound, likeliest, root.price[:, likeliest], until(0.8)) or start
 
     for choice in local_optima(start, ranked, judge, np.random.default_rng(budget.seed), until(0.8)):

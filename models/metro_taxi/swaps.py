@@ -26,10 +26,10 @@ class Choice(NamedTuple):
 
 
 class Judge:
-    """Bounds sets of hubs, and remembers them so that none is ruled out twice."""
+    """Bounds sets of hubs, and remembers them so that none is ruled out twice. Every set has the first `forced`."""
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, network: Network, forced: int = 0) -> None:
+        self.network, self.forced = network, forced
         self._bounds: dict[bytes, float] = {}
 
     def below(self, cutoff: float, hubs: Ints, price: Floats, effort: Effort) -> Choice | None:
@@ -58,9 +58,10 @@ def local_optima(
     while idle < MOST_IDLE_KICKS and len(ranked) > len(best.hubs) and not effort.spent():
         idle += 1
         closed = ranked[~np.isin(ranked, best.hubs)]
-        size, odds = min(KICKED, len(closed), len(best.hubs)), 1 / np.arange(3, len(closed) + 3)
+        movable = np.flatnonzero(best.hubs >= judge.forced)
+        size, odds = min(KICKED, len(closed), len(movable)), 1 / np.arange(3, len(closed) + 3)
         entering = rng.choice(closed, size, replace=False, p=odds / odds.sum())
-        places = rng.choice(len(best.hubs), size, replace=False)
+        places = rng.choice(movable, size, replace=False)
         if kicked := judge.below(math.inf, *_exchange(best, places, entering, judge.network), effort):
             found = _descend(kicked, ranked, judge, effort)
             if found.relaxed.bound < _cutoff(best) and set(found.hubs) != set(best.hubs):
@@ -77,7 +78,8 @@ def _descend(current: Choice, ranked: Ints, judge: Judge, effort: Effort) -> Cho
             break
         if hub in current.hubs:
             continue
-        for place in np.argsort(network.truck[0, hub, network.nodes[current.hubs]], kind="stable"):
+        nearest = np.argsort(network.truck[0, hub, network.nodes[current.hubs]], kind="stable")
+        for place in nearest[current.hubs[nearest] >= judge.forced]:
             if effort.spent():
                 return current
             if better := judge.below(_cutoff(current), *_exchange(current, place, hub, network), effort):

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from models.hubs.rules import hub_violations
 from models.micro_hubs.parameters import MicroHubsCase
 from models.model import Verdict
 from models.plan import Facility, Plan, Service, Timetable
@@ -21,7 +22,7 @@ TOLERANCE = 1e-6
 
 def audit(case: MicroHubsCase, plan: Plan) -> Verdict:
     books = _Books(case, plan)
-    violations = [*books.follow_routings()]
+    violations = [*hub_violations(case, plan, None), *books.follow_routings()]
     for hub in plan.facilities:
         violations += books.enter_hub(hub)
     return Verdict(dict(books.costs), books.truck_distance * case.settings.units.miles, tuple(violations))
@@ -34,8 +35,9 @@ class _Books:
         self.case, self.plan, self.p = case, plan, case.parameters
         self.node = {row.id: row for row in case.nodes.itertuples()}
         self.depot = next(name for name, row in self.node.items() if row.role == "depot")
-        self.candidates = [name for name, row in self.node.items() if row.role == "hub" and row.hub]
-        walks = case.distance[[case.index[hub] for hub in self.candidates]][:, case.with_role("customer")]
+        forced = {case.ids[node] for node in case.forced}
+        self.sites = [name for name, row in self.node.items() if row.role == "hub" and (row.hub or name in forced)]
+        walks = case.distance[[case.index[hub] for hub in self.sites]][:, case.with_role("customer")]
         self.radius = self.p.radius or float(walks.mean())
         self.services = {service.id: service for service in plan.services}
         self.riders: dict[str, list[str]] = defaultdict(list)
@@ -93,7 +95,7 @@ class _Books:
 
         if (load := self._quantity(*customers)) > count * truck.capacity * (1 + TOLERANCE):
             yield f"Hub {hub} takes {load:g}, but its trucks carry {count * truck.capacity:g}."
-        if hours_out > slot_hours + TOLERANCE:
+        if count and hours_out > slot_hours + TOLERANCE:
             yield f"The drive to {hub} takes {hours_out:.3g} hours, longer than a slot."
         for customer in customers:
             if (hours := self._unload_hours(customer) + hours_back) > slot_hours + TOLERANCE:
@@ -157,7 +159,7 @@ class _Books:
         return service.vehicle == "truck" and timetabled and service.stops == (self.depot, hub, self.depot)
 
     def _rent(self, hub: str, start: float) -> float | None:
-        if hub not in self.candidates or start not in self.p.slot_starts:
+        if hub not in self.sites or start not in self.p.slot_starts:
             return None
         if (leases := self.case.tables.get("leases")) is None:
             return _cell(self.node[hub].hub_cost, self.p.hub_cost)

@@ -23,7 +23,7 @@ from models.plan import (
 
 def to_plan(offer: Offer, rooms: Sequence[Room], crews: Sequence[int | None]) -> Plan:
     p = offer.parameters
-    departures = [room.lease.start - room.lease.hours_out for room in rooms]
+    departures = [room.lease.start - room.lease.hours_out for room in rooms if room.trips]
     return Plan(
         model="micro-hubs",
         release=(min([p.slot_starts[0] - p.slot_hours, *departures]),),
@@ -87,10 +87,10 @@ def _facility(offer: Offer, room: Room, crew: int | None) -> Facility:
         open=(lease.start, lease.end),
         overtime=True,
         capacity=_capacity(offer, room),
-        docks={"truck": operations.docks} if operations.docks else {},
+        docks=operations.docks_for(["truck"]),
         dock_minutes=operations.dock_minutes,
         crew=crew,
-        handling_minutes=operations.handling_minutes or 0.0,
+        handling_minutes=operations.handling_or(0.0),
     )
 
 
@@ -100,7 +100,8 @@ def _capacity(offer: Offer, room: Room) -> float | None:
 
 
 def _services(offer: Offer, room: Room) -> Iterator[Service]:
-    yield _trucks(offer, room)
+    if room.trucks or room.trips:
+        yield _trucks(offer, room)
     yield from (_courier(offer, room, trip) for trip in room.trips if trip.way != "locker")
     if collecting := [j for trip in room.trips if trip.way == "locker" for j in trip.customers]:
         fallbacks = [_courier(offer, room, Trip("cart", (j,))) for j in collecting]

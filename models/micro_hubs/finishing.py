@@ -26,7 +26,9 @@ def finish(offer: Offer, allocation: Allocation, bound: float | None, budget: Bu
         rooms, saving = with_tours(offer, rooms, budget, reserve=SECONDS_A_CUSTOMER * len(offer.customers))
         cost, bound = cost - saving, None  # The bound holds for single walks only.
         budget.report(cost, bound)
-    crews = [offer.parameters.couriers or crew_for(offer, room) for room in rooms]
+    busy = {room.lease.hub for room in rooms}
+    rooms += [Room(lease, 0, ()) for hub, lease in sorted(offer.retainers.items()) if hub not in busy]
+    crews = [(offer.parameters.couriers or crew_for(offer, room)) if room.trips else None for room in rooms]
     return to_plan(offer, rooms, crews).model_copy(update={"cost": cost, "bound": bound})
 
 

@@ -106,7 +106,7 @@ def send_enough_trucks_in_all(m: ConcreteModel, market: Market) -> None:
 def minimise_cost(m: ConcreteModel, market: Market) -> None:
     leases = quicksum((market.rent[lease] + n * market.truck_cost[lease]) * take for (lease, n), take in m.take.items())
     customers = quicksum(market.price[option] * serve for option, serve in m.serve.items())
-    m.cost = Objective(expr=leases + customers)
+    m.cost = Objective(expr=market.sunk + leases + customers)
 
 
 def values_of(allocation: Allocation) -> Values:

@@ -31,6 +31,8 @@ class Market:
     locker_capacity: Floats
     truck_capacity: float
     most_customers: int
+    sunk: float = 0.0
+    """The least that the forced hubs cost. It is paid in any case, so their `rent` is only what a slot costs more."""
 
     @classmethod
     def of(cls, offer: Offer) -> Self:
@@ -41,16 +43,18 @@ class Market:
                 np.minimum(cheapest, offer.prices(way, lease)[offer.customers], out=cheapest)
         hub, quantity = np.array([lease.hub for lease in offer.leases], np.int64), offer.quantity[offer.customers]
         price[quantity > offer.capacity[hub, None] + DUST] = math.inf
+        paid = {hub: lease.rent for hub, lease in offer.retainers.items()}
         return cls(
             price=price,
             quantity=quantity,
             hub=hub,
-            rent=np.array([lease.rent for lease in offer.leases]),
+            rent=np.array([lease.rent - paid.get(lease.hub, 0.0) for lease in offer.leases]),
             truck_cost=np.array([lease.truck_cost for lease in offer.leases]),
             capacity=np.minimum(offer.capacity[hub], np.isfinite(price).any(axis=2) @ quantity),
             locker_capacity=offer.locker_capacity[hub],
             truck_capacity=offer.parameters.truck.capacity,
             most_customers=offer.parameters.max_customers or len(quantity),
+            sunk=sum(paid.values(), 0.0),
         )
 
     @cached_property
@@ -81,6 +85,7 @@ class Market:
             truck_cost=self.truck_cost[leases],
             capacity=self.capacity[leases],
             locker_capacity=self.locker_capacity[leases],
+            sunk=0.0,
         )
 
 
@@ -111,7 +116,7 @@ class Allocation:
         ):
             return math.inf
         serving = market.price[self.lease, np.arange(len(self.lease)), self.place].sum()
-        return float(serving + market.rent @ (self.load > 0) + market.truck_cost @ self.trucks)
+        return float(market.sunk + serving + market.rent @ (self.load > 0) + market.truck_cost @ self.trucks)
 
     def only(self, leases: Ints, customers: Ints) -> "Allocation":
         """The part that concerns some customers, whose leases are among the sorted `leases`."""

@@ -55,14 +55,15 @@ class Offer:
         p = case.parameters
         self.case, self.parameters = case, p
         self.depot = int(case.with_role("depot")[0])
-        self.hubs: Ints = np.intersect1d(case.with_role("hub"), case.candidates)
+        self.hubs: Ints = case.candidates
         self.quantity: Floats = case.demand[self.depot]
         self.customers: Ints = np.flatnonzero(self.quantity)
         self.deadline = case.by_node("deadline", math.inf)
         self.unload_hours = self.quantity * p.unload_minutes / 60
         self.capacity = case.by_node("hub_capacity", p.hub_capacity or math.inf) * p.hub_capacity_factor
         self.locker_capacity = case.by_node("locker_capacity", p.lockers.capacity if p.lockers else 0.0)
-        self.radius = p.radius or float(case.distance[np.ix_(self.hubs, case.with_role("customer"))].mean())
+        sites = np.union1d(case.sites, case.forced)  # Shutting one must not move the radius of the others.
+        self.radius = p.radius or float(case.distance[np.ix_(sites, case.with_role("customer"))].mean())
         self.ways: tuple[Way, ...] = ("cart",)
         self.ways += ("bike",) if p.bike else ()
         self.ways += ("locker",) if p.lockers else ()
@@ -71,6 +72,13 @@ class Offer:
     def leases(self) -> tuple[Lease, ...]:
         """Those on offer, by hub and then by slot."""
         return tuple(self.lease(hub, start) for hub, start in sorted(self._rents) if self.capacity[hub] > 0)
+
+    @cached_property
+    def retainers(self) -> dict[int, Lease]:
+        """The cheapest lease of each hub that is forced open: what it takes if it serves nobody."""
+        forced = self.case.forced.tolist()
+        dearest_first = sorted(((rent, start, hub) for (hub, start), rent in self._rents.items()), reverse=True)
+        return {hub: self.lease(hub, start) for _, start, hub in dearest_first if hub in forced}
 
     def lease(self, hub: int, start: float) -> Lease:
         """The terms for any hub and slot. One that is not on offer has no rent."""

@@ -19,7 +19,9 @@ def problems(case: MicroHubsCase) -> Iterator[str]:
 def _roles(case: MicroHubsCase) -> Iterator[str]:
     if (depots := len(case.with_role("depot"))) != 1:
         yield f"nodes.csv, column role: there are {depots} depots. Give exactly one node the role depot."
-    if not np.intersect1d(case.with_role("hub"), case.candidates).size:
+    if case.sites.size and not case.candidates.size:
+        yield "case.toml, parameters.shut: every candidate hub is forced shut. Leave at least one."
+    elif not case.candidates.size:
         yield "nodes.csv, column role: there is no candidate hub. Give at least one node the role hub."
 
     quantity, is_customer = case.by_node("quantity", np.nan), case.nodes["role"].to_numpy() == "customer"
@@ -41,6 +43,8 @@ def _leases(case: MicroHubsCase) -> Iterator[str]:
             "leases.csv, column slot: no lease starts at one of parameters.slot_starts "
             f"({', '.join(map(format_clock, starts))}). Offer a lease for one of them."
         )
+    elif bare := [case.ids[node] for node in np.setdiff1d(case.forced, leases["hub"][leases["slot"].isin(starts)])]:
+        yield f"case.toml, parameters.open: leases.csv offers no lease of {_named(bare)}. Add one, or do not force it."
 
 
 def _named(ids: list[str]) -> str:

@@ -73,7 +73,9 @@ class Relaxation:
     def ascend(self, iterations: int, upper: float) -> None:
         """Raise the bound, toward a known cost."""
         values, unfixed = self.prices.values.copy(), np.zeros(len(self.market.hub), np.int64)
-        self.bound, self._step, chosen = _ascend(self._problem, unfixed, values, upper, self._step, iterations)
+        sunk = self.market.sunk
+        bound, self._step, chosen = _ascend(self._problem, unfixed, values, upper - sunk, self._step, iterations)
+        self.bound = sunk + bound
         self.prices, self.favoured = Prices(values), chosen[:, 1:].any(axis=1)
 
     def dive(
@@ -86,6 +88,7 @@ class Relaxation:
         market, values = self.market, self.prices.values.copy()
         problem = self._problem._replace(most_trucks=self._problem.most_trucks * (rng.random(len(market.hub)) >= noise))
         trucks = np.zeros(len(market.hub), np.int64)
+        upper -= market.sunk
         while not spent():
             bound, _, chosen = _ascend(problem, trucks, values, upper, FIRST_STEP, iterations)
             if bound >= upper * (1 - DUST):

@@ -1,6 +1,7 @@
 """What a vrptw case holds: all that a micro-hubs case may, so that any of those opens as it is."""
 
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,6 +22,8 @@ class RoutedTruck(Truck):
 
 
 class Vrptw(MicroHubs):
+    has_hubs: ClassVar[bool] = False
+
     truck: RoutedTruck
     cart: Cart | None = None  # type: ignore[assignment]
     """Not used."""

@@ -10,6 +10,8 @@ Overrides = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override case.toml, such as taxi.willing=0.25."),
 ]
+Open = Annotated[list[str] | None, Option("--open", metavar="NODE", help="Force this hub open, by id or name.")]
+Shut = Annotated[list[str] | None, Option("--shut", metavar="NODE", help="Force this hub shut, by id or name.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Method = Annotated[str, Option(help="auto, exact, search, or the paper's heuristic, such as ga.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop planning then, with the best plan so far.")]

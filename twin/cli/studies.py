@@ -22,11 +22,13 @@ def check(
     case: opt.CaseName,
     plan: Annotated[Path | None, Option(help="A plan to price and to test against the case.")] = None,
     overrides: opt.Overrides = None,
+    opened: opt.Open = None,
+    shut: opt.Shut = None,
     as_json: opt.Json = False,
 ) -> None:
     """Validate a case, and a plan against it."""
     with reporting(as_json) as output:
-        show(output, result := twin.check(load(case, overrides), plan))
+        show(output, result := twin.check(load(case, overrides, opened, shut), plan))
         if result.violations:
             raise Exit(INFEASIBLE)
 
@@ -38,12 +40,14 @@ def plan(
     out: Annotated[Path | None, Option(help="Save the plan here, as JSON.")] = None,
     seed: opt.Seed = 0,
     overrides: opt.Overrides = None,
+    opened: opt.Open = None,
+    shut: opt.Shut = None,
     as_json: opt.Json = False,
 ) -> None:
     """Optimise a case. Ctrl-C stops with the best plan so far."""
     with reporting(as_json) as output:
         require_somewhere_to_write(out)
-        loaded = load(case, overrides)
+        loaded = load(case, overrides, opened, shut)
         found = twin.plan(loaded, method=method, time_limit=time_limit, seed=seed, progress=True)
         if out:
             twin.save_plan(found, out)
@@ -62,12 +66,14 @@ def simulate(
     seed: opt.Seed = 0,
     workers: opt.Workers = None,
     overrides: opt.Overrides = None,
+    opened: opt.Open = None,
+    shut: opt.Shut = None,
     as_json: opt.Json = False,
 ) -> None:
     """Execute a plan on random days."""
     with reporting(as_json) as output:
         result = twin.simulate(
-            load(case, overrides),
+            load(case, overrides, opened, shut),
             plan,
             replications=replications,
             days=days,
@@ -93,11 +99,13 @@ def run(
     workers: opt.Workers = None,
     runs: opt.Runs = None,
     overrides: opt.Overrides = None,
+    opened: opt.Open = None,
+    shut: opt.Shut = None,
     as_json: opt.Json = False,
 ) -> None:
     """Plan, simulate, explain the difference, and store the run."""
     with reporting(as_json) as output:
-        with interruptible(output, loaded := load(case, overrides)):
+        with interruptible(output, loaded := load(case, overrides, opened, shut)):
             result = twin.run(
                 loaded,
                 plan,
@@ -135,6 +143,8 @@ def compare(
     workers: opt.Workers = None,
     runs: opt.Runs = None,
     overrides: opt.Overrides = None,
+    opened: opt.Open = None,
+    shut: opt.Shut = None,
     as_json: opt.Json = False,
 ) -> None:
     """Simulate a plan and its baselines on the same days, and say which wins."""
@@ -144,7 +154,7 @@ def compare(
             raise InputError(f'"{more[0]}" is one argument too many. To compare with it, put --against before it.')
         words = [*(against or []), *(more or [])]
         rivals = [part.strip() for word in words for part in ([word] if Path(word).is_file() else word.split(","))]
-        with interruptible(output, loaded := load(case, overrides)):
+        with interruptible(output, loaded := load(case, overrides, opened, shut)):
             result = twin.compare(
                 loaded,
                 plan,
@@ -181,10 +191,13 @@ def point_to_dashboard(output: Output, runs: Path | None) -> None:
     output.note("See it with: twin dashboard" + (f" --runs {shlex.quote(str(runs))}" if runs else ""), "dim")
 
 
-def load(case: "str | twin.Case[Any]", assignments: list[str] | None) -> "twin.Case[Any]":
-    from twin.files.overrides import parse_assignments
+def load(
+    case: "str | twin.Case[Any]", assignments: list[str] | None, opened: list[str] | None, shut: list[str] | None
+) -> "twin.Case[Any]":
+    from twin.files.overrides import Addition, parse_assignments
 
-    return twin.load(case, parse_assignments(assignments or []))
+    forced = {f"--{key}": Addition(key, tuple(nodes)) for key, nodes in (("open", opened), ("shut", shut)) if nodes}
+    return twin.load(case, parse_assignments(assignments or []) | forced)
 
 
 def show(output: Output, result: "Check | Simulation | Comparison") -> None:
@@ -195,9 +208,9 @@ def show(output: Output, result: "Check | Simulation | Comparison") -> None:
 
 def show_plan(output: Output, case: "twin.Case[Any]", found: "twin.Plan") -> None:
     from twin.reports import plan_report
-    from twin.results import plan_summary
+    from twin.results import plan_summary, screening_summary
 
-    output.result(plan_summary(found), plan_report(case, found), case.warnings)
+    output.result(plan_summary(found) | screening_summary(case), plan_report(case, found), case.warnings)
 
 
 def require_somewhere_to_write(path: Path | None) -> None:

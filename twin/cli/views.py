@@ -21,13 +21,15 @@ def demo(
     workers: opt.Workers = None,
     runs: opt.Runs = None,
     overrides: opt.Overrides = None,
+    opened: opt.Open = None,
+    shut: opt.Shut = None,
     as_json: opt.Json = False,
 ) -> None:
     """Run a built-in case, and open it in the dashboard."""
     with reporting(as_json) as output:
         from twin.demos import COMPARED, demo_case
 
-        case = load(demo_case(name), overrides)
+        case = load(demo_case(name), overrides, opened, shut)
         run = twin.run(case, seed=seed, workers=workers, runs=runs, progress=True)
         result: twin.Run | twin.Comparison = run
         if name in COMPARED:

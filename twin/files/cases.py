@@ -15,14 +15,15 @@ from models.model import Model
 from models.registry import MODELS, model_named
 from models.schema import Column, Table
 from models.settings import Settings
-from twin.files import coherence
+from twin.files import coherence, forcing
 from twin.files.atomic import write_text, writing
+from twin.files.criteria import load_criteria, spare_columns, with_criteria, without_criteria
 from twin.files.findings import Findings, did_you_mean, listed
 from twin.files.folders import read_sheets
 from twin.files.overrides import Document, apply_overrides
 from twin.files.records import refuse_newer_format, validate
 from twin.files.sheets import Sheet, csv_text
-from twin.files.tables import frame_of, parse_table, sheet_of
+from twin.files.tables import frame_of, ignored, parse_table, plain_name, sheet_of
 from twin.files.text import not_found, read_text
 
 LINES = Table("lines", (Column("line", "text", required=True), Column("node", "node", required=True)), key=())
@@ -36,20 +37,24 @@ def read_case(path: str | Path, overrides: Mapping[str, object] = {}) -> Case[An
     document = apply_overrides(_read_toml(file), overrides, findings)
     model = _model(document, findings)
     settings = _settings(document, model, findings)
-    tables = _tables(read_sheets(file.parent, _schemas(model), findings), model, findings)
-    return _assemble(settings, tables, model, document, findings)
+    sheets = read_sheets(file.parent, _schemas(model), findings)
+    tables = _tables(sheets, model, _criteria(document), findings)
+    spare = spare_columns(nodes, model.tables[0]) if (nodes := sheets.get("nodes")) else pd.DataFrame()
+    return _assemble(settings, tables, spare, model, document, findings)
 
 
 def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any]:
     """The same tables under changed settings, checked as if they had been read so."""
     findings = Findings()
-    findings.warnings += case.warnings
     document = apply_overrides(case.settings.model_dump(mode="json", exclude_unset=True), overrides, findings)
     model = _model(document, findings)
     settings = _settings(document, model, findings)
+    criteria = _criteria(document)
+    now_read = tuple(ignored("nodes.csv", name) for name in case.spare if plain_name(name) in map(plain_name, criteria))
+    findings.warnings += [warning for warning in case.warnings if not warning.startswith(now_read)]
     # Another model has other columns, so it reads the tables afresh.
-    tables = case.tables if model.name == case.model else _tables(_sheets(case), model, findings)
-    return _assemble(settings, tables, model, document, findings)
+    tables = case.tables if model.name == case.model else _tables(_sheets(case), model, criteria, findings)
+    return _assemble(settings, tables, case.spare, model, document, findings)
 
 
 def build_case(settings: dict[str, Any], columns: Mapping[str, dict[str, Any]]) -> Case[Any]:
@@ -58,7 +63,11 @@ def build_case(settings: dict[str, Any], columns: Mapping[str, dict[str, Any]]) 
     model = _model(document, findings)
     schemas = {table.name: table for table in _schemas(model)}
     tables = {name: frame_of(schemas[name], values) for name, values in columns.items()}
-    return _assemble(_settings(document, model, findings), tables, model, document, findings)
+    nodes = columns["nodes"]
+    cells = {name: pd.Series(nodes[name], tables["nodes"].index) for name in nodes if name not in tables["nodes"]}
+    spare = pd.DataFrame({name: its.map(str).where(its.notna(), "") for name, its in cells.items()})
+    spare.index += 2  # as they would be in a file
+    return _assemble(_settings(document, model, findings), tables, spare, model, document, findings)
 
 
 def write_case(case: Case[Any], folder: str | Path) -> None:
@@ -120,13 +129,26 @@ def _schemas(model: Model) -> tuple[Table, ...]:
     return (*model.tables, LINES)
 
 
-def _tables(sheets: Mapping[str, Sheet | None], model: Model, findings: Findings) -> dict[str, pd.DataFrame]:
+def _criteria(document: Document) -> list[str]:
+    """The columns that the screening names, even if the settings have faults: those should not bring others."""
+    screening: Any = document.data
+    for key in ("parameters", "screening"):
+        screening = screening.get(key) if isinstance(screening, dict) else None
+    named = [screening.get(key, []) for key in ("benefits", "costs")] if isinstance(screening, dict) else []
+    return [str(name) for names in named for name in (names if isinstance(names, list | tuple) else [names])]
+
+
+def _tables(
+    sheets: Mapping[str, Sheet | None], model: Model, criteria: list[str], findings: Findings
+) -> dict[str, pd.DataFrame]:
     tables, nodes = {}, None
     for table in _schemas(model):
         if table.required and table.name not in sheets:
             columns = listed([column.name for column in table.columns if column.required])
             findings.errors.append(f"{table.name}.csv: this file is missing. Add it, with {columns}.")
         sheet = sheets.get(table.name)
+        if sheet and table.name == "nodes":
+            sheet = without_criteria(sheet, table, criteria)
         if sheet is None or (frame := parse_table(sheet, table, nodes, findings)) is None:
             continue
         tables[table.name] = frame
@@ -139,12 +161,14 @@ def _tables(sheets: Mapping[str, Sheet | None], model: Model, findings: Findings
 
 def _sheets(case: Case[Any]) -> dict[str, Sheet]:
     present = (table for table in _schemas(model_named(case.model)) if table.name in case.tables)
-    return {table.name: sheet_of(case.tables[table.name], table, case.ids) for table in present}
+    sheets = {table.name: sheet_of(case.tables[table.name], table, case.ids) for table in present}
+    return sheets | {"nodes": with_criteria(sheets["nodes"], case)}
 
 
 def _assemble(
     settings: Settings[Any] | None,
     tables: Mapping[str, pd.DataFrame],
+    spare: pd.DataFrame,
     model: Model,
     document: Document,
     findings: Findings,
@@ -152,7 +176,9 @@ def _assemble(
     """The case, once its parts are valid and agree with each other."""
     if settings is None or findings.errors:
         raise InputError(*findings.errors)
-    case = Case(settings, tables)
-    if problems := [*coherence.problems(case), *model.problems(case)]:
+    case = load_criteria(Case(settings, tables, spare=spare), findings)
+    # A model's own checks count candidates, which takes sound criteria and names.
+    problems = [*findings.errors, *forcing.problems(case)]
+    if problems := [*coherence.problems(case), *(problems or model.problems(case))]:
         raise InputError(*map(document.relocate, problems))
     return replace(case, warnings=tuple(dict.fromkeys([*findings.warnings, *coherence.warnings(case)])))

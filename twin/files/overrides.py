@@ -16,6 +16,14 @@ from twin.files.records import KeyPath, dotted
 
 
 @dataclass(frozen=True)
+class Addition:
+    """An override that lengthens a list of parameters, as `--open` does. Its key is what messages call it."""
+
+    parameter: str
+    entries: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Document:
     """The keys of case.toml after overrides, and which of them the overrides set."""
 
@@ -64,8 +72,15 @@ def parse_value(text: str) -> object:
 
 def apply_overrides(data: dict[str, Any], overrides: Mapping[str, object], findings: Findings) -> Document:
     """A copy of `data` with each override that names a place in it."""
-    data, assignments = copy.deepcopy(data), {}
+    data = copy.deepcopy(data)
+    assignments: dict[KeyPath, str] = {}
     for key, given in overrides.items():
+        if isinstance(given, Addition):
+            if isinstance(parameters := data.setdefault("parameters", {}), dict):
+                had = parameters.get(given.parameter, [])
+                parameters[given.parameter] = [*(had if isinstance(had, list | tuple) else [had]), *given.entries]
+                assignments["parameters", given.parameter] = f"{key} (with the case's own)" if had else key
+            continue
         value = given.tolist() if isinstance(given, np.generic | np.ndarray) else copy.deepcopy(given)
         assignment = f"--set {key}={value if isinstance(value, str) else json.dumps(value, default=str)}"
         with findings.collecting():

@@ -71,6 +71,11 @@ def plain_name(heading: str) -> str:
     return re.sub(r"[\s-]+", "_", heading.strip().casefold())
 
 
+def ignored(file: str, column: str | int) -> str:
+    """How the warning begins for a column, which goes by its number if it has no heading."""
+    return f"{file}: column {quoted(column) if isinstance(column, str) else column} is ignored."
+
+
 def _match_columns(sheet: Sheet, table: Table, findings: Findings) -> dict[str, Sequence[str]] | None:
     """The cells of each column that the sheet has; None if it lacks a required one."""
     known = [column.name for column in table.columns]
@@ -90,10 +95,7 @@ def _match_columns(sheet: Sheet, table: Table, findings: Findings) -> dict[str, 
             misspelt.append(meant)
             findings.errors.append(f'{where}: {quoted(heading)} is not a known column. Did you mean "{meant}"?')
         elif heading or any(cells):
-            findings.warnings.append(
-                f"{sheet.name}: column {quoted(heading) if heading else number} is ignored. "
-                f"The known ones are {listed(known)}."
-            )
+            findings.warnings.append(f"{ignored(sheet.name, heading or number)} The known ones are {listed(known)}.")
 
     if unexplained := [name for name in lacking if name not in misspelt]:
         square = " Or give a square matrix, with node ids across and down." if table.square else ""

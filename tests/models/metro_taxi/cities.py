@@ -79,8 +79,10 @@ def flat_city(seed, zones, **changes):
 
 
 def optimum(case):
-    choices = itertools.combinations(np.flatnonzero(case.nodes["hub"]), case.parameters.hubs)
-    return min(least_cost_through(case, hubs) for hubs in choices)
+    opened, shut = ({case.index[node] for node in nodes} for nodes in (case.parameters.open, case.parameters.shut))
+    sites = sorted((set(np.flatnonzero(case.nodes["hub"])) | opened) - shut)
+    choices = itertools.combinations(sites, case.parameters.hubs)
+    return min(least_cost_through(case, hubs) for hubs in choices if opened <= set(hubs))
 
 
 def least_cost_through(case, hubs):

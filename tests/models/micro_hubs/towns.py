@@ -57,6 +57,7 @@ def optimum(case):
     p, d, quantity = case.parameters, case.distance, case.demand[0]
     hubs, customers, due = case.with_role("hub"), case.with_role("customer"), case.by_node("deadline", math.inf)
     capacity = case.by_node("hub_capacity", math.inf)
+    hubs, forced = [h for h in hubs if case.ids[h] not in p.shut], {case.index[h] for h in p.open}
 
     def options(j):
         ready = 8 + quantity[j] / 60
@@ -71,7 +72,7 @@ def optimum(case):
                 yield h, quantity[j], quantity[j], p.lockers.per_unit * quantity[j]
 
     def cost(choices):
-        total = 6 * quantity.sum() / 60
+        total = 6 * quantity.sum() / 60 + 10 * len(forced - {choice[0] for choice in choices})
         for h in {choice[0] for choice in choices}:
             _, loads, stored, prices = zip(*(choice for choice in choices if choice[0] == h), strict=True)
             too_many = len(loads) > (p.max_customers or math.inf)
