@@ -1,5 +1,6 @@
 """A validated case: its settings, its tables, and the matrices that follow from them."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -125,10 +126,10 @@ class Case(Generic[P]):
         return self.settings.operations.shipment_size or by_unit
 
     def named(self, names: Iterable[str]) -> Ints:
-        """The nodes with these ids; or, where no node has such an id, with that name in any case."""
-        labels = np.array([str(label).casefold() for label in self.nodes["name"]])
+        """The nodes with these ids; or, where no node has such an id, with that name, whatever its case and accents."""
+        labels = np.array([_folded(str(name or node)) for node, name in zip(self.ids, self.nodes["name"], strict=True)])
         found = (
-            [self.index[name]] if name in self.index else np.flatnonzero(labels == name.casefold()) for name in names
+            [self.index[name]] if name in self.index else np.flatnonzero(labels == _folded(name)) for name in names
         )
         return np.unique(np.array([node for nodes in found for node in nodes], dtype=np.int64))
 
@@ -155,6 +156,12 @@ class Case(Generic[P]):
     def by_node(self, column: str, default: float) -> Floats:
         """A nodes column, with the parameter `default` in its empty cells."""
         return self.nodes[column].fillna(default).to_numpy(float)
+
+
+def _folded(name: str) -> str:
+    """Through the capitals, so that Turkish's dotless i is an i too."""
+    letters = unicodedata.normalize("NFKD", name.upper())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
 
 
 def _frozen(array: Floats) -> Floats:

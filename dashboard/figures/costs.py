@@ -13,6 +13,8 @@ from twin.results import Comparison, Run
 def cost_components(run: Run) -> go.Figure:
     """Planned against simulated."""
     costs = run.outcome.tables.costs.sort_values("mean", ascending=False)
+    if (charged := costs[["planned", "mean"]].any(axis=1)).any():
+        costs = costs[charged]
     rows, like = list(range(len(costs))), run.outcome.cost.mean
     unit = escape(f"{run.case.settings.units.currency} a {period_name(run.case)}")
     names = [_label(name) for name in costs["component"]]

@@ -11,7 +11,7 @@ from dashboard.figures.labels import place_labels
 from dashboard.figures.places import place_traces
 from dashboard.figures.viewport import Viewport, with_role
 from dashboard.text import escape, node_names, shorten
-from dashboard.theme import INK, MUTED, SMALL, blank_figure
+from dashboard.theme import INK, MUTED, PLANNED, SMALL, blank_figure
 from models.case import Case, Floats
 from twin.results import Simulation
 
@@ -21,6 +21,7 @@ LEGEND_PIXELS = 30
 NARROW_PIXELS = 500
 """Below this width the key takes two lines."""
 LONGEST_LABEL = 22
+FEW_NODES = 16
 
 
 def network_map(run: Simulation, canvas: Floats = CANVAS, heaviest: float | None = None) -> go.Figure:
@@ -64,17 +65,19 @@ def _transit_lines(case: Case, points: Floats) -> list[go.Scatter]:
 
 
 def _labels(run: Simulation, points: Floats, view: Viewport) -> list[dict[str, Any]]:
-    """The busiest hubs get the best places."""
+    """The busiest hubs get the best places. Where nodes are few, the others are named too, more quietly."""
     hubs = run.outcome.tables.hubs.sort_values("transferred", ascending=False, kind="stable")["hub"]
     names, nodes = node_names(run.case), [run.case.index[hub] for hub in hubs]
-    texts = [shorten(names[hub], LONGEST_LABEL) for hub in hubs]
+    if len(points) <= FEW_NODES:
+        nodes += np.setdiff1d(np.arange(len(points)), [*nodes, *view.outside(points)]).tolist()
+    texts = [shorten(names[run.case.ids[node]], LONGEST_LABEL) for node in nodes]
     pixels = view.pixels(points)
     style = {"arrowhead": 0, "arrowwidth": 1, "arrowcolor": INK, "standoff": 5, "bgcolor": "rgba(255,255,255,0.88)"}
+    loud, quiet = style | {"font": {"weight": 600}}, style | {"font": {"color": MUTED}, "arrowcolor": PLANNED}
+    offsets = place_labels(pixels[nodes], texts, view.canvas, pixels)
     return [
-        style | {"x": x, "y": y, "ax": offset[0], "ay": -offset[1], "text": escape(text), "font": {"weight": 500}}
-        for (x, y), text, offset in zip(
-            points[nodes], texts, place_labels(pixels[nodes], texts, view.canvas, pixels), strict=True
-        )
+        (loud if n < len(hubs) else quiet) | {"x": x, "y": y, "ax": offset[0], "ay": -offset[1], "text": escape(text)}
+        for n, ((x, y), text, offset) in enumerate(zip(points[nodes], texts, offsets, strict=True))
         if offset is not None
     ]
 

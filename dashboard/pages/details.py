@@ -57,7 +57,7 @@ def _hubs(run: Run) -> html.Section | None:
         ]
         for hub in hubs.to_dict("records")
     ]
-    note = f"{capital(quantity_unit(run.case))} transferred in a {period_name(run.case)}, and the most on hand at once."
+    note = f"Transferred in a {period_name(run.case)}, and the most on hand at once, in {quantity_unit(run.case)}."
     headings = ["Hub", *terms, "Transferred", "Peak", *waits.values()]
     return card(counted(len(hubs), "hub"), note, table(headings, rows), name="hubs")
 
@@ -104,4 +104,4 @@ def _reasons(run: Run) -> html.Section | None:
     ]
     unit, periods = quantity_unit(run.case), counted(len(run.outcome.tables.days), period_name(run.case))
     note = f"Totals over all {periods} simulated, of {number(run.outcome.released)} {unit} released."
-    return card(title, note, table(["Reason", "Most at", capital(unit)], rows, words=2), name="reasons")
+    return card(title, note, table(["Reason", "Most at", f"Freight, {unit}"], rows, words=2), name="reasons")

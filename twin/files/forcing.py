@@ -22,7 +22,7 @@ def problems(case: Case[Any]) -> Iterator[str]:
 
 
 def _fault(case: Case[Any], name: str) -> str | None:
-    nodes = case.named([name]) if name else ()
+    nodes = case.named([name] if name else [])
     if len(nodes) == 0:
         known = [*case.ids, *filter(None, case.nodes["name"])]
         return f"is neither an id nor a name in nodes.csv.{did_you_mean(name, known)}"

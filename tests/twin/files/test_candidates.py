@@ -50,7 +50,7 @@ def test_a_bad_cell_is_located(folder, refusal, cell, fault):
         ({"screening.benefits": "Flor area"}, 'Did you mean "Floor area"?'),
         ({"screening.benefits": "hub costs"}, "is named twice"),
         ({"open": "Ankra"}, 'Did you mean "Ankara"?'),
-        ({"shut": "ereğli"}, 'Give the id: "Z13" or "007".'),
+        ({"shut": "EREGLI"}, 'Give the id: "Z13" or "007".'),
         ({"open": "ankara", "shut": "Z1"}, '"Ankara" is forced both open and shut'),
         ({"open": ["Z1", "007"]}, "2 are forced open"),
         ({"hubs": 3}, "leave only 2 candidates"),
