@@ -5,9 +5,13 @@ import pkgutil
 from models.model import Model
 
 MODELS = {
+    "hub-tours": "models.hub_tours:MODEL",
+    "intermodal": "models.intermodal:MODEL",
     "metro-taxi": "models.metro_taxi:MODEL",
     "micro-hubs": "models.micro_hubs:MODEL",
+    "hybrid-ltl": "models.hybrid_ltl:MODEL",
     "vrptw": "models.vrptw:MODEL",
+    "hub-median": "models.hub_median:MODEL",
 }
 
 

@@ -1,0 +1,127 @@
+"""The search over sets of hubs: scout many with a short annealing, and give the best of them ever longer ones."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice, pairwise
+
+import numpy as np
+
+from models.budget import Budget
+from models.hybrid_ltl import annealing
+from models.hybrid_ltl.conversion import seconds_to_finish
+from models.hybrid_ltl.network import ROUNDING, Design, Network
+from models.hybrid_ltl.parameters import HybridLtlCase
+
+Hubs = tuple[int, ...]
+
+# A sweep is one move for each pair.
+SCOUTING_SWEEPS = 40
+FIRST_CONTEST_SWEEPS = 150
+SCOUTED_IN_A_ROUND = 30
+CONTESTANTS = 4
+MOST_MOVES_IN_A_SWEEP = 2500
+"""Beyond this a case gets fewer moves for each pair, so that the work stays within reason."""
+# Temperatures, as shares of the mean cost of a pair's direct freight.
+HOT, COLD = 0.04, 0.002
+EXTRA_HEAT = 8.0
+"""Each annealing starts up to this many times hotter, since the best start differs from case to case."""
+STEPS_BETWEEN_POLLS = 3_000_000
+
+
+class Siting:
+    """Keeps the best design found for each set of hubs, with its score."""
+
+    def __init__(self, case: HybridLtlCase, network: Network, budget: Budget) -> None:
+        self.network, self.budget = network, budget
+        self.forced: Hubs = tuple(case.forced.tolist())
+        self.free: list[int] = np.setdiff1d(case.candidates, case.forced).tolist()
+        self.scores: dict[Hubs, float] = {}
+        self.designs: dict[Hubs, Design] = {}
+        self.bound: float | None = None
+        self._alone = network.price * network.factor(network.demand)
+        self._mean_cost = float((self._alone * network.demand).sum()) / max(len(network.pairs), 1) or 1.0
+        self._random = np.random.default_rng(budget.seed)
+        annealing.seed(int(self._random.integers(2**32)))
+        self._anneal(self._greedy_hubs(case.parameters.hubs), SCOUTING_SWEEPS)
+
+    @property
+    def score(self) -> float:
+        return min(self.scores.values())
+
+    @property
+    def best(self) -> Design:
+        return self.designs[self._ranked()[0]]
+
+    @property
+    def feasible(self) -> bool:
+        return self.score < 0.75 * self.network.fine
+
+    def play_round(self, number: int) -> None:
+        for hubs in islice(self._unscouted(), SCOUTED_IN_A_ROUND):
+            self._anneal(hubs, SCOUTING_SWEEPS)
+        for hubs in self._ranked()[:CONTESTANTS]:
+            if not self.spent():
+                self._anneal(hubs, FIRST_CONTEST_SWEEPS * (number + 1))
+        if not self.spent():
+            self._anneal(self._ranked()[0], 2 * FIRST_CONTEST_SWEEPS * (number + 1))
+
+    def spent(self) -> bool:
+        return self.budget.spent(seconds_to_finish(self.network))
+
+    def _ranked(self) -> list[Hubs]:
+        return sorted(self.scores, key=self.scores.__getitem__)
+
+    def _unscouted(self) -> Iterator[Hubs]:
+        """Sets one swap from the best set that still has any, the most promising first."""
+        waiting: dict[Hubs, list[Hubs]] = {}
+        while not self.spent():
+            for leader in self._ranked():
+                if leader not in waiting:
+                    waiting[leader] = sorted(self._swaps(leader), key=self._estimate)
+                if fresh := next((hubs for hubs in waiting[leader] if hubs not in self.scores), None):
+                    yield fresh
+                    break
+            else:
+                return
+
+    def _swaps(self, hubs: Hubs) -> list[Hubs]:
+        leaving, entering = sorted(set(hubs) - set(self.forced)), sorted(set(self.free) - set(hubs))
+        return [tuple(sorted({*hubs, new} - {old})) for old in leaving for new in entering]
+
+    def _greedy_hubs(self, count: int) -> Hubs:
+        hubs = self.forced
+        while len(hubs) < count:
+            hubs = min((tuple(sorted((*hubs, new))) for new in self.free if new not in hubs), key=self._estimate)
+        return hubs
+
+    def _estimate(self, hubs: Hubs) -> float:
+        return self._sketch(hubs)[0]
+
+    def _sketch(self, hubs: Hubs) -> tuple[float, Design]:
+        """Each node at its nearest hub, each pair routed as if hubs won the best discount; and the cost if they did."""
+        net, sites = self.network, np.array(hubs)
+        hub_of = sites[(net.hours[:, sites] + net.hours[sites].T).argmin(axis=1)]
+        hub_of[sites] = sites
+        nodes = np.arange(len(hub_of))
+        unit = net.price[nodes, hub_of][:, None] + net.price[hub_of][:, hub_of] + net.price[hub_of, nodes]
+        unit *= net.best_factor
+        by_hubs = unit < self._alone if net.direct else np.full(unit.shape, True)
+        cost = (net.demand * np.where(by_hubs, unit, self._alone)).sum() + net.hub_cost[sites].sum()
+        return float(cost), Design(hub_of, by_hubs)
+
+    def _anneal(self, hubs: Hubs, sweeps: int) -> None:
+        net = self.network
+        if hubs not in self.designs:
+            self.designs[hubs], self.scores[hubs] = self._sketch(hubs)[1], math.inf
+        design, before = self.designs[hubs], self.score
+        nodes, state = len(design.hub_of), annealing.state_of(design)
+        # Without direct routes every move is a reallocation, which reroutes all of a node's pairs.
+        moves = sweeps * (min(max(len(net.pairs), 100), MOST_MOVES_IN_A_SWEEP) if net.direct else nodes)
+        stages = math.ceil(moves * nodes * (1 if net.direct else 20) / STEPS_BETWEEN_POLLS)
+        hot = HOT * (1 if net.direct else nodes) * EXTRA_HEAT ** self._random.random()
+        for start, end in pairwise(self._mean_cost * np.geomspace(hot, COLD, stages + 1)):
+            self.scores[hubs] = annealing.anneal(net, state, design, self.scores[hubs], start, end, moves // stages)
+            if self.spent():
+                break
+        if self.score < before * (1 - ROUNDING) and self.feasible:
+            self.budget.report(self.score, self.bound)
