@@ -22,3 +22,8 @@ def compiled(function: F, **options: Any) -> F:
 def compiled_in_place(function: F) -> F:
     """For a kernel that allocates nothing. Counting references to its arrays can cost more than its work."""
     return compiled(function, _nrt=False)
+
+
+def vectorised(function: F) -> F:
+    """For a kernel whose time goes on long sums. Adding in any order lets it use the processor's vectors."""
+    return compiled(function, fastmath={"reassoc"})

@@ -18,6 +18,9 @@ Rounding = Annotated[
     str | None,
     Option(help="Of distances: tenths, nearest or none. Default: as in the published solutions."),
 ]
+Hubs = Annotated[int | None, Option(help="How many to open. Default: the file's own for AP, 3 for CAB.")]
+Allocation = Annotated[str | None, Option(help="single or multiple. Default: single.")]
+Transfer = Annotated[float | None, Option(help="The rate between hubs. Default: the file's own for AP, 0.4 for CAB.")]
 
 
 def solomon(file: File, out: Out, rounding: Rounding = None, as_json: opt.Json = False) -> None:
@@ -34,6 +37,36 @@ def vrplib(file: File, out: Out, rounding: Rounding = None, as_json: opt.Json = 
         from twin.imports.routing import import_vrplib
 
         _save(output, import_vrplib(file, rounding), out)
+
+
+def ap(
+    file: File,
+    out: Out,
+    hubs: Hubs = None,
+    allocation: Allocation = None,
+    transfer: Transfer = None,
+    as_json: opt.Json = False,
+) -> None:
+    """An Australia Post (AP) hub location instance, as a hub-median case."""
+    with reporting(as_json) as output:
+        from twin.imports.hubs import import_ap
+
+        _save(output, import_ap(file, hubs, allocation, transfer), out)
+
+
+def cab(
+    file: File,
+    out: Out,
+    hubs: Hubs = None,
+    allocation: Allocation = None,
+    transfer: Transfer = None,
+    as_json: opt.Json = False,
+) -> None:
+    """The CAB hub location data, in either layout, as a hub-median case."""
+    with reporting(as_json) as output:
+        from twin.imports.hubs import import_cab
+
+        _save(output, import_cab(file, hubs, allocation, transfer), out)
 
 
 def _save(output: Output, imported: "Imported", out: Path) -> None:
@@ -57,7 +90,7 @@ def _plain(value: object) -> str:
     return "not given" if value is None else str(value)
 
 
-KINDS = (solomon, vrplib)
+KINDS = (solomon, vrplib, ap, cab)
 
 app = Typer(name="import", help="Write a case from files in another format.", no_args_is_help=True)
 for kind in KINDS:

@@ -1,0 +1,28 @@
+"""The p-hub median, with single or multiple allocation: the classic problem that the other hub models extend."""
+
+from models.hub_median.audit import audit
+from models.hub_median.baselines import BASELINES
+from models.hub_median.parameters import TABLES, HubMedian, HubMedianCase, problems
+from models.hub_median.restatement import restate
+from models.model import Model
+
+MOST_FLOWS_FOR_EXACT = 2000
+
+
+def choose(case: HubMedianCase) -> str:
+    """`exact` where it has a proof in about a second and `search` may have none."""
+    small = len(case.ids) * len(case.candidates) ** 2 <= MOST_FLOWS_FOR_EXACT
+    return "exact" if small and case.parameters.allocation == "single" else "search"
+
+
+MODEL = Model(
+    name="hub-median",
+    parameters=HubMedian,
+    tables=TABLES,
+    problems=problems,
+    methods={"exact": "models.hub_median.exact:solve", "search": "models.hub_median.search:solve"},
+    choose=choose,
+    audit=audit,
+    restate=restate,
+    baselines=BASELINES,
+)

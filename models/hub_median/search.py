@@ -1,0 +1,91 @@
+"""Local search from many starts, and then a lower bound with the work that is left."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from models.budget import Budget
+from models.case import Ints
+from models.hub_median import multiple, single
+from models.hub_median.bound import rising_bounds
+from models.hub_median.conversion import to_plan
+from models.hub_median.network import Design, Network
+from models.hub_median.parameters import HubMedianCase
+from models.plan import OPTIMAL_GAP, Plan
+
+FRUITLESS_STARTS = 12
+"""The search ends after this many starts in a row that find nothing better."""
+SEARCH_SHARE = 0.7
+"""Of a time limit, the most that goes before the bound has its turn."""
+BOUND_STEPS = 3000
+BOUND_WORK = 6e9
+"""The most for the bound, where a step is nodes × candidates × (nodes + candidates)."""
+USUAL_SECONDS = 10.0
+"""A time limit above this buys the bound more work, in proportion."""
+SECONDS_PER_PAIR = 3e-5
+"""Kept from a time limit, to build and check the plan."""
+
+
+def solve(case: HubMedianCase, budget: Budget) -> Plan:
+    network, reserve = Network.of(case), finishing_seconds(case)
+    best = find_design(case, network, budget, max(reserve, (1 - SEARCH_SHARE) * (budget.seconds or 0.0)))
+    if best.allocation is None and multiple.few_enough_to_enumerate(network):
+        best, bound = _enumerate(network, best, budget, reserve)
+    else:
+        bound = _lagrangian_bound(network, best, budget, reserve)
+    return to_plan(case, network, best, bound)
+
+
+def finishing_seconds(case: HubMedianCase) -> float:
+    return SECONDS_PER_PAIR * int(np.count_nonzero(case.demand))
+
+
+def find_design(case: HubMedianCase, network: Network, budget: Budget, reserve: float) -> Design:
+    """There is always one, however little time is left."""
+    improve = single.anneal if case.parameters.allocation == "single" else multiple.descend
+    rng = np.random.default_rng(budget.seed)
+    best, fruitless = Design(np.inf, network.greedy_hubs()), 0
+    for hubs in _starts(network, best.hubs, rng):
+        fruitless += 1
+        for design in improve(network, hubs, rng):
+            if design.cost < best.cost * (1 - 1e-9):
+                best, fruitless = network.priced(design.hubs, design.allocation), 0
+                budget.report(best.cost, None)
+            if budget.spent(reserve):
+                return best
+        if fruitless == FRUITLESS_STARTS:
+            break
+    return best
+
+
+def _starts(network: Network, first: Ints, rng: np.random.Generator) -> Iterator[Ints]:
+    yield first
+    while True:
+        yield np.lexsort((rng.random(len(network.forced)), ~network.forced))[: network.hub_count]
+
+
+def _enumerate(network: Network, best: Design, budget: Budget, reserve: float) -> tuple[Design, float | None]:
+    for design in multiple.enumerate_hubs(network):
+        if design.cost < best.cost:
+            best = design
+        if budget.spent(reserve):
+            return best, None
+    budget.report(best.cost, best.cost)
+    return best, best.cost
+
+
+def _lagrangian_bound(network: Network, best: Design, budget: Budget, reserve: float) -> float | None:
+    nodes, sites = network.collect.shape
+    work = BOUND_WORK * max(1.0, (budget.seconds or 0.0) / USUAL_SECONDS)
+    steps = int(min(BOUND_STEPS, work / (nodes * sites * (nodes + sites))))
+    bound = None
+    if budget.spent(reserve):
+        return bound
+    for value in islice(rising_bounds(network, best), steps):
+        if value > (bound or 0.0) or value >= best.cost:
+            bound = value
+            budget.report(best.cost, bound)
+        if value >= best.cost * (1 - OPTIMAL_GAP / 2) or budget.spent(reserve):
+            break
+    return bound
