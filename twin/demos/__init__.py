@@ -6,10 +6,19 @@ from typing import Any
 from models.case import Case
 from models.errors import InputError
 from twin.demos.city import city
+from twin.demos.coast import coast
 from twin.demos.downtown import downtown
+from twin.demos.post import post
+from twin.demos.region import region
 from twin.files.findings import did_you_mean, listed
 
-DEMOS: Mapping[str, Callable[[], Case[Any]]] = {"city": city, "downtown": downtown}
+DEMOS: Mapping[str, Callable[[], Case[Any]]] = {
+    "city": city,
+    "downtown": downtown,
+    "coast": coast,
+    "region": region,
+    "post": post,
+}
 COMPARED = {"downtown"}
 """Those that open on a comparison with their baselines."""
 

@@ -1,0 +1,30 @@
+"""Hubs, one tour each, and a mode for each trunk: the location-routing model of Zameni and Razmi."""
+
+from models.hub_tours.audit import audit
+from models.hub_tours.conversion import restate
+from models.hub_tours.parameters import TABLES, HubTours, HubToursCase, problems
+from models.model import Baseline, Model
+
+MOST_NODES_FOR_EXACT = 6
+
+
+def choose(case: HubToursCase) -> str:
+    """`exact` while it proves the optimum in about a second."""
+    return "exact" if len(case.ids) <= MOST_NODES_FOR_EXACT else "search"
+
+
+MODEL = Model(
+    name="hub-tours",
+    parameters=HubTours,
+    tables=TABLES,
+    problems=problems,
+    methods={
+        "exact": "models.hub_tours.exact:solve",
+        "search": "models.hub_tours.search:solve",
+        "ga": "models.hub_tours.ga:solve",
+    },
+    choose=choose,
+    audit=audit,
+    restate=restate,
+    baselines={"trucks-only": Baseline(overrides=lambda case: {"road_only": True})},
+)

@@ -1,0 +1,198 @@
+"""The method `ga`: the paper's random-key genetic algorithm.
+
+A chromosome has a key for each node, and a mode for each ordered pair of hubs in ascending order. A key's whole
+part is the node's hub and its fraction the node's place in that hub's tour; a hub's key is its own number.
+"""
+
+from itertools import count, permutations
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from models.budget import Budget
+from models.case import Floats, Ints
+from models.compiled import compiled
+from models.hub_tours.bounds import none_found, refuse_the_impossible
+from models.hub_tours.conversion import seconds_to_finish, to_plan
+from models.hub_tours.network import ON_TIME_HOURS, Network, cost_of, network_of
+from models.hub_tours.parameters import HubToursCase
+from models.plan import Plan
+
+POPULATION, ELITE = 15, 3
+CROSSOVER_RATE, MUTATION_RATE = 1.2, 0.2
+"""Children for each member of the population."""
+GENERATIONS = 100
+"""A population is given up when so many bring no gain."""
+EPOCHS = 400
+"""Of that many generations each, when there is no time limit."""
+CROSSINGS, MUTANTS = round(CROSSOVER_RATE * POPULATION / 2), round(MUTATION_RATE * POPULATION)
+LATE, COST = 0, 1
+
+
+def solve(case: HubToursCase, budget: Budget) -> Plan:
+    net, rng = network_of(case), np.random.default_rng(budget.seed)
+    refuse_the_impossible(case, net)
+    nodes = len(case.ids)
+    genes = np.zeros((POPULATION + 2 * CROSSINGS + MUTANTS, nodes + net.hubs * (net.hubs - 1)))
+    scores = np.zeros((len(genes), 2))
+    best, record, stalled = genes[0], (np.inf, np.inf), True
+    for epoch in range(EPOCHS) if budget.seconds is None else count():
+        if epoch and budget.spent(seconds_to_finish(case)):
+            break
+        before = (np.inf, np.inf) if stalled else tuple(scores[0])
+        _evolve(net, genes, scores, rng, stalled)
+        stalled = tuple(scores[0]) >= before
+        if tuple(scores[0]) < record:
+            best, record = genes[0].copy(), tuple(scores[0])
+            if not record[LATE]:
+                budget.report(float(record[COST]), None)
+
+    keys, hubs = best[:nodes], np.unique(best[:nodes].astype(int)).tolist()
+    tours = [[node for node in np.argsort(keys, kind="mergesort").tolist() if int(keys[node]) == hub] for hub in hubs]
+    if record[LATE]:
+        raise none_found(case, net, tours)
+    modes = dict(zip(permutations(hubs, 2), best[nodes:].astype(int).tolist(), strict=True))
+    return to_plan(case, tours, modes, cost_of(net, tours, modes))
+
+
+@compiled
+def _evolve(net: Network, genes: Floats, scores: Floats, rng: Generator, afresh: bool) -> None:
+    """The first rows are the population, its best first; the others are room for its children."""
+    nodes, length = len(net.lead), genes.shape[1]
+    for member in range(POPULATION if afresh else 0):
+        genes[member] = -1.0
+        scores[member, LATE], scores[member, COST] = _score(net, genes[member], _repair(net, genes[member], rng))
+    for _ in range(GENERATIONS):
+        for child in range(POPULATION, len(genes)):
+            _copy(genes[_roulette(scores, POPULATION, rng)], genes[child])
+        for start, end in ((0, nodes), (nodes, length)):
+            for child in range(POPULATION, POPULATION + 2 * CROSSINGS, 2):
+                _cross(genes[child, start:end], genes[child + 1, start:end], rng)
+            for child in range(len(genes) - MUTANTS, len(genes)):
+                _mutate(genes[child, start:end], rng)
+        for child in range(POPULATION, len(genes)):
+            scores[child, LATE], scores[child, COST] = _score(net, genes[child], _repair(net, genes[child], rng))
+        _select(genes, scores, rng)
+
+
+@compiled
+def _cross(one: Floats, other: Floats, rng: Generator) -> None:
+    """Exchange all genes after a single point."""
+    for gene in range(int(rng.random() * len(one)), len(one)):
+        one[gene], other[gene] = other[gene], one[gene]
+
+
+@compiled
+def _mutate(genes: Floats, rng: Generator) -> None:
+    """Between two points, each gene changes places with the next."""
+    a, b = int(rng.random() * len(genes)), int(rng.random() * len(genes))
+    for gene in range(min(a, b), max(a, b)):
+        genes[gene], genes[gene + 1] = genes[gene + 1], genes[gene]
+
+
+@compiled
+def _repair(net: Network, genes: Floats, rng: Generator) -> Ints:
+    """Keep p of the hubs that the keys name, at random; redraw what no longer fits. Returns the hubs, ascending."""
+    nodes = len(net.lead)
+    named = np.zeros(nodes)
+    for node in range(nodes):
+        if genes[node] >= 0:
+            named[int(genes[node])] = 1
+    claim = np.empty(nodes)
+    for node in range(nodes):
+        claim[node] = -net.candidate[node] * (1 + rng.random() + named[node] + 2 * net.forced[node])
+    is_hub = np.zeros(nodes, np.bool_)
+    for node in np.argsort(claim, kind="mergesort")[: net.hubs]:
+        is_hub[node] = True
+    hubs = np.nonzero(is_hub)[0]
+
+    for node in range(nodes):
+        if is_hub[node]:
+            genes[node] = node
+        elif genes[node] < 0 or not is_hub[int(genes[node])]:
+            genes[node] = hubs[int(rng.random() * net.hubs)] + rng.uniform(0.001, 0.999)
+        elif genes[node] == int(genes[node]):
+            genes[node] += rng.uniform(0.001, 0.999)
+    gene = nodes
+    for a in hubs:
+        for b in hubs:
+            if a != b:
+                shared = net.trunk_hours[a, b].min() < np.inf
+                while genes[gene] < 0 or (shared and net.trunk_hours[a, b, int(genes[gene])] == np.inf):
+                    genes[gene] = int(rng.random() * net.trunk_hours.shape[2])
+                gene += 1
+    return hubs
+
+
+@compiled
+def _score(net: Network, genes: Floats, hubs: Ints) -> tuple[float, float]:
+    """The nodes' lateness, as shares of their lead times, and the cost."""
+    nodes = len(net.lead)
+    tour, along, hours, last = np.zeros(nodes, np.int64), np.zeros(nodes), np.zeros(net.hubs), hubs.copy()
+    t = -1
+    for node in np.argsort(genes[:nodes], kind="mergesort"):  # stable, since keys can be copied
+        t += genes[node] == node
+        hours[t] += net.drive[last[t], node]
+        tour[node], along[node], last[t] = t, hours[t], node
+    flow = np.zeros((net.hubs, net.hubs))
+    for i in range(nodes):
+        for j in range(nodes):
+            flow[tour[i], tour[j]] += net.demand[i, j]
+
+    cost, longest_tour, longest_trunk, gene = 0.0, 0.0, 0.0, nodes
+    for s, a in enumerate(hubs):
+        hours[s] += net.drive[last[s], a]
+        cost += net.hub_cost[a] + net.hourly_cost * hours[s]
+        longest_tour = max(longest_tour, hours[s])
+        for t, b in enumerate(hubs):
+            if a != b:
+                mode, gene = int(genes[gene]), gene + 1
+                cost += flow[s, t] * net.trunk_price[a, b, mode]
+                trunk = net.trunk_hours[a, b, mode]
+                longest_trunk = max(longest_trunk, trunk if trunk < np.inf else net.fastest[a, b])
+    late = 0.0
+    for node in range(nodes):
+        late += max(0.0, longest_tour + longest_trunk + along[node] - net.lead[node] - ON_TIME_HOURS) / net.lead[node]
+    return late, cost
+
+
+@compiled
+def _select(genes: Floats, scores: Floats, rng: Generator) -> None:
+    """The best few go on, and the roulette wheel fills the other places."""
+    pool, marks, taken = genes.copy(), scores.copy(), np.zeros(len(genes), np.bool_)
+    for member in range(POPULATION):
+        chosen = _best_of_the_rest(marks, taken) if member < ELITE else _roulette(marks, len(marks), rng)
+        taken[chosen] = True
+        _copy(pool[chosen], genes[member])
+        _copy(marks[chosen], scores[member])
+
+
+@compiled
+def _best_of_the_rest(scores: Floats, taken: NDArray[np.bool_]) -> int:
+    best = -1
+    for row in range(len(scores)):
+        if not taken[row] and (
+            best < 0 or (scores[row, LATE], scores[row, COST]) < (scores[best, LATE], scores[best, COST])
+        ):
+            best = row
+    return best
+
+
+@compiled
+def _roulette(scores: Floats, among: int, rng: Generator) -> int:
+    """Chances are in inverse proportion to cost, which lateness inflates."""
+    chosen, total = 0, 0.0
+    for row in range(among):
+        fitness = 1 / (scores[row, COST] + 1e-9) / (1 + scores[row, LATE])
+        total += fitness
+        if rng.random() * total < fitness:
+            chosen = row
+    return chosen
+
+
+@compiled
+def _copy(source: Floats, target: Floats) -> None:
+    """numba takes seconds to compile `target[:] = source`."""
+    for index in range(len(source)):
+        target[index] = source[index]

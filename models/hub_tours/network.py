@@ -1,0 +1,83 @@
+"""A case as the arrays that the methods work on, and the price of a design in them."""
+
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.case import Floats
+from models.hub_tours.conversion import Modes, Tours, lead_hours
+from models.hub_tours.parameters import HubToursCase
+from models.hubs.parameters import hub_costs
+
+ON_TIME_HOURS = 1e-9
+"""Lateness up to this is rounding."""
+
+
+class Network(NamedTuple):
+    hubs: int
+    candidate: NDArray[np.bool_]
+    forced: NDArray[np.bool_]
+    hub_cost: Floats
+    demand: Floats
+    lead: Floats
+    drive: Floats
+    """Hours of a tour from one node to another."""
+    hourly_cost: float
+    """Of a tour."""
+    trunk_hours: Floats
+    """By first hub, last hub and mode; infinite unless both have the mode."""
+    trunk_price: Floats
+    """Likewise, for a unit of freight; always finite."""
+    fastest: Floats
+    """The least of `trunk_hours`. Where two nodes share no mode, it is finite but beyond every lead time."""
+
+
+def network_of(case: HubToursCase) -> Network:
+    p, nodes, lead = case.parameters, np.arange(len(case.ids)), lead_hours(case)
+    has = np.array([[not cell or m.name in cell for m in p.modes] for cell in case.nodes["modes"].str.split()])
+    has &= [mode.road or not p.road_only for mode in p.modes]
+    drive = case.distance / p.speed
+    hours = drive[..., None] * [mode.time_factor for mode in p.modes] + 2 * p.setup_hours
+    hours[~(has[:, None] & has)] = np.inf
+    hours[nodes, nodes] = 0.0
+    return Network(
+        hubs=p.hubs,
+        candidate=np.isin(nodes, case.candidates),
+        forced=np.isin(nodes, case.forced),
+        hub_cost=hub_costs(case),
+        demand=np.array(case.demand, order="C"),
+        lead=np.array(lead),
+        drive=np.ascontiguousarray(drive),
+        hourly_cost=float(p.tour_cost * p.speed),
+        trunk_hours=np.ascontiguousarray(hours),
+        trunk_price=np.ascontiguousarray(p.flow_cost * case.distance[..., None] * [m.cost_factor for m in p.modes]),
+        fastest=np.ascontiguousarray(np.nan_to_num(hours.min(axis=2), posinf=2 * lead.max())),
+    )
+
+
+def hours_left_for_trunks(net: Network, tours: Tours) -> Floats:
+    """For each node: its lead time, less the longest tour and its own way from its hub."""
+    along, longest = np.zeros(len(net.lead)), 0.0
+    for tour in tours:
+        arrivals = net.drive[tour, np.roll(tour, -1)].cumsum()
+        along[list(tour[1:])], longest = arrivals[:-1], max(longest, arrivals[-1])
+    return net.lead - longest - along
+
+
+def cheapest_modes(net: Network, tours: Tours) -> Modes:
+    """For tours that keep the lead times: each trunk takes the cheapest mode that fits in the time left."""
+    fits = net.trunk_hours <= hours_left_for_trunks(net, tours).min() + 100 * ON_TIME_HOURS
+    pairs = permutations([tour[0] for tour in tours], 2)
+    return {pair: int(np.where(fits[pair], net.trunk_price[pair], np.inf).argmin()) for pair in pairs}
+
+
+def cost_of(net: Network, tours: Tours, modes: Modes) -> float:
+    members = {tour[0]: list(tour) for tour in tours}
+    hubs = net.hub_cost[list(members)].sum()
+    driving = sum(net.drive[tour, np.roll(tour, -1)].sum() for tour in tours)
+    trunks = sum(
+        net.trunk_price[a, b, mode] * net.demand[np.ix_(members[a], members[b])].sum() for (a, b), mode in modes.items()
+    )
+    return float(hubs + net.hourly_cost * driving + trunks)
