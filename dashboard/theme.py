@@ -30,7 +30,7 @@ MODE_COLOURS = {
     "cart": GREEN,
     "bike": BLUE,
     "locker": ORANGE,
-    "van": PINK,
+    "van": GREEN,
 }
 SPARE_COLOURS = (GREEN, PINK, SKY, INDIGO, OLIVE, BLUE, ORANGE, RED, GREY, TEAL)
 COMPONENT_COLOURS = ("#27406b", "#5f86b8", "#a9c1e0", "#8a6f4d", "#cdb38b", "#5a6675", "#b4bcc7", "#6b4c7a", "#b79bc4")

@@ -231,13 +231,17 @@ def _components(result: Simulation) -> Table:
     return table([f"Cost, {result.case.settings.units.currency}", "Planned", "Simulated"], rows)
 
 
+def _span(hours: float) -> str:
+    return f"{hours:.1f} h" if hours < 48 else f"{hours / 24:.1f} days"
+
+
 def _service(result: Simulation) -> Report:
     outcome, tables = result.outcome, result.outcome.tables
     on_time = outcome.on_time
     line = f"On time: {percent(on_time.mean)} ({percent(on_time.low)} to {percent(on_time.high)})."
     if outcome.delivered:
         hours = tables.delivery.set_index("percentile")["hours"]
-        line += f" Half arrives within {hours[50]:.1f} h, 95% within {hours[95]:.1f} h."
+        line += f" Half arrives within {_span(hours[50])}, 95% within {_span(hours[95])}."
     yield text(line)
     for (status, reason), quantity in (
         tables.reasons.groupby(["status", "reason"])["quantity"].sum().nlargest(3).items()

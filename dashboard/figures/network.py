@@ -17,6 +17,8 @@ from twin.results import Simulation
 
 CANVAS = np.array([660.0, 560.0])
 """The map's pixels on a 1280-pixel screen. Labels are placed for this; more room only spreads them."""
+WIDE_CANVAS = np.array([1190.0, 540.0])
+"""The same for a map that has the whole row."""
 LEGEND_PIXELS = 30
 NARROW_PIXELS = 500
 """Below this width the key takes two lines."""
@@ -52,6 +54,12 @@ def network_map(run: Simulation, canvas: Floats = CANVAS, heaviest: float | None
     )
     _add_scale_bar(figure, view, run.case, on_the_right=bool((points[outside, 0] < view.centre[0]).any()))
     return figure
+
+
+def is_wide(case: Case) -> bool:
+    """Whether the places would leave about half of the usual map empty, above and below them."""
+    width, height = np.ptp(np.delete(positions(case), with_role(case, "depot"), axis=0), axis=0)
+    return bool(width > 2 * height)
 
 
 def _transit_lines(case: Case, points: Floats) -> list[go.Scatter]:

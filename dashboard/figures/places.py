@@ -30,8 +30,10 @@ def place_traces(run: Simulation, points: Floats, zoom: float) -> list[go.Scatte
     zones = customers if len(customers) else np.arange(len(points))
 
     demand = (case.demand.sum(axis=0) + case.demand.sum(axis=1))[zones]
-    largest = zoom * np.clip(125 / np.sqrt(len(zones)), 7, 26)
-    sizes = np.maximum(largest * np.sqrt(demand / (demand.max() or 1)), 5 if len(customers) else 3.5)
+    largest = min(zoom, 1.3) * np.clip(125 / np.sqrt(len(zones)), 7, 26)
+    sizes = np.maximum(
+        largest * np.sqrt(demand / (demand.max() or 1)), 5 if len(customers) or len(zones) <= 100 else 3.5
+    )
     layers: dict[str, tuple[Ints, dict[str, Any]]] = {
         "Unused sites": (np.setdiff1d(sites, hubs) if len(hubs) else hubs, UNUSED_SITE),
         "Customers" if len(customers) else "Zones": (zones, ZONE | {"size": sizes}),

@@ -33,8 +33,10 @@ def _tile(
     values = [_value(show(simulated.mean), "simulated")]
     if planned is not None:
         values.append(_value(show(planned), "planned"))
+    # Millions leave no room for the longer label.
+    interval = "95% interval of the mean" if len(show(simulated.high)) < 8 else "95% interval"
     ranges = [
-        _range("interval", "95% interval of the mean", show(simulated.low), show(simulated.high)),
+        _range("interval", interval, show(simulated.low), show(simulated.high)),
         _range("days", f"9 {period}s in 10", show(simulated.p05), show(simulated.p95)),
     ]
     content = [_title(title, unit), html.Div(values, className="values"), _strip(simulated, planned), *ranges]

@@ -3,7 +3,7 @@
 from dash import html
 
 from dashboard.figures.geography import has_coordinates
-from dashboard.figures.network import network_map
+from dashboard.figures.network import CANVAS, WIDE_CANVAS, is_wide, network_map
 from dashboard.figures.waterfall import waterfall
 from dashboard.pages.cards import card, graph
 from dashboard.pages.details import details
@@ -14,27 +14,31 @@ from twin.results import Run
 
 
 def overview(run: Run) -> html.Main:
-    pictures = html.Div([_network(run), _causes(run)], className="pictures")
+    wide = is_wide(run.case)
+    pictures = html.Div([_network(run, wide), _causes(run)], className="pictures wide" if wide else "pictures")
     plan = run.plan
     facts = [run.case.model, f"method {plan.method}" if plan.method else "given plan", quality(plan)]
     top = heading(run, facts, verdict(run), run.warnings)
     return html.Main([top, key_figures(run), pictures, details(run), repeat("run", run.command)])
 
 
-def _network(run: Run) -> html.Section:
+def _network(run: Run, wide: bool) -> html.Section:
     note = "Wider lines carry more simulated freight; larger dots have more demand. Click the key to hide a mode."
     if not has_coordinates(run.case):
         note += " The case has no coordinates, so places are laid out from their distances."
-    return card("The network", note, graph(network_map(run), zoomable=True), name="network")
+    return card(
+        "The network", note, graph(network_map(run, WIDE_CANVAS if wide else CANVAS), zoomable=True), name="network"
+    )
 
 
 def _causes(run: Run) -> html.Section:
+    falls = [
+        html.Div([html.H3("Cost"), graph(waterfall(run, "cost"))]),
+        html.Div([html.H3("Vehicle miles (VMT)"), graph(waterfall(run, "vmt"))]),
+    ]
     return card(
         "Why the simulation differs from the plan",
         "Each step adds one thing that the plan leaves out, on the same simulated days.",
-        html.H3("Cost"),
-        graph(waterfall(run, "cost")),
-        html.H3("Vehicle miles (VMT)"),
-        graph(waterfall(run, "vmt")),
+        html.Div(falls, className="falls"),
         name="causes",
     )
