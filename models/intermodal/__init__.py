@@ -1,0 +1,31 @@
+"""Hubs, docks and a fleet: the capacitated intermodal hub network of Serper and Alumur."""
+
+from models.intermodal.audit import audit
+from models.intermodal.baselines import BASELINES
+from models.intermodal.offer import restate
+from models.intermodal.parameters import TABLES, Intermodal, IntermodalCase, problems
+from models.model import Model
+
+MOST_FLOWS_FOR_EXACT = 400
+
+
+def choose(case: IntermodalCase) -> str:
+    """`exact` while its formulation is small enough to solve in a few seconds."""
+    return "exact" if len(case.ids) * len(case.candidates) ** 2 <= MOST_FLOWS_FOR_EXACT else "search"
+
+
+MODEL = Model(
+    name="intermodal",
+    parameters=Intermodal,
+    tables=TABLES,
+    problems=problems,
+    methods={
+        "exact": "models.intermodal.exact:solve",
+        "search": "models.intermodal.search:solve",
+        "vns": "models.intermodal.vns:solve",
+    },
+    choose=choose,
+    audit=audit,
+    restate=restate,
+    baselines=BASELINES,
+)

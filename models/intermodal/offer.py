@@ -1,0 +1,113 @@
+"""A plan's decisions, with the case's prices, vehicles, timetable and deadlines."""
+
+import math
+
+import numpy as np
+
+from models.hubs.parameters import LINE_HAUL_CO2_PER_KM, TRUCK_KM_PER_HOUR, default_deadline
+from models.hubs.parts import allocation_of, facility
+from models.intermodal.network import ROUNDING, network_of
+from models.intermodal.parameters import ACCESS, ROAD, VAN, IntermodalCase
+from models.intermodal.timetabling import departures
+from models.plan import Charge, Facility, Fee, Plan, Service, Timetable, Vehicle
+
+VAN_CO2_PER_KM = 0.3
+WORTHWHILE_FILL = 0.25
+"""The least fill of a spot vehicle, where lateness has no price."""
+
+
+def vehicles(case: IntermodalCase) -> tuple[Vehicle, ...]:
+    """The van, and then the case's types."""
+    km, van = case.settings.units.km, case.parameters.access
+    kinds = [(VAN, VAN, van, VAN_CO2_PER_KM)]
+    trunks = [
+        (kind.name, kind.mode, kind, LINE_HAUL_CO2_PER_KM * (kind.mode == ROAD)) for kind in case.parameters.vehicles
+    ]
+    return tuple(
+        Vehicle(
+            name=name,
+            mode=mode,
+            speed=kind.speed or TRUCK_KM_PER_HOUR / km,
+            capacity=kind.capacity,
+            road=mode in (VAN, ROAD),
+            co2=usual_co2 * km if kind.co2 is None else kind.co2,
+        )
+        for name, mode, kind, usual_co2 in (*kinds, *trunks)
+    )
+
+
+def restate(case: IntermodalCase, plan: Plan) -> Plan:
+    fleet = {vehicle.name: vehicle for vehicle in (*plan.vehicles, *vehicles(case))}
+    deadline = case.parameters.deadline_hours or default_deadline(case, fleet[VAN].speed)
+    due = {"within_hours": deadline, "by": None}
+    plan = plan.model_copy(update={"vehicles": tuple(fleet.values())})
+    times = departures(case, plan, deadline)
+    return plan.model_copy(
+        update={
+            "facilities": _facilities(case, plan),
+            "services": tuple(_lane(case, lane, plan.hubs, times[lane.id]) for lane in plan.services),
+            "routings": tuple(routing.model_copy(update=due) for routing in plan.routings),
+        }
+    )
+
+
+def _bought(lane: Service) -> int:
+    return (lane.leaves.vehicles or 0) * len(lane.leaves.at) if isinstance(lane.leaves, Timetable) else 0
+
+
+def _handling(case: IntermodalCase, hub: int, key: str) -> float:
+    return case.parameters.handling.get(key, 0.0) * float(case.by_node("handling_factor", 1.0)[hub])
+
+
+def _facilities(case: IntermodalCase, plan: Plan) -> tuple[Facility, ...]:
+    network, allocation = network_of(case), allocation_of(case, plan)
+    number = {kind.name: v for v, kind in enumerate(case.parameters.vehicles)}
+    traffic = np.zeros((len(case.ids), 2, len(number)), np.int64)
+    for lane in plan.services:
+        if lane.vehicle in number:
+            traffic[[case.index[lane.stops[0]], case.index[lane.stops[-1]]], [0, 1], number[lane.vehicle]] += _bought(
+                lane
+            )
+
+    def restated(hub: int) -> Facility:
+        levels = network.levels_for(hub, traffic[hub].max(axis=0))
+        fees = (
+            *(Fee(component="docks", rate=float(network.level_cost[hub, level])) for level in levels),
+            Fee(component="handling", per="release", rate=_handling(case, hub, ACCESS)),
+        )
+        return facility(case, hub, (VAN, *case.parameters.modes), allocation, fees)
+
+    return tuple(restated(case.index[hub]) for hub in plan.hubs)
+
+
+def _lane(case: IntermodalCase, lane: Service, hubs: list[str], at: float) -> Service:
+    p, start, end = case.parameters, case.index[lane.stops[0]], case.index[lane.stops[-1]]
+    distance = float(case.distance[start, end])
+    tariff: tuple[Charge, ...]
+    if kind := next((kind for kind in p.vehicles if kind.name == lane.vehicle), None):
+        count, capacity, price = _bought(lane), kind.capacity, kind.fixed + kind.per_distance * distance
+        tariff = (
+            Charge(component="vehicles", per="trip", rate=kind.fixed),
+            Charge(component="vehicles", per="distance", rate=kind.per_distance),
+            Charge(component="handling", per="unit", rate=_handling(case, end, kind.mode)),
+        )
+    elif lane.vehicle == VAN:
+        collects, capacity, price = lane.stops[-1] in hubs, p.access.capacity, p.access.per_distance * distance
+        count = math.ceil((case.demand[start] if collects else case.demand[:, end]).sum() / capacity - ROUNDING)
+        tariff = (Charge(component="access", per="distance", rate=p.access.per_distance),)
+        if collects:
+            tariff += (Charge(component="handling", per="unit", rate=_handling(case, end, ACCESS)),)
+    else:
+        return lane
+    leaves = Timetable(at=(at,), vehicles=count or None, spot_from=_spot_from(case, price, capacity), binding=False)
+    return Service(id=lane.id, vehicle=lane.vehicle, stops=lane.stops, leaves=leaves, tariff=tariff)
+
+
+def _spot_from(case: IntermodalCase, price: float, capacity: float) -> float:
+    """The load whose late penalty pays for a spot vehicle.
+
+    A nearly full one is hired even if it does not pay: a fleet bought for the average day could never clear a backlog.
+    """
+    late = case.settings.penalties.late
+    pays_from = case.settings.operations.spot_factor * price / late if late else 0.0
+    return min(pays_from, (1 - WORTHWHILE_FILL) * capacity) if late else WORTHWHILE_FILL * capacity
