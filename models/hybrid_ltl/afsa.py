@@ -98,8 +98,9 @@ def _swim(pond: Pond, school: Floats, scores: Floats, me: int) -> None:
 @compiled
 def _forage(pond: Pond, here: Floats, score: float) -> Floats:
     """Step towards the first better place that it sees; after `TRIES` failures, at random."""
+    sight = min(VISUAL, math.sqrt(len(here) / 6))  # on a small case, no farther than two fish are apart on average
     for _ in range(TRIES):
-        seen = _somewhere_near(here, VISUAL)
+        seen = _somewhere_near(here, sight)
         if _score(pond, seen) < score:
             return _step_towards(here, seen)
     return _somewhere_near(here, STEP)

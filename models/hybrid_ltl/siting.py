@@ -109,12 +109,21 @@ class Siting:
         cost = (net.demand * np.where(by_hubs, unit, self._alone)).sum() + net.hub_cost[sites].sum()
         return float(cost), Design(hub_of, by_hubs)
 
+    def _start_from(self, design: Design) -> Design:
+        """With no direct routes to fall back on, fines wall a design in; so every other start is from anywhere."""
+        if self.network.direct or self._random.random() < 0.5:
+            return design
+        hubs = list(design.hubs)
+        hub_of = self._random.choice(hubs, len(design.hub_of))
+        hub_of[hubs] = hubs
+        return Design(hub_of, design.by_hubs)
+
     def _anneal(self, hubs: Hubs, sweeps: int) -> None:
         net = self.network
         if hubs not in self.designs:
             self.designs[hubs], self.scores[hubs] = self._sketch(hubs)[1], math.inf
         design, before = self.designs[hubs], self.score
-        nodes, state = len(design.hub_of), annealing.state_of(design)
+        nodes, state = len(design.hub_of), annealing.state_of(self._start_from(design))
         # Without direct routes every move is a reallocation, which reroutes all of a node's pairs.
         moves = sweeps * (min(max(len(net.pairs), 100), MOST_MOVES_IN_A_SWEEP) if net.direct else nodes)
         stages = math.ceil(moves * nodes * (1 if net.direct else 20) / STEPS_BETWEEN_POLLS)

@@ -29,7 +29,7 @@ SETTINGS = {
         "discounts": [[0, 1.0], [2000, 0.85], [5000, 0.7], [9000, 0.55]],
         "transfer_cost": 0.004,
         "transfer_hours": 3,
-        "hub_capacity": 70_000,
+        "hub_capacity": 140_000,
         "time_limits": [[0, 24], [400, 36]],
         "truck": {"speed": 65, "capacity": 12_000},
     },
