@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from models.collector import collector_paused
 from models.hub_median.network import Design, Network
 from models.hub_median.parameters import HubMedianCase, deadline_of, truck_of
 from models.hubs.parameters import CUT_OFF
@@ -41,6 +42,7 @@ class Lanes:
         return lane
 
 
+@collector_paused()
 def to_plan(case: HubMedianCase, network: Network, design: Design, bound: float | None) -> Plan:
     truck, lanes, hours = truck_of(case), Lanes(case), deadline_of(case)
     first, last = (hubs.tolist() for hubs in network.routes(design))

@@ -11,7 +11,7 @@ from models.case import Floats
 from models.hub_median.conversion import to_plan
 from models.hub_median.network import Design, Network
 from models.hub_median.parameters import HubMedianCase
-from models.hub_median.search import find_design, finishing_seconds
+from models.hub_median.search import find_design, finishing_seconds, lagrangian_bound
 from models.hubs import allocation
 from models.plan import Plan
 
@@ -19,11 +19,14 @@ from models.plan import Plan
 def solve(case: HubMedianCase, budget: Budget) -> Plan:
     network, reserve = Network.of(case), finishing_seconds(case)
     best = find_design(case, network, budget, reserve)
+    # HiGHS has no bound until it has solved its first LP, which can outlast a time limit.
+    early_bound = lagrangian_bound(network, best, budget, reserve)
     formulate = formulate_multiple if best.allocation is None else formulate_single
     result = milp.minimise(formulate, (network,), budget, start=_start_from(network, best), reserve=reserve)
     if result.values is not None and (found := _design_in(network, result.values)).cost < best.cost:
         best = found
-    return to_plan(case, network, best, result.bound)
+    bounds = [bound for bound in (early_bound, result.bound) if bound is not None]
+    return to_plan(case, network, best, max(bounds, default=None))
 
 
 def formulate_single(network: Network) -> ConcreteModel:

@@ -33,7 +33,8 @@ def solve(case: HubMedianCase, budget: Budget) -> Plan:
     if best.allocation is None and multiple.few_enough_to_enumerate(network):
         best, bound = _enumerate(network, best, budget, reserve)
     else:
-        bound = _lagrangian_bound(network, best, budget, reserve)
+        # The bound's last digits are not worth a late plan on a busy machine.
+        bound = lagrangian_bound(network, best, budget, 2 * reserve)
     return to_plan(case, network, best, bound)
 
 
@@ -75,7 +76,7 @@ def _enumerate(network: Network, best: Design, budget: Budget, reserve: float) -
     return best, best.cost
 
 
-def _lagrangian_bound(network: Network, best: Design, budget: Budget, reserve: float) -> float | None:
+def lagrangian_bound(network: Network, best: Design, budget: Budget, reserve: float) -> float | None:
     nodes, sites = network.collect.shape
     work = BOUND_WORK * max(1.0, (budget.seconds or 0.0) / USUAL_SECONDS)
     steps = int(min(BOUND_STEPS, work / (nodes * sites * (nodes + sites))))
