@@ -1,5 +1,8 @@
 """Simulated annealing over hubs, allocation and dock levels, with a greedy fleet for each candidate. Compiled."""
 
+# ruff: noqa: NPY002  (numba keeps a generator of its own behind these names)
+
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +15,9 @@ DUST = 1e-9
 NO_LEVEL = -1
 # A step's kind, by where a uniform draw falls. The rest reallocate one node, or two.
 OPEN, CLOSE, RELOCATE, RESIZE, TWO_NODES = 0.02, 0.04, 0.14, 0.26, 0.45
+
+_inlined = partial(compiled, _nrt=False, forceinline=True)
+"""For the innermost kernels: handing over the tuples of arrays would cost more than their work."""
 
 
 class State(NamedTuple):
@@ -116,7 +122,7 @@ def anneal(
                 _copy(state, best)
 
 
-@compiled_in_place
+@_inlined
 def _copy(source: State, target: State) -> None:
     for i in range(len(source.hub_of)):
         target.hub_of[i] = source.hub_of[i]
@@ -192,7 +198,7 @@ def _propose(network: Network, ground: Ground, state: State) -> bool:
     return True
 
 
-@compiled_in_place
+@_inlined
 def _near(ground: Ground, node: int) -> int:
     """Any node, but mostly a near one."""
     count = len(ground.neighbours)
@@ -263,7 +269,7 @@ def _price(network: Network, ground: Ground, yard: Yard, state: State, flow: Flo
     return cost
 
 
-@compiled_in_place
+@_inlined
 def _equip(network: Network, ground: Ground, yard: Yard, a: int, b: int, quantity: float) -> None:
     """Fill whole vehicles of each type in turn, cheapest first, and stop where one type finishes the job best."""
     start, end, types = yard.hubs[a], yard.hubs[b], len(network.mode)
@@ -345,7 +351,7 @@ def _more_room(network: Network, ground: Ground, yard: Yard, a: int, b: int) -> 
     return np.inf, -1
 
 
-@compiled_in_place
+@_inlined
 def _room_round(yard: Yard, count: int, a: int, b: int) -> float:
     room = 0.0
     for via in range(count):
@@ -353,7 +359,7 @@ def _room_round(yard: Yard, count: int, a: int, b: int) -> float:
     return room
 
 
-@compiled_in_place
+@_inlined
 def _send_round(network: Network, yard: Yard, count: int, a: int, b: int) -> None:
     """Do without each vehicle whose load fits in the spare room through other hubs."""
     room = _room_round(yard, count, a, b)
@@ -387,7 +393,7 @@ def _stow_round(network: Network, yard: Yard, count: int, a: int, b: int, quanti
                     left -= stowed
 
 
-@compiled_in_place
+@_inlined
 def _level_cost(network: Network, yard: Yard, a: int, mode: int, ceiling: int) -> float:
     """Of the cheapest level that takes the a-th hub's vehicles of one mode."""
     if ceiling == NO_LEVEL:

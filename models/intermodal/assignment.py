@@ -1,5 +1,7 @@
 """The paper's vehicle assignment (its section 3.3), which prices a hub network for `vns`. Compiled."""
 
+# ruff: noqa: NPY002  (numba keeps a generator of its own behind these names)
+
 import numpy as np
 
 from models.case import Floats, Ints

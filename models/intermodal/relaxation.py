@@ -86,13 +86,13 @@ class _Dual:
     def value(self) -> float:
         """The bound at the present prices, each pair's raised as far as they can go."""
         paths = self._paths(self._lanes())
-        cost = self.access + self.own * self._docks()[0] + self.share
+        cost = self.access + self.own * self._docks()[0]
         for i, sent in enumerate(self.demand):
             inward = (self.first[i][:, :, None] + paths).min(axis=1)
             onward = (paths - inward[:, None, :]).min(axis=2)
             cost += sent[:, None] * inward
             cost[i] += sent @ onward
-        return _uncapacitated_bound(np.where(self.barred, np.inf, cost), self.own, self.share)
+        return _uncapacitated_bound(np.where(self.barred, np.inf, cost), self.own)
 
     def _lanes(self) -> Floats:
         leaving, arriving = self.berth / self.network.capacity
@@ -152,7 +152,7 @@ class _Dual:
         self.share = others - self.own * others.sum(axis=0)
 
 
-def _uncapacitated_bound(cost: Floats, own: np.ndarray, share: Floats) -> float:
+def _uncapacitated_bound(cost: Floats, own: np.ndarray) -> float:
     """With the pairs and berths priced, what is left is facility location, whose LP finds the best shares."""
     nodes, count = cost.shape
     cells = np.arange(cost.size).reshape(cost.shape)
@@ -160,7 +160,7 @@ def _uncapacitated_bound(cost: Floats, own: np.ndarray, share: Floats) -> float:
     identity = sparse.identity(cost.size, format="csr")
     usable = np.isfinite(cost).ravel()
     solved = optimize.linprog(
-        np.where(usable, (cost - share).ravel(), 0.0),
+        np.where(usable, cost.ravel(), 0.0),
         A_ub=identity[spokes] - identity[hubs],
         b_ub=np.zeros(len(spokes)),
         A_eq=sparse.kron(sparse.identity(nodes), np.ones((1, count))),

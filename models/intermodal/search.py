@@ -17,7 +17,7 @@ from models.intermodal.parameters import IntermodalCase
 from models.intermodal.relaxation import lower_bound
 from models.plan import OPTIMAL_GAP, Plan
 
-RUNS = 24
+RUNS = 20
 STEPS_FOR_EACH_NODE = 1500
 STEPS_AT_A_TIME = 10_000
 HOT, WARM, COLD = 1e-2, 2e-3, 2e-4
@@ -25,11 +25,12 @@ HOT, WARM, COLD = 1e-2, 2e-3, 2e-4
 FINALISTS = 4
 WORTH_FINISHING = 1.02
 """A design's greedy cost over the best one's, beyond which a better fleet is unlikely to save it."""
+LANES_TO_FINISH = 50
+"""Over all finalists: a MILP with many lanes is slow, and seldom beats the greedy fleet."""
 BRANCHES = 100
 MOVERS = 8
-REALLOCATIONS = 2
-SWEEPS = 200
-ANNEALING_ENDS, BOUNDING_ENDS = 0.4, 0.6
+SWEEPS = 100
+ANNEALING_ENDS, BOUNDING_ENDS = 0.55, 0.85
 """Shares of a time limit."""
 
 
@@ -88,13 +89,14 @@ class Search:
 
     def finish(self) -> None:
         """Buy the leaders their best fleets, then let nodes on the borders between hubs move under the true cost."""
-        leaders = self._leaders()
-        for cost, state in leaders:
-            if cost <= WORTH_FINISHING * leaders[0][0] or self.best is None:
+        leaders, lanes = self._leaders(), 0
+        for rank, (cost, state) in enumerate(leaders):
+            lanes += math.perm(len(np.unique(state.hub_of)), 2)
+            promising = cost <= WORTH_FINISHING * leaders[0][0] and (rank == 0 or lanes <= LANES_TO_FINISH)
+            if promising or self.best is None:
                 self._improve(state.hub_of, greedy_fleet(self.network, self.ground, state)[1], {})
-        for attempt in range(REALLOCATIONS):
-            if self.best and (movers := self._border_nodes(self.best)[attempt * MOVERS :][:MOVERS]):
-                self._improve(self.best.hub_of, self.best.fleet, dict(movers))
+        if self.best and (movers := self._border_nodes(self.best)[:MOVERS]):
+            self._improve(self.best.hub_of, self.best.fleet, dict(movers))
 
     def _improve(self, hub_of: Ints, fleet: Ints | None, movers: dict[int, int]) -> None:
         settled = self.best and self.bound and self.bound >= self.best.cost * (1 - OPTIMAL_GAP)

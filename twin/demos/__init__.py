@@ -7,6 +7,7 @@ from models.case import Case
 from models.errors import InputError
 from twin.demos.city import city
 from twin.demos.coast import coast
+from twin.demos.country import country
 from twin.demos.downtown import downtown
 from twin.demos.post import post
 from twin.demos.region import region
@@ -18,6 +19,7 @@ DEMOS: Mapping[str, Callable[[], Case[Any]]] = {
     "coast": coast,
     "region": region,
     "post": post,
+    "country": country,
 }
 COMPARED = {"downtown"}
 """Those that open on a comparison with their baselines."""
