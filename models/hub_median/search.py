@@ -23,7 +23,7 @@ BOUND_WORK = 6e9
 """The most for the bound, where a step is nodes × candidates × (nodes + candidates)."""
 USUAL_SECONDS = 10.0
 """A time limit above this buys the bound more work, in proportion."""
-SECONDS_PER_PAIR = 3e-5
+SECONDS_PER_PAIR = 4e-5
 """Kept from a time limit, to build and check the plan."""
 
 
