@@ -18,8 +18,8 @@ def formulate(net: Network) -> ConcreteModel:
     allocate_each_node_to_an_open_hub(m, len(net.lead), np.flatnonzero(net.candidate).tolist())
     open_the_hubs_asked_for(m, net.hubs, np.flatnonzero(net.forced).tolist())
     carry_each_origins_freight_between_hubs(m, net.demand)
-    call_at_each_node_once(m)
-    keep_each_tour_to_one_hub(m)
+    call_at_each_node_on_its_hubs_tour(m)
+    cut_off_short_circuits(m)
     pass_each_tour_through_its_hub(m, net)
     give_each_trunk_one_mode(m, net)
     load_each_trunk_on_its_mode(m, net)
@@ -33,19 +33,38 @@ def _is_hub(m: ConcreteModel, i: int) -> Var:
     return m.assign[i, i] if i in m.hubs else 0
 
 
-def call_at_each_node_once(m: ConcreteModel) -> None:
-    """1 − assign[i,i] ≤ Σⱼ arc[i,j] = Σⱼ arc[j,i] ≤ 1: only a hub may be on no tour."""
+def call_at_each_node_on_its_hubs_tour(m: ConcreteModel) -> None:
+    """Σⱼ tour[i,j,k] = Σⱼ tour[j,i,k] = assign[i,k], with ≤ for the hub itself; and arc[i,j] = Σₖ tour[i,j,k]."""
     m.arcs = Set(initialize=list(permutations(m.nodes, 2)), dimen=2)
     m.arc = Var(m.arcs, domain=Binary)
-    m.called = Var(m.nodes, bounds=(0, 1))
-    m.leave = Constraint(m.nodes, rule=lambda m, i: quicksum(m.arc[i, j] for j in m.nodes if j != i) == m.called[i])
-    m.enter = Constraint(m.nodes, rule=lambda m, i: quicksum(m.arc[j, i] for j in m.nodes if j != i) == m.called[i])
-    m.on_a_tour = Constraint(m.nodes, rule=lambda m, i: m.called[i] + _is_hub(m, i) >= 1)
+    m.tour = Var(m.arcs, m.hubs, domain=NonNegativeReals)
+    m.called = Var(m.nodes, m.hubs, domain=NonNegativeReals)
+
+    def leave(m: ConcreteModel, i: int, k: int) -> object:
+        return quicksum(m.tour[i, j, k] for j in m.nodes if j != i) == m.called[i, k]
+
+    def enter(m: ConcreteModel, i: int, k: int) -> object:
+        return quicksum(m.tour[j, i, k] for j in m.nodes if j != i) == m.called[i, k]
+
+    def call(m: ConcreteModel, i: int, k: int) -> object:
+        return m.called[k, k] <= m.assign[k, k] if i == k else m.called[i, k] == m.assign[i, k]
+
+    m.leave = Constraint(m.nodes, m.hubs, rule=leave)
+    m.enter = Constraint(m.nodes, m.hubs, rule=enter)
+    m.call = Constraint(m.nodes, m.hubs, rule=call)
+    m.driven = Constraint(m.arcs, rule=lambda m, i, j: m.arc[i, j] == quicksum(m.tour[i, j, k] for k in m.hubs))
 
 
-def keep_each_tour_to_one_hub(m: ConcreteModel) -> None:
-    """arc[i,j] + assign[i,k] − assign[j,k] ≤ 1."""
-    m.same_hub = Constraint(m.arcs, m.hubs, rule=lambda m, i, j, k: m.arc[i, j] + m.assign[i, k] - m.assign[j, k] <= 1)
+def cut_off_short_circuits(m: ConcreteModel) -> None:
+    """tour[i,j,k] + tour[j,i,k] ≤ assign[i,k] ≤ called[k,k] for i, j ≠ k. Redundant, but it tightens the LP."""
+
+    def one_way(m: ConcreteModel, i: int, j: int, k: int) -> object:
+        return Constraint.Skip if k in (i, j) else m.tour[i, j, k] + m.tour[j, i, k] <= m.assign[i, k]
+
+    m.one_way = Constraint(m.arcs, m.hubs, rule=one_way)
+    m.sets_out = Constraint(
+        m.nodes, m.hubs, rule=lambda m, i, k: Constraint.Skip if i == k else m.assign[i, k] <= m.called[k, k]
+    )
 
 
 def pass_each_tour_through_its_hub(m: ConcreteModel, net: Network) -> None:
@@ -97,17 +116,19 @@ def load_each_trunk_on_its_mode(m: ConcreteModel, net: Network) -> None:
 
 
 def time_the_tours(m: ConcreteModel, net: Network) -> None:
-    """On an arc that is used, along[j] ≥ along[i] + t[i,j] unless j is a hub, and longest_tour ≥ along[i] + t[i,j]."""
+    """longest_tour ≥ Σ t[i,j] tour[i,j,k]; on a used arc, along[j] ≥ along[i] + t[i,j] unless j is a hub."""
     m.along = Var(m.nodes, bounds=lambda m, i: (0, net.lead[i]))
     m.longest_tour = Var(domain=NonNegativeReals)
 
-    def arrival(m: ConcreteModel, i: int, j: int, off: object) -> object:
-        return m.along[i] + net.drive[i, j] - (net.lead[i] + net.drive[i, j]) * (1 - m.arc[i, j] + off)
+    def comes_back(m: ConcreteModel, k: int) -> object:
+        return m.longest_tour >= quicksum(net.drive[arc] * m.tour[*arc, k] for arc in m.arcs)
 
-    m.drives_on = Constraint(m.arcs, rule=lambda m, i, j: m.along[j] >= arrival(m, i, j, _is_hub(m, j)))
-    m.comes_back = Constraint(m.arcs, rule=lambda m, i, j: m.longest_tour >= arrival(m, i, j, 0))
-    driven = quicksum(net.drive[arc] * m.arc[arc] for arc in m.arcs)
-    m.above_the_mean = Constraint(expr=net.hubs * m.longest_tour >= driven)  # redundant, but it tightens the LP
+    def drives_on(m: ConcreteModel, i: int, j: int) -> object:
+        excused = (net.lead[i] + net.drive[i, j]) * (1 - m.arc[i, j] + _is_hub(m, j))
+        return m.along[j] >= m.along[i] + net.drive[i, j] - excused
+
+    m.comes_back = Constraint(m.hubs, rule=comes_back)
+    m.drives_on = Constraint(m.arcs, rule=drives_on)
 
 
 def keep_lead_times(m: ConcreteModel, net: Network) -> None:

@@ -8,7 +8,6 @@ from itertools import count, permutations
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from models.budget import Budget
 from models.case import Floats, Ints
@@ -19,14 +18,19 @@ from models.hub_tours.network import ON_TIME_HOURS, Network, cost_of, network_of
 from models.hub_tours.parameters import HubToursCase
 from models.plan import Plan
 
-POPULATION, ELITE = 15, 3
+POPULATION = 15
 CROSSOVER_RATE, MUTATION_RATE = 1.2, 0.2
 """Children for each member of the population."""
 GENERATIONS = 100
-"""A population is given up when so many bring no gain."""
-EPOCHS = 400
-"""Of that many generations each, when there is no time limit."""
+"""Make one epoch."""
+EPOCHS_A_NODE = 100
+"""When there is no time limit."""
+MOST_EPOCHS = 1500
+PATIENCE = 2
+"""A population is given up after so many epochs without gain."""
 CROSSINGS, MUTANTS = round(CROSSOVER_RATE * POPULATION / 2), round(MUTATION_RATE * POPULATION)
+BLANK = -1.0
+"""A gene that the repair draws anew."""
 LATE, COST = 0, 1
 
 
@@ -36,13 +40,13 @@ def solve(case: HubToursCase, budget: Budget) -> Plan:
     nodes = len(case.ids)
     genes = np.zeros((POPULATION + 2 * CROSSINGS + MUTANTS, nodes + net.hubs * (net.hubs - 1)))
     scores = np.zeros((len(genes), 2))
-    best, record, stalled = genes[0], (np.inf, np.inf), True
-    for epoch in range(EPOCHS) if budget.seconds is None else count():
+    best, record, stalled = genes[0], (np.inf, np.inf), PATIENCE
+    for epoch in range(min(EPOCHS_A_NODE * nodes, MOST_EPOCHS)) if budget.seconds is None else count():
         if epoch and budget.spent(seconds_to_finish(case)):
             break
-        before = (np.inf, np.inf) if stalled else tuple(scores[0])
-        _evolve(net, genes, scores, rng, stalled)
-        stalled = tuple(scores[0]) >= before
+        afresh, before = stalled == PATIENCE, tuple(scores[0])
+        _evolve(net, genes, scores, rng, afresh)
+        stalled = 0 if afresh or tuple(scores[0]) < before else stalled + 1
         if tuple(scores[0]) < record:
             best, record = genes[0].copy(), tuple(scores[0])
             if not record[LATE]:
@@ -61,19 +65,21 @@ def _evolve(net: Network, genes: Floats, scores: Floats, rng: Generator, afresh:
     """The first rows are the population, its best first; the others are room for its children."""
     nodes, length = len(net.lead), genes.shape[1]
     for member in range(POPULATION if afresh else 0):
-        genes[member] = -1.0
+        genes[member] = BLANK
         scores[member, LATE], scores[member, COST] = _score(net, genes[member], _repair(net, genes[member], rng))
     for _ in range(GENERATIONS):
         for child in range(POPULATION, len(genes)):
-            _copy(genes[_roulette(scores, POPULATION, rng)], genes[child])
+            _copy(genes[_roulette(scores, rng)], genes[child])
         for start, end in ((0, nodes), (nodes, length)):
             for child in range(POPULATION, POPULATION + 2 * CROSSINGS, 2):
                 _cross(genes[child, start:end], genes[child + 1, start:end], rng)
             for child in range(len(genes) - MUTANTS, len(genes)):
                 _mutate(genes[child, start:end], rng)
         for child in range(POPULATION, len(genes)):
+            if rng.random() < MUTATION_RATE:  # the paper's operators only move keys about, and never make new ones
+                genes[child, int(rng.random() * length)] = BLANK
             scores[child, LATE], scores[child, COST] = _score(net, genes[child], _repair(net, genes[child], rng))
-        _select(genes, scores, rng)
+        _select(genes, scores)
 
 
 @compiled
@@ -97,7 +103,7 @@ def _repair(net: Network, genes: Floats, rng: Generator) -> Ints:
     nodes = len(net.lead)
     named = np.zeros(nodes)
     for node in range(nodes):
-        if genes[node] >= 0:
+        if genes[node] != BLANK:
             named[int(genes[node])] = 1
     claim = np.empty(nodes)
     for node in range(nodes):
@@ -110,7 +116,7 @@ def _repair(net: Network, genes: Floats, rng: Generator) -> Ints:
     for node in range(nodes):
         if is_hub[node]:
             genes[node] = node
-        elif genes[node] < 0 or not is_hub[int(genes[node])]:
+        elif genes[node] == BLANK or not is_hub[int(genes[node])]:
             genes[node] = hubs[int(rng.random() * net.hubs)] + rng.uniform(0.001, 0.999)
         elif genes[node] == int(genes[node]):
             genes[node] += rng.uniform(0.001, 0.999)
@@ -119,7 +125,7 @@ def _repair(net: Network, genes: Floats, rng: Generator) -> Ints:
         for b in hubs:
             if a != b:
                 shared = net.trunk_hours[a, b].min() < np.inf
-                while genes[gene] < 0 or (shared and net.trunk_hours[a, b, int(genes[gene])] == np.inf):
+                while genes[gene] == BLANK or (shared and net.trunk_hours[a, b, int(genes[gene])] == np.inf):
                     genes[gene] = int(rng.random() * net.trunk_hours.shape[2])
                 gene += 1
     return hubs
@@ -158,32 +164,24 @@ def _score(net: Network, genes: Floats, hubs: Ints) -> tuple[float, float]:
 
 
 @compiled
-def _select(genes: Floats, scores: Floats, rng: Generator) -> None:
-    """The best few go on, and the roulette wheel fills the other places."""
-    pool, marks, taken = genes.copy(), scores.copy(), np.zeros(len(genes), np.bool_)
-    for member in range(POPULATION):
-        chosen = _best_of_the_rest(marks, taken) if member < ELITE else _roulette(marks, len(marks), rng)
-        taken[chosen] = True
-        _copy(pool[chosen], genes[member])
-        _copy(marks[chosen], scores[member])
+def _select(genes: Floats, scores: Floats) -> None:
+    """The best go on, by lateness and then cost. Clones come last, or they would soon be all that is left."""
+    pool, marks = genes.copy(), scores.copy()
+    order = np.argsort(marks[:, COST].copy(), kind="mergesort")
+    rank = np.empty(len(order))
+    for place, row in enumerate(order):
+        clone = place > 0 and marks[row, COST] == marks[order[place - 1], COST]
+        rank[place] = np.inf if clone and marks[row, LATE] >= marks[order[place - 1], LATE] else marks[row, LATE]
+    for member, place in enumerate(np.argsort(rank, kind="mergesort")[:POPULATION]):
+        _copy(pool[order[place]], genes[member])
+        _copy(marks[order[place]], scores[member])
 
 
 @compiled
-def _best_of_the_rest(scores: Floats, taken: NDArray[np.bool_]) -> int:
-    best = -1
-    for row in range(len(scores)):
-        if not taken[row] and (
-            best < 0 or (scores[row, LATE], scores[row, COST]) < (scores[best, LATE], scores[best, COST])
-        ):
-            best = row
-    return best
-
-
-@compiled
-def _roulette(scores: Floats, among: int, rng: Generator) -> int:
-    """Chances are in inverse proportion to cost, which lateness inflates."""
+def _roulette(scores: Floats, rng: Generator) -> int:
+    """A parent. Chances are in inverse proportion to cost, which lateness inflates."""
     chosen, total = 0, 0.0
-    for row in range(among):
+    for row in range(POPULATION):
         fitness = 1 / (scores[row, COST] + 1e-9) / (1 + scores[row, LATE])
         total += fitness
         if rng.random() * total < fitness:

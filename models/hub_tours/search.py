@@ -13,7 +13,7 @@ from models.hub_tours.parameters import HubToursCase
 from models.plan import Plan
 
 NEIGHBOURS = 12
-LONGEST_ROUND = 25_000_000
+LONGEST_ROUND = 8_000_000
 """In moves. A round makes 1,000 n² of them, up to this."""
 LEAST_MOVES = 2_500_000
 """A small case gets as many rounds as make this up."""

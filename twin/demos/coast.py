@@ -15,7 +15,7 @@ TOWNS = (
 AIRFIELDS = {"Skerrow", "Ossmouth", "Cape Orrel", "Wendle", "Stennick"}
 COAST_KM, BAY_KM, HILLS_KM = 620.0, 130.0, 70.0
 TONNES_A_DAY = 160.0
-EXPRESS = {"Ossmouth": 30.0}
+EXPRESS = {"Ossmouth": 18.0}
 """Lead times that are shorter than the usual."""
 
 SETTINGS = {
@@ -26,12 +26,12 @@ SETTINGS = {
         "hubs": 4,
         "speed": 60,
         "detour": 1.15,
-        "lead_hours": 36,
+        "lead_hours": 22,
         "setup_hours": 1,
-        "flow_cost": 0.12,
+        "flow_cost": 0.06,
         "tour_cost": 1.5,
         "modes": [
-            {"name": "ship", "cost_factor": 0.3, "time_factor": 2.5, "road": False},
+            {"name": "ship", "cost_factor": 0.3, "time_factor": 2.0, "road": False},
             {"name": "truck"},
             {"name": "air", "cost_factor": 3.0, "time_factor": 0.1, "road": False},
         ],

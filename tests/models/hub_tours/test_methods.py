@@ -94,3 +94,9 @@ def test_a_seed_repeats_and_an_interrupt_keeps_the_best_so_far():
     (plan, costs), (again, _) = interrupted(), interrupted()
     assert (plan.stopped, plan.cost) == ("interrupt", pytest.approx(costs[-1]))
     assert plan.services == again.services
+
+
+@pytest.mark.parametrize("method", ["search", "exact", "ga"])
+def test_every_node_may_be_a_hub(method):
+    plan = solve(shore({"hub": [True] * 4}, hubs=4), method, Budget())
+    assert plan.costs == pytest.approx({"hubs": 400, "tours": 0, "trunks": 0.2 * 0.3 * (10 * 300 + 5 * 250)})
