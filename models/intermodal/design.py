@@ -52,9 +52,9 @@ class Design:
     def paths(self) -> dict[tuple[int, int], list[tuple[Path, float]]]:
         """For each first and last hub, the ways that freight takes, and how much takes each."""
         hubs, load = self.hubs.tolist(), np.where(self.fleet > 0, self.load, -np.inf)
-        bought = self.fleet.any(axis=2)
+        bought = self.fleet.sum(axis=2) > 0
         wanted = self.network.between_hubs(self.hub_of)
-        paths = defaultdict(list)
+        paths: dict[tuple[int, int], list[tuple[Path, float]]] = defaultdict(list)
         for first, last in np.argwhere(wanted).tolist():
             if first == last:
                 paths[hubs[first], hubs[last]].append(((), wanted[first, last]))

@@ -26,7 +26,8 @@ def solve(case: IntermodalCase, budget: Budget) -> Plan:
     reserve = seconds_to_finish(network)
     quick = Search(network, budget, reserve)
     quick.explore(STARTING_RUNS)
-    result = milp.minimise(formulate, (network,), budget, start=quick.best and _values_of(quick.best), reserve=reserve)
+    start = _values_of(quick.best) if quick.best else None
+    result = milp.minimise(formulate, (network,), budget, start=start, reserve=reserve)
     designs = [design for design in (result.values and _design_of(result.values, network), quick.best) if design]
     if not designs:
         raise proved_impossible(case) if result.infeasible else none_found(case, "exact")

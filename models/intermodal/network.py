@@ -35,7 +35,7 @@ class Network(NamedTuple):
 
     def unit_costs(self) -> Floats:
         """[k, l, v]: of a unit on a full vehicle; infinite where either end cannot take the type."""
-        takes = self.berths.any(axis=1)
+        takes = self.berths.sum(axis=1) > 0
         return np.where(takes[:, None] & takes, self.price / self.capacity + self.handling, np.inf)
 
     def between_hubs(self, hub_of: Ints) -> Floats:

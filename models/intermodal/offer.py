@@ -7,33 +7,26 @@ import numpy as np
 from models.hubs.parameters import LINE_HAUL_CO2_PER_KM, TRUCK_KM_PER_HOUR, default_deadline
 from models.hubs.parts import allocation_of, facility
 from models.intermodal.network import ROUNDING, network_of
-from models.intermodal.parameters import ACCESS, ROAD, VAN, IntermodalCase
+from models.intermodal.parameters import ACCESS, ROAD, VAN, Access, IntermodalCase, VehicleType
 from models.intermodal.timetabling import departures
 from models.plan import Charge, Facility, Fee, Plan, Service, Timetable, Vehicle
 
-VAN_CO2_PER_KM = 0.3
+CO2_PER_KM = {VAN: 0.3, ROAD: LINE_HAUL_CO2_PER_KM}
 WORTHWHILE_FILL = 0.25
 """The least fill of a spot vehicle, where lateness has no price."""
+NEARLY_FULL = 0.75
 
 
 def vehicles(case: IntermodalCase) -> tuple[Vehicle, ...]:
     """The van, and then the case's types."""
-    km, van = case.settings.units.km, case.parameters.access
-    kinds = [(VAN, VAN, van, VAN_CO2_PER_KM)]
-    trunks = [
-        (kind.name, kind.mode, kind, LINE_HAUL_CO2_PER_KM * (kind.mode == ROAD)) for kind in case.parameters.vehicles
-    ]
-    return tuple(
-        Vehicle(
-            name=name,
-            mode=mode,
-            speed=kind.speed or TRUCK_KM_PER_HOUR / km,
-            capacity=kind.capacity,
-            road=mode in (VAN, ROAD),
-            co2=usual_co2 * km if kind.co2 is None else kind.co2,
-        )
-        for name, mode, kind, usual_co2 in (*kinds, *trunks)
-    )
+    p, km = case.parameters, case.settings.units.km
+
+    def vehicle(name: str, mode: str, kind: Access | VehicleType) -> Vehicle:
+        co2 = CO2_PER_KM.get(mode, 0.0) * km if kind.co2 is None else kind.co2
+        speed = kind.speed or TRUCK_KM_PER_HOUR / km
+        return Vehicle(name=name, mode=mode, speed=speed, capacity=kind.capacity, road=mode in (VAN, ROAD), co2=co2)
+
+    return (vehicle(VAN, VAN, p.access), *(vehicle(kind.name, kind.mode, kind) for kind in p.vehicles))
 
 
 def restate(case: IntermodalCase, plan: Plan) -> Plan:
@@ -108,6 +101,6 @@ def _spot_from(case: IntermodalCase, price: float, capacity: float) -> float:
 
     A nearly full one is hired even if it does not pay: a fleet bought for the average day could never clear a backlog.
     """
-    late = case.settings.penalties.late
-    pays_from = case.settings.operations.spot_factor * price / late if late else 0.0
-    return min(pays_from, (1 - WORTHWHILE_FILL) * capacity) if late else WORTHWHILE_FILL * capacity
+    if not (late := case.settings.penalties.late):
+        return WORTHWHILE_FILL * capacity
+    return min(case.settings.operations.spot_factor * price / late, NEARLY_FULL * capacity)

@@ -33,8 +33,8 @@ SETTINGS = {
             {"name": "plane", "mode": "air", "capacity": 110, "fixed": 2400, "per_distance": 4.2, "speed": 750},
         ],
         "levels": [
-            {"name": "yard", "mode": "road", "cost": 900, "max_vehicles": {"truck": 6, "trailer": 8}},
-            {"name": "terminal", "mode": "road", "cost": 2200, "max_vehicles": {"truck": 14, "trailer": 16}},
+            {"name": "yard", "mode": "road", "cost": 900, "max_vehicles": {"truck": 8, "trailer": 12}},
+            {"name": "terminal", "mode": "road", "cost": 3000, "max_vehicles": {"truck": 20, "trailer": 36}},
             {"name": "apron", "mode": "air", "cost": 1800, "max_vehicles": {"plane": 4}},
         ],
     },
