@@ -14,13 +14,13 @@ from models.hybrid_ltl.parameters import HybridLtlCase
 
 Hubs = tuple[int, ...]
 
-# A sweep is one move for each pair.
+# A sweep is one move for each pair; or, without direct routes, for each node.
 SCOUTING_SWEEPS = 40
 FIRST_CONTEST_SWEEPS = 150
 SCOUTED_IN_A_ROUND = 30
 CONTESTANTS = 4
-MOST_MOVES_IN_A_SWEEP = 2500
-"""Beyond this a case gets fewer moves for each pair, so that the work stays within reason."""
+FEWEST_IN_A_SWEEP, MOST_IN_A_SWEEP = 100, 2500
+"""A small case can afford more moves for each pair, and a large one must do with fewer."""
 # Temperatures, as shares of the mean cost of a pair's direct freight.
 HOT, COLD = 0.04, 0.002
 EXTRA_HEAT = 8.0
@@ -59,7 +59,9 @@ class Siting:
     def play_round(self, number: int) -> None:
         for hubs in islice(self._unscouted(), SCOUTED_IN_A_ROUND):
             self._anneal(hubs, SCOUTING_SWEEPS)
-        for hubs in self._ranked()[:CONTESTANTS]:
+        ranked = self._ranked()
+        # One outsider joins the contest, in case its scouting was unlucky.
+        for hubs in ranked[:CONTESTANTS] + ranked[CONTESTANTS + number :][:1]:
             if not self.spent():
                 self._anneal(hubs, FIRST_CONTEST_SWEEPS * (number + 1))
         if not self.spent():
@@ -109,25 +111,21 @@ class Siting:
         cost = (net.demand * np.where(by_hubs, unit, self._alone)).sum() + net.hub_cost[sites].sum()
         return float(cost), Design(hub_of, by_hubs)
 
-    def _start_from(self, design: Design) -> Design:
-        """With no direct routes to fall back on, fines wall a design in; so every other start is from anywhere."""
-        if self.network.direct or self._random.random() < 0.5:
-            return design
-        hubs = list(design.hubs)
-        hub_of = self._random.choice(hubs, len(design.hub_of))
-        hub_of[hubs] = hubs
-        return Design(hub_of, design.by_hubs)
-
     def _anneal(self, hubs: Hubs, sweeps: int) -> None:
         net = self.network
         if hubs not in self.designs:
             self.designs[hubs], self.scores[hubs] = self._sketch(hubs)[1], math.inf
         design, before = self.designs[hubs], self.score
-        nodes, state = len(design.hub_of), annealing.state_of(self._start_from(design))
-        # Without direct routes every move is a reallocation, which reroutes all of a node's pairs.
-        moves = sweeps * (min(max(len(net.pairs), 100), MOST_MOVES_IN_A_SWEEP) if net.direct else nodes)
-        stages = math.ceil(moves * nodes * (1 if net.direct else 20) / STEPS_BETWEEN_POLLS)
-        hot = HOT * (1 if net.direct else nodes) * EXTRA_HEAT ** self._random.random()
+        nodes, state = len(design.hub_of), annealing.state_of(design)
+        if net.direct:
+            moves, steps = sweeps * min(max(len(net.pairs), FEWEST_IN_A_SWEEP), MOST_IN_A_SWEEP), nodes
+            hot = HOT * EXTRA_HEAT ** self._random.random()
+        else:
+            # Every move reroutes all of a node's pairs. With no direct route to fall back on, fines can wall a
+            # design in, so the start is hot enough to climb over them.
+            moves, steps = sweeps * max(nodes, FEWEST_IN_A_SWEEP // 3), 20 * nodes
+            hot = 5 * net.fine / self._mean_cost
+        stages = math.ceil(moves * steps / STEPS_BETWEEN_POLLS)
         for start, end in pairwise(self._mean_cost * np.geomspace(hot, COLD, stages + 1)):
             self.scores[hubs] = annealing.anneal(net, state, design, self.scores[hubs], start, end, moves // stages)
             if self.spent():
