@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from models.case import Case
+from models.collector import collector_paused
 from models.errors import InputError
 from models.model import Verdict
 from models.plan import Chain, OnDemand, Passing, Plan, Routing, Service, Timetable, changes, ride
@@ -18,6 +19,7 @@ from models.tariffs import price_by_tariffs
 MOST_SHOWN = 20
 
 
+@collector_paused()
 def check(case: Case[Any], plan: Plan) -> Verdict:
     """Raises `InputError` if the plan makes no sense for this case; a plan that only breaks rules gets a price."""
     if plan.model not in (None, case.model):
@@ -28,6 +30,7 @@ def check(case: Case[Any], plan: Plan) -> Verdict:
     return Verdict(verdict.costs, verdict.vmt, _first([*_unrouted(case, plan)]) + _first([*verdict.violations]))
 
 
+@collector_paused()
 def reprice(case: Case[Any], plan: Plan) -> tuple[Plan, tuple[str, ...]]:
     """The plan's decisions under this case's facts and prices, and the rules that it breaks there."""
     verdict = check(case, plan)

@@ -1,4 +1,4 @@
-"""Building a large plan without the garbage collector's help."""
+"""Building and checking a large plan without the garbage collector's help."""
 
 import gc
 from collections.abc import Iterator

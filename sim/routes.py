@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.case import Case, Floats, Ints
+from models.collector import collector_paused
 from models.plan import OnDemand, Passing, Plan, Routing, WhenComplete, WhenFull, changes
 from sim.detours import Detours, Path
 from sim.network import Network, Ride
@@ -38,6 +39,7 @@ class Routes:
     """For a taxi queue, the queue of the truck that its freight would otherwise take."""
 
 
+@collector_paused()
 def build_routes(case: Case[Any], plan: Plan, network: Network) -> Routes:
     origin, destination = np.nonzero(case.demand)
     quantity = case.demand[origin, destination]

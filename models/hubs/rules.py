@@ -11,7 +11,8 @@ from models.plan import Plan
 def hub_violations(case: Case[Any], plan: Plan, count: int | None) -> Iterator[str]:
     """The right number of hubs, if the model fixes it; all of them candidates; and none that is forced left out."""
     if count is not None and len(plan.hubs) != count:
-        yield f"The plan opens {len(plan.hubs)} hubs, but the case asks for exactly {count}."
+        opened = "1 hub" if len(plan.hubs) == 1 else f"{len(plan.hubs)} hubs"
+        yield f"The plan opens {opened}, but the case asks for exactly {count}."
     candidates = {case.ids[node] for node in case.candidates}
     for hub in plan.hubs:
         if hub not in candidates:

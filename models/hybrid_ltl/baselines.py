@@ -4,7 +4,7 @@ from functools import partial
 
 from models.direct import direct_plan
 from models.hubs.parameters import CUT_OFF
-from models.hybrid_ltl.conversion import LEAVES, tariff
+from models.hybrid_ltl.conversion import tariff
 from models.hybrid_ltl.network import time_limits
 from models.hybrid_ltl.parameters import HybridLtlCase
 from models.model import Baseline
@@ -14,9 +14,7 @@ from models.plan import Plan
 def direct(case: HybridLtlCase) -> Plan:
     """With the same weight breaks, time limits and way of leaving, so that only the routes differ."""
     truck = case.parameters.truck.vehicle(case.settings.units)
-    plan = direct_plan(case, truck, partial(tariff, case), time_limits(case), CUT_OFF)
-    lanes = tuple(lane.model_copy(update={"leaves": LEAVES}) for lane in plan.services)
-    return plan.model_copy(update={"services": lanes})
+    return direct_plan(case, truck, partial(tariff, case), time_limits(case), CUT_OFF)
 
 
 BASELINES = {

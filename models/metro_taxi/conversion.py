@@ -1,13 +1,11 @@
 """From flows on paths to a plan."""
 
-import gc
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 
 from models.case import Floats, Ints
+from models.collector import collector_paused
 from models.metro_taxi.network import FIRST, LAST, Flows, Network
 from models.metro_taxi.offer import Offer
 from models.plan import Chain, Plan, Routing, Service
@@ -21,19 +19,7 @@ def seconds_to_finish(network: Network) -> float:
     return 0.02 + 4.5e-5 * np.count_nonzero(network.demand)
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A plan is a great many small objects and no garbage: looking for some would take most of the time."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def to_plan(offer: Offer, flows: Flows, bound: float | None) -> Plan:
     case, network = offer.case, flows.network
     paths, by_taxi, quantity = _split_by_mode(flows)

@@ -53,7 +53,7 @@ def test_audit_prices_from_the_case():
 @pytest.mark.parametrize(
     ("routes", "hubs", "complaint"),
     [
-        ({}, "B", "opens 1 hubs, but the case asks for exactly 2"),
+        ({}, "B", "opens 1 hub, but the case asks for exactly 2"),
         ({}, "AB", "Hub A is not a candidate"),
         ({"AD": {"truck AD": 1}}, "BC", "From A to D, 30 go by [truck AD]"),
         ({"AD": {"truck AB, truck BC, truck CD": 1}}, "BC", "From A to D, 30 go by"),
