@@ -15,7 +15,7 @@ from models.plan import Chain, Charge, Facility, Plan, Routing, Service, Timetab
 
 VAN_CO2_PER_KM = 0.3
 BUFFER_DEVIATIONS = 2.5
-FINISHING_SECONDS_A_PAIR = 2.5e-5
+FINISHING_SECONDS_A_PAIR = 4e-5
 
 Tours = Sequence[Sequence[int]]
 """For each hub, the hub and then its nodes in the order of their calls."""

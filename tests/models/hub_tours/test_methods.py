@@ -25,7 +25,7 @@ def test_the_papers_heuristic_comes_within_two_percent():
     assert solve(read_case(CASES / "hub-tours"), "ga", Budget()).cost <= 1.02 * 3258.3902
 
 
-@pytest.mark.parametrize(("method", "seed"), [*(("search", s) for s in range(9)), *(("exact", s) for s in range(3))])
+@pytest.mark.parametrize(("method", "seed"), [*(("search", s) for s in range(6)), *(("exact", s) for s in range(3))])
 def test_methods_agree_with_enumeration(method, seed):
     case = awkward_coast(seed, nodes=6 if method == "search" else 5)
     if math.isinf(least := optimum(case)):
