@@ -12,7 +12,7 @@ from models.intermodal.offer import restate, vehicles
 from models.intermodal.parameters import VAN, IntermodalCase
 from models.plan import Chain, Plan, Routing, Service, Timetable
 
-SECONDS_FOR_EACH_PAIR = 1.5e-4
+SECONDS_FOR_EACH_PAIR = 2.5e-4
 LEAST_SHARE = 1e-9
 
 

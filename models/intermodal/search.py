@@ -25,7 +25,7 @@ HOT, WARM, COLD = 1e-2, 2e-3, 2e-4
 FINALISTS = 4
 WORTH_FINISHING = 1.02
 """A design's greedy cost over the best one's, beyond which a better fleet is unlikely to save it."""
-LANES_TO_FINISH = 50
+LANES_TO_FINISH = 20
 """Over all finalists: a MILP with many lanes is slow, and seldom beats the greedy fleet."""
 BRANCHES = 100
 MOVERS = 8
