@@ -18,7 +18,7 @@ from models.case import Floats
 from models.compiled import compiled
 from models.intermodal.network import Network
 
-HOT, COLD = 0.1, 0.008
+HOT, COLD = 0.05, 0.008
 """Temperatures, as shares of the mean cost of a unit between two candidates."""
 SWEEPS_BETWEEN_BOUNDS = 25
 LEAST_EXPONENT = -340.0

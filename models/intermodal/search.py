@@ -52,7 +52,7 @@ class Search:
         self.ground, self.yard = ground_of(network), yard_of(network)
         self.rng = np.random.default_rng(budget.seed)
         self.found: dict[bytes, tuple[float, State]] = {}
-        """Each allocation that a run ended with, and its cost with the greedy fleet."""
+        """The best state for each set of hubs, so that the leaders differ, and its cost with the greedy fleet."""
         self.best: Design | None = None
         self.bound: float | None = None
         self.plain = self._plainest_state()
@@ -130,7 +130,7 @@ class Search:
 
     def _note(self, state: State) -> None:
         cost, fleet = greedy_fleet(self.network, self.ground, state)
-        if cost < self.found.get(key := state.hub_of.tobytes(), (math.inf,))[0]:
+        if cost < self.found.get(key := np.unique(state.hub_of).tobytes(), (math.inf,))[0]:
             self.found[key] = cost, state
             if fleet is not None and (self.best is None or cost < self.best.cost):
                 self._offer(fleets.load(self.network, state.hub_of, fleet))
