@@ -1,5 +1,6 @@
 """The `twin` command. Whatever is slow to import is imported by the command that needs it."""
 
+import os
 from typing import Annotated
 
 import typer
@@ -45,4 +46,6 @@ def _options(
 
 
 def main() -> None:
+    # Cores go to replications. Threads inside numpy gain nothing at these sizes, and stall on a busy machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     app(prog_name="twin")

@@ -15,7 +15,7 @@ RunId = Annotated[str | None, Argument(metavar="[RUN]", help="A run's id, as `tw
 
 def demo(
     name: Annotated[
-        str, Argument(help="A built-in case: city, downtown, coast, region or post. All are generated.")
+        str, Argument(help="A built-in case: city, downtown, coast, region, country or post. All are generated.")
     ] = "city",
     port: opt.Port = None,
     no_browser: opt.NoBrowser = False,
