@@ -12,6 +12,7 @@ from models.plan import Passing, Timetable
 from sim.chance import Chance, DailyCurve, Source
 from sim.kernels import SLACK
 from sim.network import Line, Network
+from sim.spot import spare_hours
 from sim.vehicles import Process, Vehicles
 
 ROUND_HOURS = 0.25
@@ -106,12 +107,25 @@ class Hirer(Patient):
         self.yard.wake_load[list(line.queues)] = math.inf
 
     def review(self) -> None:
+        self.yard.wake_load[self.queue] = math.inf
         while self.out_of_time():
-            if self.yard.load(self.queue) >= self._least_load - SLACK:
-                self.vehicles.hire(self.line)
-            else:
+            if self.yard.load(self.queue) < self._least_load - SLACK:
                 self.yard.postpone(self.queue, self.env.now)
+            elif (spare := self._worth_waiting()) > ROUND_HOURS:
+                self.yard.wake_load[self.queue] = 0.0
+                self.env.timeout(spare - ROUND_HOURS / 2).callbacks.append(lambda _: self.review())
+                return
+            else:
+                self.vehicles.hire(self.line)
         self.set_alarm()
+
+    def _worth_waiting(self) -> float:
+        """A hub's tour spends its margin on the trunks that are still coming, rather than run once for each."""
+        line, network = self.line, self.vehicles.network
+        from_hub = len(line.stops) > 2 and line.stops[0] in network.hubs
+        if not from_hub or self.yard.complete(self.queue) or self.yard.load(self.queue) >= line.room:
+            return 0.0
+        return spare_hours(network, self.yard, line, self.env.now)
 
 
 class Hailer(Patient):

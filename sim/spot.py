@@ -51,6 +51,17 @@ def companions(network: Network, yard: Yard, line: Line, now: float) -> list[Ove
         room -= chosen[-1].quantity
 
 
+def spare_hours(network: Network, yard: Yard, line: Line, now: float) -> float:
+    """How long a vehicle for what waits now could still stand, and on average make the calls that it can make now."""
+    node, time, spare = line.stops[0], now, math.inf
+    for call in yard.survey(line, 0.0):
+        time = yard.arrival(line, time, network.short_cut(line, node, line.stops[call.stop])[1], careful=False)
+        node = line.stops[call.stop]
+        if time <= call.by + SLACK:
+            spare = min(spare, call.by - time)
+    return spare if spare < math.inf else 0.0
+
+
 def _alike(line: Line, other: Line) -> bool:
     """Both are round trips from one place by one type of vehicle, and may hire."""
     ends = {line.stops[0], line.stops[-1], other.stops[0], other.stops[-1]}

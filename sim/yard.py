@@ -131,9 +131,10 @@ class Yard:
         with self.set_aside(line.queues[0], keep), self.set_aside(line.queues[0], line.room) as load:
             return self.calls(line, load)
 
-    def arrival(self, line: Line, start: float, hours: float) -> float:
-        """The end of a drive, as a careful dispatcher reckons it."""
-        return kernels.drive(self.speeds, start, hours * self._caution) if line.in_traffic else start + hours
+    def arrival(self, line: Line, start: float, hours: float, careful: bool = True) -> float:
+        """The end of a drive, as the dispatcher reckons it: with the usual margin, or on average."""
+        caution = self._caution if careful else 1.0
+        return kernels.drive(self.speeds, start, hours * caution) if line.in_traffic else start + hours
 
     def postpone(self, queue: int, now: float) -> None:
         kernels.postpone(self._rows, self._chart, queue, now)

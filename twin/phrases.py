@@ -44,6 +44,13 @@ def matchup(plans: Sequence[str]) -> str:
     return f"{main} against {', '.join(others)}" if others else f"{main} alone"
 
 
+def co2_name(plan: Plan) -> str:
+    """Off the road no emission is assumed, and a total that leaves out a fleet of planes must say so."""
+    used = {service.vehicle for service in plan.services}
+    uncounted = any(vehicle.name in used and not vehicle.road and not vehicle.co2 for vehicle in plan.vehicles)
+    return "Road CO₂" if uncounted and not any(v.co2 for v in plan.vehicles if not v.road) else "CO₂"
+
+
 def verdict(result: Simulation) -> str:
     """The one sentence that a manager needs."""
     plan, outcome = result.plan, result.outcome

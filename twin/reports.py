@@ -14,7 +14,7 @@ from models.case import Case
 from models.plan import Plan
 from sim.outcome import Estimate
 from twin.differences import Difference
-from twin.phrases import CAUSE_LABELS, figure, matchup, percent, period_name, points, quality, verdict
+from twin.phrases import CAUSE_LABELS, co2_name, figure, matchup, percent, period_name, points, quality, verdict
 from twin.plain import table, text
 from twin.results import Check, Comparison, Run, Simulation
 
@@ -250,4 +250,4 @@ def _service(result: Simulation) -> Report:
         yield text(f"  {f'{share:.2%}' if share >= 1e-4 else 'Under 0.01%'} {status}: {reason}.")
     fills = [f"{vehicle.vehicle} {vehicle.fill:.0%}" for vehicle in tables.vehicles.dropna().itertuples()]
     filled = f"Vehicle fill: {', '.join(fills)}. " if fills else ""
-    yield text(f"{filled}CO₂: {figure(outcome.co2_kg.mean)} kg a {period_name(result.case)}.")
+    yield text(f"{filled}{co2_name(result.plan)}: {figure(outcome.co2_kg.mean)} kg a {period_name(result.case)}.")

@@ -31,7 +31,7 @@ def _vehicles(run: Run) -> html.Section:
             [html.I(className="swatch", style={"background": colours[row.mode]}), capital(row.vehicle)],
             *(number(getattr(row, name), vehicles[name].max()) for name in ("carried", "trips", "distance", "vmt")),
             whole_percent(row.fill),
-            number(row.co2_kg, vehicles["co2_kg"].max()),
+            number(row.co2_kg, vehicles["co2_kg"].max()) if row.co2_kg else "–",
         ]
         for row in vehicles.itertuples()
     ]

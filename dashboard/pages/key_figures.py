@@ -7,7 +7,7 @@ from dash import html
 
 from dashboard.text import number
 from sim.outcome import Estimate
-from twin.phrases import percent, period_name
+from twin.phrases import co2_name, percent, period_name
 from twin.results import Run
 
 
@@ -15,7 +15,7 @@ def key_figures(run: Run) -> html.Div:
     outcome, period = run.outcome, period_name(run.case)
     money = f"{run.case.settings.units.currency} a {period}"
     cost, miles = partial(number, like=outcome.cost.mean), partial(number, like=outcome.vmt.mean)
-    asides = [_aside("Penalty", money, outcome.penalty), _aside("CO₂", f"kg a {period}", outcome.co2_kg)]
+    asides = [_aside("Penalty", money, outcome.penalty), _aside(co2_name(run.plan), f"kg a {period}", outcome.co2_kg)]
     return html.Div(
         [
             _tile("Cost", money, outcome.cost, run.plan.cost, cost, period),

@@ -25,7 +25,7 @@ def facility(
 ) -> Facility:
     """A hub at the case's price, with the docks and handling of its `operations`, and the nodes that it serves."""
     operations = case.settings.operations
-    members = [] if allocation is None else np.flatnonzero(allocation == node)
+    members: list[int] = [] if allocation is None else np.flatnonzero(allocation == node).tolist()
     return Facility(
         node=case.ids[node],
         serves=tuple(case.ids[member] for member in members if member != node),

@@ -69,3 +69,13 @@ def test_a_trunk_waits_for_all_of_its_feeders_and_no_longer():
     assert outcome(case, plan, "none").cost.mean == pytest.approx(100 * (10 + 10 + 20) / 50)
     result = outcome(case, plan)
     assert (result.cost.mean, service(result, "HC")["wait_hours"]) == pytest.approx((300, 1.5))
+
+
+def test_an_extra_run_of_a_tour_spends_its_margin_on_a_trunk_that_is_still_coming():
+    """Trunks reach H at 07:00 and 09:30. The 4 h to C need a start by 10:00, or by 08:24 with the margin."""
+    case = world({"A": -10, "B": -35, "H": 0, "C": 40}, {"AC": 5, "BC": 5}, {"traffic_cv": 0.2})
+    trunks = [lane(name, name, "ship", leaves=daily()) for name in ("AH", "BH")]
+    tour = lane("tour", "HCH", leaves=daily(spot_from=0.0))
+    routings = [route(origin + "C", origin + "H", "tour", by="14:00") for origin in "AB"]
+    result = outcome(case, network([*trunks, tour], routings, [TRUCK, SHIP], facilities=[Facility(node="H")]), days=5)
+    assert service(result, "tour")["trips"] == 2  # the timetable's own, and one extra

@@ -33,7 +33,7 @@ class Output:
         if self._as_json:
             print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
             return
-        console = Console(highlight=False)
+        console = Console(highlight=False, width=None if sys.stdout.isatty() else 120)
         for part in report:
             console.print(part)
 
