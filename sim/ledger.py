@@ -120,7 +120,8 @@ class Ledger:
         delivered = rows["state"] == State.DELIVERED
         late = delivered & (rows["ready"] > rows["due"] + ON_TIME_HOURS)
         for name, which in (("delivered", delivered), ("late", late), ("undelivered", ~delivered)):
-            self._quantities[name] += np.bincount(day, quantity * which, self._days)
+            for each in np.unique(day[which]):  # `sum` adds pairwise, so tenths of a tonne still add up
+                self._quantities[name][each] += quantity[which & (day == each)].sum()
         bins = np.searchsorted(DELIVERY_BINS, rows["ready"] - rows["released"], side="right") - 1
         self._delivery += np.bincount(np.maximum(bins, 0), quantity * delivered, len(DELIVERY_BINS))
         moved = delivered & (rows["first_queue"] != NONE)
