@@ -10,7 +10,7 @@ from typing import Any
 
 from models.budget import Budget
 from models.case import Case
-from models.errors import InputError
+from models.errors import InfeasibleError, InputError
 from models.plan import Plan
 from models.solve import solve
 from twin.phrases import figure
@@ -55,7 +55,12 @@ def optimise(
 
         budget = Budget(time_limit, seed, report)
         with _ctrl_c_ends(budget):
-            return solve(case, method, budget)
+            try:
+                return solve(case, method, budget)
+            except InfeasibleError:
+                if budget.stopped == "interrupt":  # stopped before it had any plan, which says nothing of the case
+                    raise KeyboardInterrupt from None
+                raise
 
 
 @contextmanager
