@@ -50,6 +50,7 @@ class Vehicles:
         self._dock_noise = {node: chance.dock_noise(spread.dock_cv, node) for node in network.hubs}
         self._transfer_hours = {node: network.transfer_hours(node) for node in network.hubs}
         self._hubs = hubs = network.hubs if network.causes.operations else {}
+        self._doors = {node for node, hub in hubs.items() if hub.open or hub.docks or hub.dock_minutes}
         self._docks = {
             (node, mode): simpy.Resource(env, count) for node, hub in hubs.items() for mode, count in hub.docks.items()
         }
@@ -118,12 +119,12 @@ class Vehicles:
             yield from self._queue(trip, claim, reason, home)
 
         started = trip.now
-        for stop in self._itinerary(trip):
+        for stop in self._spot_calls(trip) if trip.spot else range(trip.stop + 1, len(line.stops)):
             self._drive(trip, stop)
-            if trip.load != NONE and trip.node in self._hubs:
+            if trip.load != NONE and trip.node in self._doors:
                 yield from self._call_at_hub(trip)
             elif trip.load != NONE:
-                self._serve(trip, started, pace=0.0)
+                self._serve(trip, started)
             if stop < line.boardings and not trip.spot:
                 yield self._until(trip.now)
                 self._board(trip, line.room - trip.aboard)
@@ -138,11 +139,8 @@ class Vehicles:
         hours = trip.now - started - trip.unloading
         self.ledger.trip(trip.day, line.number, trip.spot, trip.vehicles, distance, hours, trip.peak)
 
-    def _itinerary(self, trip: Trip) -> Iterator[int]:
-        """Positions among the stops of `trip.line`, which changes as a spot vehicle turns to its next load."""
-        if not trip.spot:
-            yield from range(trip.stop + 1, len(trip.line.stops))
-            return
+    def _spot_calls(self, trip: Trip) -> Iterator[int]:
+        """Positions among the stops of `trip.line`, which changes as the vehicle turns to its next load."""
         for trip.line, trip.load in ((trip.line, trip.load), *trip.onward):  # noqa: B020
             yield from (call.stop for call in self.yard.calls(trip.line, trip.load))
         if trip.stop < len(trip.line.stops) - 1:
@@ -169,12 +167,13 @@ class Vehicles:
             self.yard.delay(trip.load, hours - expected, Reason.TRAFFIC, start)
         trip.stop, trip.node, trip.now, trip.distance = stop, end, trip.now + hours, trip.distance + distance
 
-    def _serve(self, trip: Trip, started: float, pace: float) -> None:
+    def _serve(self, trip: Trip, started: float) -> None:
         """Hand over the freight for this stop. A stop that has none takes no time."""
         line, hop, now = trip.line, trip.stop - 1, trip.now
         service, node = line.service, trip.node
         if service.earliest and (earliest := service.earliest[hop]) is not None:
             now = max(now, self.network.period_start(started) + earliest)
+        pace = service.unload_minutes / 60 if node in self._hubs else 0.0
         ready = now + self._transfer_hours.get(node, 0.0)
         trip.load, quantity, staying = self.yard.alight(trip.load, trip.stop, now, ready, pace)
         if not quantity:
@@ -202,7 +201,7 @@ class Vehicles:
             yield from self._queue(trip, claim := docks.request(), Reason.DOCK, node)
         if hub.dock_minutes:
             trip.now += self.network.dock_hours(line, node) * next(self._dock_noise[node])
-        self._serve(trip, arrived, pace=line.service.unload_minutes / 60)
+        self._serve(trip, arrived)
         self._note_overtime(trip, node, arrived, crew=False)
         if docks:
             yield self._until(trip.now)
