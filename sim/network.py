@@ -168,7 +168,7 @@ class Network:
         """Of the period whose freight moves at `time`."""
         return (time - self.planned_release + 1e-7) // self.period * self.period
 
-    def session(self, node: int, time: float) -> tuple[float, float]:
+    def working_hours(self, node: int, time: float) -> tuple[float, float]:
         """The opening and closing of the hub's working hours that serve whoever comes at `time`."""
         hub = self.hubs[node]
         if hub.open is None:

@@ -80,7 +80,7 @@ def _start(network: Network, yard: Yard, line: Line, call: Call, node: int, now:
     there = line.stops[call.stop]
     time = yard.arrival(line, now, network.short_cut(line, node, there)[1])
     if there in network.hubs:
-        time = max(time, network.session(there, time)[0])
+        time = max(time, network.working_hours(there, time)[0])
     if line.service.earliest and (earliest := line.service.earliest[call.stop - 1]) is not None:
         time = max(time, network.period_start(now) + earliest)
     return time

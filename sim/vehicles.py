@@ -192,7 +192,7 @@ class Vehicles:
         """Wait for the hub to open and for a dock, and hold that while unloading."""
         line, node = trip.line, trip.node
         hub, arrived = self._hubs[node], trip.now
-        if hub.open and (opens := self.network.session(node, arrived)[0]) > arrived:
+        if hub.open and (opens := self.network.working_hours(node, arrived)[0]) > arrived:
             if not hub.overtime:  # there, to come early is no mishap
                 self.yard.delay(trip.load, opens - arrived, Reason.CLOSED, node)
             trip.now = opens
@@ -209,7 +209,7 @@ class Vehicles:
 
     def _note_overtime(self, trip: Trip, node: int, since: float, crew: bool) -> None:
         if self._hubs[node].overtime:
-            self.ledger.overtime(trip.day, node, trip.now - self.network.session(node, since)[1], crew)
+            self.ledger.overtime(trip.day, node, trip.now - self.network.working_hours(node, since)[1], crew)
 
     def _queue(self, trip: Trip, claim: simpy.Event, reason: Reason, node: int) -> Process:
         since = self.env.now
