@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from models import emissions
 from models.case import Floats
 from models.hub_tours.parameters import VAN, HubToursCase, Mode
-from models.hubs.parameters import CUT_OFF, LINE_HAUL_CO2_PER_KM
+from models.hubs.parameters import CUT_OFF
 from models.hubs.parts import facility, lane_id
 from models.plan import Chain, Charge, Facility, Plan, Routing, Service, Timetable, Vehicle
 
-VAN_CO2_PER_KM = 0.3
 BUFFER_DEVIATIONS = 2.5
 FINISHING_SECONDS_A_PAIR = 4e-5
 
@@ -115,10 +115,10 @@ def _with_terms(case: HubToursCase, plan: Plan) -> Plan:
 
 
 def _vehicles(case: HubToursCase) -> list[Vehicle]:
-    p, km = case.parameters, case.settings.units.km
-    vehicles = [Vehicle(name=VAN, mode=VAN, speed=p.speed, co2=VAN_CO2_PER_KM * km if p.van_co2 is None else p.van_co2)]
+    p, units = case.parameters, case.settings.units
+    vehicles = [Vehicle(name=VAN, mode=VAN, speed=p.speed, co2=emissions.co2(p.van_co2, emissions.VAN, units))]
     for mode in p.modes:
-        co2 = LINE_HAUL_CO2_PER_KM * km * mode.road if mode.co2 is None else mode.co2
+        co2 = emissions.co2(mode.co2, emissions.LINE_HAUL * mode.road, units)
         speed = p.speed / mode.time_factor
         vehicles.append(Vehicle(name=mode.name, mode=mode.name, speed=speed, road=mode.road, co2=co2))
     return vehicles

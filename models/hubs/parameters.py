@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from models import emissions
 from models.case import Case, Floats
 from models.plan import Vehicle
 from models.schema import Amount, Column, Positive, Record
 from models.settings import Parameters, Units
 
 TRUCK_KM_PER_HOUR = 60.0
-LINE_HAUL_CO2_PER_KM = 0.8
 HUB_COST = Column("hub_cost", "number")
 CUT_OFF = (18.0,)
 """When a period's freight is ready, unless `operations.release` says otherwise."""
@@ -32,7 +32,7 @@ class Truck(Record):
 
     def vehicle(self, units: Units) -> Vehicle:
         speed = self.speed or TRUCK_KM_PER_HOUR / units.km
-        co2 = LINE_HAUL_CO2_PER_KM * units.km if self.co2 is None else self.co2
+        co2 = emissions.co2(self.co2, emissions.LINE_HAUL, units)
         return Vehicle(name="truck", mode="truck", speed=speed, capacity=self.capacity, co2=co2)
 
 

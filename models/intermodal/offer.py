@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from models.hubs.parameters import LINE_HAUL_CO2_PER_KM, TRUCK_KM_PER_HOUR, default_deadline
+from models import emissions
+from models.hubs.parameters import TRUCK_KM_PER_HOUR, default_deadline
 from models.hubs.parts import allocation_of, facility
 from models.intermodal.network import ROUNDING, network_of
 from models.intermodal.parameters import ACCESS, ROAD, VAN, Access, IntermodalCase, VehicleType
 from models.intermodal.timetabling import departures
 from models.plan import Charge, Facility, Fee, Plan, Service, Timetable, Vehicle
 
-CO2_PER_KM = {VAN: 0.3, ROAD: LINE_HAUL_CO2_PER_KM}
+CO2_PER_KM = {VAN: emissions.VAN, ROAD: emissions.LINE_HAUL}
 WORTHWHILE_FILL = 0.25
 """The least fill of a spot vehicle, where lateness has no price."""
 NEARLY_FULL = 0.75
@@ -22,7 +23,7 @@ def vehicles(case: IntermodalCase) -> tuple[Vehicle, ...]:
     p, km = case.parameters, case.settings.units.km
 
     def vehicle(name: str, mode: str, kind: Access | VehicleType) -> Vehicle:
-        co2 = CO2_PER_KM.get(mode, 0.0) * km if kind.co2 is None else kind.co2
+        co2 = emissions.co2(kind.co2, CO2_PER_KM.get(mode, 0.0), case.settings.units)
         speed = kind.speed or TRUCK_KM_PER_HOUR / km
         return Vehicle(name=name, mode=mode, speed=speed, capacity=kind.capacity, road=mode in (VAN, ROAD), co2=co2)
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from models import emissions
 from models.case import Floats
 from models.errors import InputError
 from models.hubs.parameters import hub_costs
 from models.hubs.parts import lane_id
-from models.metro_taxi.parameters import METRO_KM_PER_HOUR, TAXI_CO2_PER_KM, TRUCK_CO2_PER_KM, MetroTaxiCase
+from models.metro_taxi.parameters import METRO_KM_PER_HOUR, MetroTaxiCase
 from models.plan import Charge, Facility, Fee, Passing, Plan, Service, Timetable, Vehicle
 
 HANDLING_MINUTES = 10.0
@@ -33,26 +34,25 @@ class Offer:
 
     def vehicles(self) -> tuple[Vehicle, ...]:
         settings, p = self.case.settings, self.case.parameters
-        km = settings.units.km
         return (
             Vehicle(
                 name="taxi",
                 mode="taxi",
                 speed=p.taxi.speed or p.truck.speed,
                 capacity=p.taxi.capacity,
-                co2=TAXI_CO2_PER_KM * km if p.taxi.co2 is None else p.taxi.co2,
+                co2=emissions.co2(p.taxi.co2, emissions.TAXI, settings.units),
             ),
             Vehicle(
                 name="truck",
                 mode="truck",
                 speed=p.truck.speed,
                 capacity=p.truck.capacity,
-                co2=TRUCK_CO2_PER_KM * km if p.truck.co2 is None else p.truck.co2,
+                co2=emissions.co2(p.truck.co2, emissions.VAN, settings.units),
             ),
             Vehicle(
                 name="metro",
                 mode="metro",
-                speed=p.metro.speed or METRO_KM_PER_HOUR / km,
+                speed=p.metro.speed or METRO_KM_PER_HOUR / settings.units.km,
                 capacity=settings.operations.metro_capacity,
                 road=False,
             ),

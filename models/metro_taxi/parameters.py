@@ -20,8 +20,6 @@ from models.schema import (
 from models.settings import Parameters
 
 METRO_KM_PER_HOUR = 30.0
-TAXI_CO2_PER_KM = 0.17
-TRUCK_CO2_PER_KM = 0.3
 
 
 class Taxi(Record):

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from models import emissions
 from models.errors import InputError
 from models.micro_hubs.offer import Offer, Room, Trip, Way
-from models.micro_hubs.parameters import TRUCK_CO2_PER_KM, MicroHubsCase
+from models.micro_hubs.parameters import MicroHubsCase
 from models.plan import (
     Chain,
     Charge,
@@ -67,7 +68,7 @@ def _room_of(offer: Offer, plan: Plan, facility: Facility) -> Room:
 
 def _vehicles(offer: Offer) -> Iterator[Vehicle]:
     p = offer.parameters
-    co2 = TRUCK_CO2_PER_KM * offer.case.settings.units.km if p.truck.co2 is None else p.truck.co2
+    co2 = emissions.co2(p.truck.co2, emissions.VAN, offer.case.settings.units)
     yield Vehicle(name="truck", mode="truck", speed=p.truck.speed, capacity=p.truck.capacity, co2=co2)
     yield Vehicle(name="cart", mode="cart", speed=p.cart.speed, capacity=p.cart.capacity, road=False)
     if p.bike:

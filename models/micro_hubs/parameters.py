@@ -8,8 +8,6 @@ from models.case import Case
 from models.schema import DISTANCES, Amount, Clock, Column, Count, Positive, Record, Table, nodes_table
 from models.settings import Parameters
 
-TRUCK_CO2_PER_KM = 0.3
-
 Switch = Annotated[bool, Field(strict=True)]
 
 

@@ -4,9 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
+from models import emissions
 from models.plan import Chain, Charge, Plan, Routing, Service, Timetable, Vehicle
 from models.vrptw.day import Day, Shift
-from models.vrptw.parameters import TRUCK_CO2_PER_KM, VrptwCase
+from models.vrptw.parameters import VrptwCase
 
 
 def plan_of(day: Day, shifts: Sequence[Shift]) -> Plan:
@@ -41,7 +42,7 @@ def restate(case: VrptwCase, plan: Plan) -> Plan:
 def _with_facts(day: Day, plan: Plan) -> Plan:
     """Fills in all that follows from the case: the truck, its prices, driving times, windows and deadlines."""
     truck = day.truck
-    co2 = TRUCK_CO2_PER_KM * day.case.settings.units.km if truck.co2 is None else truck.co2
+    co2 = emissions.co2(truck.co2, emissions.VAN, day.case.settings.units)
     tariff = (
         Charge(component="trucks", per="trip", rate=truck.fixed),
         Charge(component="trucks", per="distance", rate=truck.per_distance),

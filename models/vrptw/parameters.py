@@ -6,10 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from models.case import Case
-from models.micro_hubs.parameters import TABLES, TRUCK_CO2_PER_KM, Cart, MicroHubs, Switch, Truck
+from models.micro_hubs.parameters import TABLES, Cart, MicroHubs, Switch, Truck
 from models.schema import format_clock
 
-__all__ = ["TABLES", "TRUCK_CO2_PER_KM", "RoutedTruck", "Vrptw", "VrptwCase", "problems"]
+__all__ = ["TABLES", "RoutedTruck", "Vrptw", "VrptwCase", "problems"]
 
 MOST_LOADS = 20_000
 
