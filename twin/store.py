@@ -16,7 +16,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields, replace
 from datetime import datetime
-from difflib import get_close_matches
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
@@ -33,6 +32,7 @@ from sim.outcome import Outcome, Tables
 from twin import __version__
 from twin.files.atomic import new_folder
 from twin.files.cases import read_case, write_case
+from twin.files.findings import did_you_mean
 from twin.files.plans import read_plan, write_plan
 from twin.results import Comparison, Run, Simulation, plan_file
 from twin.studies.inputs import as_model_of
@@ -126,8 +126,8 @@ class Store:
 
     def open(self, run_id: str) -> Run | Comparison:
         if run_id not in (ids := self._ids()):
-            guess = "".join(f' Did you mean "{near}"?' for near in get_close_matches(run_id, ids, 1))
-            raise InputError(f'There is no run "{run_id}" in {self.folder}.{guess or " `twin runs` lists them."}')
+            hint = did_you_mean(run_id, ids, "`twin runs` lists them.")
+            raise InputError(f'There is no run "{run_id}" in {self.folder}.{hint}')
         folder, manifest = self.folder / run_id, self._manifest(run_id)
         case, identity = read_case(folder / "case"), self._identity(manifest)
         if names := manifest.summary.plans:
