@@ -53,3 +53,8 @@ class Model:
     restate: Callable[[Case[Any], Plan], Plan]
     """The same decisions with this case's prices, distances, timetables and deadlines."""
     baselines: Mapping[str, Baseline] = field(default_factory=dict)
+    slowed: Callable[[Case[Any], float], Case[Any]] = lambda case, share: case
+    """The case with every trip longer by this share. Only a model whose design heeds time needs it."""
+    redesigns: str | None = None
+    """For `twin harden`, a "module:function", imported on use. It takes the true case and a plan's `Measurements`,
+    and yields `Redesign`s, the most promising first. Without it, plans for more demand are tried."""

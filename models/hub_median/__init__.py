@@ -25,4 +25,5 @@ MODEL = Model(
     audit=audit,
     restate=restate,
     baselines=BASELINES,
+    redesigns="models.hub_median.feedback:redesigns",
 )

@@ -2,6 +2,7 @@
 
 from models.hub_tours.audit import audit
 from models.hub_tours.conversion import restate
+from models.hub_tours.feedback import slowed
 from models.hub_tours.parameters import TABLES, HubTours, HubToursCase, problems
 from models.model import Baseline, Model
 
@@ -27,4 +28,6 @@ MODEL = Model(
     audit=audit,
     restate=restate,
     baselines={"trucks-only": Baseline(overrides=lambda case: {"road_only": True})},
+    slowed=slowed,
+    redesigns="models.hub_tours.feedback:redesigns",
 )

@@ -5,6 +5,7 @@ import numpy as np
 from models.hybrid_ltl.audit import audit
 from models.hybrid_ltl.baselines import BASELINES
 from models.hybrid_ltl.conversion import restate
+from models.hybrid_ltl.feedback import slowed
 from models.hybrid_ltl.parameters import TABLES, HybridLtl, HybridLtlCase, problems
 from models.model import Model
 
@@ -31,4 +32,6 @@ MODEL = Model(
     audit=audit,
     restate=restate,
     baselines=BASELINES,
+    slowed=slowed,
+    redesigns="models.hybrid_ltl.feedback:redesigns",
 )

@@ -28,4 +28,5 @@ MODEL = Model(
     audit=audit,
     restate=restate,
     baselines=BASELINES,
+    redesigns="models.intermodal.feedback:redesigns",
 )

@@ -29,4 +29,5 @@ MODEL = Model(
     audit=audit,
     restate=restate,
     baselines=BASELINES,
+    redesigns="models.metro_taxi.feedback:redesigns",
 )

@@ -2,6 +2,7 @@
 
 from models.micro_hubs.audit import audit
 from models.micro_hubs.conversion import restate
+from models.micro_hubs.feedback import slowed
 from models.micro_hubs.offer import Offer
 from models.micro_hubs.parameters import TABLES, MicroHubs, MicroHubsCase
 from models.micro_hubs.problems import problems
@@ -26,4 +27,6 @@ MODEL = Model(
     audit=audit,
     restate=restate,
     baselines={"vrptw": Baseline(overrides=lambda case: {"model": "vrptw"})},
+    slowed=slowed,
+    redesigns="models.micro_hubs.feedback:redesigns",
 )

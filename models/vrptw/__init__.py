@@ -3,6 +3,7 @@
 from models.model import Model
 from models.vrptw.audit import audit
 from models.vrptw.conversion import restate
+from models.vrptw.feedback import slowed
 from models.vrptw.parameters import TABLES, Vrptw, problems
 
 MODEL = Model(
@@ -14,4 +15,6 @@ MODEL = Model(
     choose=lambda case: "search",
     audit=audit,
     restate=restate,
+    slowed=slowed,
+    redesigns="models.vrptw.feedback:redesigns",
 )
