@@ -19,8 +19,12 @@ Seed = Annotated[int, Option(help="The same seed gives the same plan and the sam
 Replications = Annotated[int, Option(help="Independent simulations.")]
 Days = Annotated[int, Option(help="Periods measured in each replication.")]
 Warmup = Annotated[int | None, Option(help="Periods before those. Default: enough for the longest deadline.")]
-CauseNames = Annotated[str, Option(help="all, none, or some of operations,demand,taxis,traffic.")]
-Workers = Annotated[int | None, Option(help="Processes for the replications. Default: all cores.")]
+CauseNames = Annotated[str, Option(help="all, none, or some of operations,demand,taxis,traffic,disruptions.")]
+Workers = Annotated[int | None, Option(help="Processes for plans and replications. Default: all cores.")]
+Precision = Annotated[
+    str | None, Option(metavar="SHARE", help="Add replications until the cost is known this closely, such as 1%.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask scheduler's workers instead.")]
 Runs = Annotated[Path | None, Option(metavar="DIR", help="The run store. Default: $TWIN_RUNS, else your data folder.")]
 Port = Annotated[int | None, Option(min=0, max=65535, help="Default: 8050, or the next free one.")]
 NoBrowser = Annotated[bool, Option("--no-browser", help="Only print the address.")]

@@ -1,6 +1,5 @@
 """A plan and its rivals, executed on the same days."""
 
-import time
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +7,6 @@ from typing import Any
 
 from models.case import Case
 from models.errors import InfeasibleError
-from models.plan import Plan
 from models.schema import format_clock
 from sim.causes import Causes
 from sim.network import Network
@@ -16,10 +14,11 @@ from sim.summary import UNDELIVERED_PENALTY
 from twin.defaults import DAYS, REPLICATIONS
 from twin.results import Check, Comparison, Simulation
 from twin.store import Store
+from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, check, load
-from twin.studies.planning import kept_if_interrupted, optimise
+from twin.studies.lab import Lab
+from twin.studies.planning import kept_if_interrupted
 from twin.studies.rivals import Unplanned, name_of, rivals
-from twin.studies.simulation import Effort, execute
 
 
 def compare(
@@ -32,9 +31,11 @@ def compare(
     replications: int = REPLICATIONS,
     days: int = DAYS,
     warmup: int | None = None,
+    precision: float | str | None = None,
     causes: str | Iterable[str] = "all",
     seed: int = 0,
     workers: int | None = None,
+    scheduler: str | None = None,
     runs: str | Path | None = None,
     progress: bool = False,
 ) -> Comparison:
@@ -43,38 +44,44 @@ def compare(
     `against` holds plans and the names of baselines; by default, all of the model's baselines. `method` is for the
     main plan alone, and each plan that is optimised gets all of `time_limit`.
     """
-    started = time.monotonic()
-    effort, switched_on = Effort(replications, days, warmup, seed, workers, progress), Causes.parse(causes)
-    case, store = load(case), Store(runs)
-    store.prepare()
+    effort = Effort(replications, days, warmup, seed, workers, progress, precision, scheduler)
+    switched_on, case, store = Causes.parse(causes), load(case), Store(runs)
     first = case.model if plan is None else name_of(plan)
     others = rivals(case, against, taken=first)
 
-    found = None
-    if plan is None:
-        plan = found = optimise(case, method, time_limit, seed, progress, label=f"Planning {first}")
-    with kept_if_interrupted(found, case, store):
-        entrants, left_out = {first: check(case, plan)}, {}
-        for name, rival in others.items():
-            try:
-                if isinstance(rival, Unplanned):
-                    # Whatever was changed to plan it, it is priced and executed in the user's own case.
-                    rival = check(case, _plan_baseline(name, rival, time_limit, effort))
-                entrants[name] = rival
-            except InfeasibleError as reason:
-                left_out[name] = str(reason)
-        results = execute([(entrant, switched_on) for entrant in _on_equal_terms(entrants)], effort, started)
-    plans = dict(zip(entrants, results, strict=True))
-    return store.save_comparison(case, plans, left_out, _warnings(case, plans))
+    with Lab(effort, store, "comparison") as lab:
+        found = None
+        if plan is None:
+            plan = found = lab.plan_here(case, method, time_limit, label=f"Planning {first}")
+        with kept_if_interrupted(found, case, store):
+            main = check(case, plan)
+            entrants, left_out = _planned(case, others, time_limit, lab)
+            entrants = {first: main} | entrants
+            results = lab.simulate(_on_equal_terms(entrants), causes=switched_on)
+        plans = dict(zip(entrants, results, strict=True))
+        return store.save_comparison(case, plans, left_out, _warnings(case, plans))
 
 
-def _plan_baseline(name: str, rival: Unplanned, time_limit: float | None, effort: Effort) -> Plan:
-    if rival.baseline.build:
-        return rival.baseline.build(rival.case)
-    found = optimise(rival.case, "auto", time_limit, effort.seed, effort.progress, label=f"Planning {name}")
-    if found.stopped == "interrupt":
-        raise KeyboardInterrupt
-    return found
+def _planned(
+    case: Case[Any], others: Mapping[str, Check | Unplanned], time_limit: float | None, lab: Lab
+) -> tuple[dict[str, Check], dict[str, str]]:
+    """The rivals that have a plan, and why the rest have none."""
+    cases = {name: its.case for name, its in others.items() if isinstance(its, Unplanned) and not its.baseline.build}
+    found = lab.plan(list(cases.values()), "auto", time_limit, label=f"Planning {', '.join(cases)}")
+    optimised = dict(zip(cases, found, strict=True))
+    entrants, left_out = {}, {}
+    for name, rival in others.items():
+        try:
+            if isinstance(rival, Unplanned):
+                plan = rival.baseline.build(rival.case) if rival.baseline.build else optimised[name]
+                if isinstance(plan, InfeasibleError):
+                    raise plan
+                # Whatever was changed to plan it, it is priced and executed in the user's own case.
+                rival = check(case, plan)
+            entrants[name] = rival
+        except InfeasibleError as reason:
+            left_out[name] = str(reason)
+    return entrants, left_out
 
 
 def _on_equal_terms(entrants: Mapping[str, Check]) -> list[Check]:

@@ -46,8 +46,7 @@ def optimise(
     case: Case[Any], method: str, time_limit: float | None, seed: int, progress: bool, label: str = "Planning"
 ) -> Plan:
     require_at_least(0, seed=seed)
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InputError(f"time limit: give a number of seconds above 0, not {time_limit:g}.")
+    require_time_limit(time_limit)
     with progress_bar(label, None, progress) as update:
 
         def report(cost: float, bound: float | None) -> None:
@@ -61,6 +60,11 @@ def optimise(
                 if budget.stopped == "interrupt":  # stopped before it had any plan, which says nothing of the case
                     raise KeyboardInterrupt from None
                 raise
+
+
+def require_time_limit(time_limit: float | None) -> None:
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InputError(f"time limit: give a number of seconds above 0, not {time_limit:g}.")
 
 
 @contextmanager

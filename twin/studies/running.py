@@ -1,6 +1,5 @@
 """The main job: plan, simulate, explain the difference, and store it all."""
 
-import time
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -11,9 +10,10 @@ from sim.causes import Causes
 from twin.defaults import DAYS, REPLICATIONS
 from twin.results import Run, Simulation
 from twin.store import Store
+from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, check, load
-from twin.studies.planning import kept_if_interrupted, optimise
-from twin.studies.simulation import Effort, execute
+from twin.studies.lab import Lab
+from twin.studies.planning import kept_if_interrupted
 
 FIGURES = ("cost", "vmt", "on_time")
 
@@ -27,24 +27,26 @@ def run(
     replications: int = REPLICATIONS,
     days: int = DAYS,
     warmup: int | None = None,
+    precision: float | str | None = None,
     causes: str | Iterable[str] = "all",
     seed: int = 0,
     workers: int | None = None,
+    scheduler: str | None = None,
     runs: str | Path | None = None,
     progress: bool = False,
 ) -> Run:
     """Plan the case (or take `plan`), and simulate it with one more cause on each time, all on the same days."""
-    started = time.monotonic()
-    effort, names = Effort(replications, days, warmup, seed, workers, progress), Causes.parse(causes).names
-    case, store = load(case), Store(runs)
-    store.prepare()
-    found = None
-    if plan is None:
-        plan = found = optimise(case, method, time_limit, seed, progress)
-    with kept_if_interrupted(found, case, store):
-        checked = check(case, plan)
-        stages = execute([(checked, Causes.parse(names[:n])) for n in range(len(names) + 1)], effort, started)
-    return store.save(stages[-1], _waterfall(stages))
+    effort = Effort(replications, days, warmup, seed, workers, progress, precision, scheduler)
+    names, case, store = Causes.parse(causes).names, load(case), Store(runs)
+    with Lab(effort, store, "run") as lab:
+        found = None
+        if plan is None:
+            plan = found = lab.plan_here(case, method, time_limit)
+        with kept_if_interrupted(found, case, store):
+            checked = check(case, plan)
+            # The whole first: it is the heaviest, and the first job decides whether workers are worth starting.
+            stages = lab.execute([(checked, Causes.parse(names[:n])) for n in range(len(names), -1, -1)])[::-1]
+        return store.save(stages[-1], _waterfall(stages))
 
 
 def _waterfall(stages: Sequence[Simulation]) -> pd.DataFrame:

@@ -1,0 +1,277 @@
+"""Where every study has its plans made and simulated: side by side, once each, and not lost if it is stopped."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Any, Self
+
+from models.case import Case
+from models.errors import InfeasibleError
+from models.plan import Plan
+from models.solve import method_for
+from sim.causes import Causes
+from sim.ledger import Accounts
+from sim.outcome import Outcome
+from twin.fingerprints import fingerprint, of_case, of_plan
+from twin.journal import Journal
+from twin.progress import note, progress_bar
+from twin.results import Check, Simulation, uses_taxis
+from twin.store import Store
+from twin.studies.effort import Effort
+from twin.studies.planning import optimise, require_time_limit
+from twin.workers import tasks
+from twin.workers.cluster import Cluster
+from twin.workers.jobs import Backlog, Job, Subject, Workers
+from twin.workers.local import Cores
+
+
+class Lab:
+    """The workers and the journal of one study, as a context manager.
+
+    Work is known by its content, so a study that asks for the same things in a second attempt gets them back from the
+    first one's journal. Store the study's result inside the block: leaving it without an error removes the journal.
+    """
+
+    def __init__(self, effort: Effort, store: Store | None, name: str) -> None:
+        self.effort, self._store, self._name = effort, store, name
+        self.found_done: Counter[str] = Counter()
+        """The number of each "plan" and "replication" that an earlier attempt had finished."""
+        self._started = time.monotonic()
+        self._warmups: dict[str, int] = {}
+        self._label = ""
+
+    def __enter__(self) -> Self:
+        if self._store:
+            self._store.prepare()
+        self._journal = Journal(self._store.folder if self._store else None, self._name)
+        scheduler = self.effort.scheduler
+        self._workers: Workers = Cluster(scheduler) if scheduler else Cores(self.effort.workers)
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        finished = error is None or isinstance(error, InfeasibleError)
+        try:
+            self._workers.close()
+        finally:
+            self._journal.close(finished=finished)
+            tasks.forget()
+        if found := [f"{count:,} {what}{'s' * (count > 1)}" for what, count in self.found_done.items()]:
+            self._note(f"Found already done: {' and '.join(found)}.")
+        if not finished and self._journal.failure:
+            self._note(f"Not all of the finished work could be kept ({self._journal.failure}).")
+        elif not finished and self._journal.worth_resuming:
+            self._note("The finished work is kept: the same command carries on from here.")
+
+    def plan(
+        self,
+        cases: Sequence[Case[Any]],
+        method: str = "auto",
+        time_limit: float | None = None,
+        *,
+        label: str = "Planning",
+    ) -> list[Plan | InfeasibleError]:
+        """For each case its plan, or why it has none. Each gets all of `time_limit`."""
+        keys = [self._plan_key(case, method, time_limit) for case in cases]
+        distinct = dict(zip(keys, cases, strict=True))
+        found = {key: self._journal.read(key) for key in distinct}
+        arguments = (method, time_limit, self.effort.seed)
+        backlog = Backlog(
+            Job(tasks.plan, Subject(key, case), arguments, long=True)
+            for key, case in distinct.items()
+            if found[key] is None
+        )
+        with self._progress(label, len(backlog)) as update:
+            for job, result in self._workers.work_off(backlog):
+                self._journal.write(job.subject.key, result)
+                found[job.subject.key] = result
+                update(advance=1)
+        return [found[key] for key in keys]
+
+    def plan_here(self, case: Case[Any], method: str, time_limit: float | None, label: str = "Planning") -> Plan:
+        """One plan, made in this process: its cost shows as it falls, and Ctrl-C returns the best so far."""
+        found = self._journal.read(key := self._plan_key(case, method, time_limit))
+        if isinstance(found, InfeasibleError):
+            raise found
+        if found is None:
+            found = optimise(case, method, time_limit, self.effort.seed, self.effort.progress, label)
+            if found.stopped != "interrupt":
+                self._journal.write(key, found)
+        return found
+
+    def simulate(
+        self,
+        checks: Sequence[Check],
+        *,
+        causes: Causes | None = None,
+        replications: int | range | None = None,
+        days: int | None = None,
+        label: str = "Simulating",
+    ) -> list[Simulation]:
+        """Each checked plan on the same days, by default under all causes and with the effort's sizes and precision.
+
+        A range names replications: those of `range(1000, 1010)` share no day with those of `range(10)`.
+        """
+        trials = [(checked, causes or Causes.parse("all")) for checked in checks]
+        return self.execute(trials, replications=replications, days=days, label=label)
+
+    def execute(
+        self,
+        trials: Sequence[tuple[Check, Causes]],
+        *,
+        replications: int | range | None = None,
+        days: int | None = None,
+        label: str = "Simulating",
+    ) -> list[Simulation]:
+        """As `simulate`, but each plan under causes of its own."""
+        if not trials:
+            return []
+        effort = replace(self.effort, days=self.effort.days if days is None else days)
+        if replications is not None:
+            count = len(replications) if isinstance(replications, range) else replications
+            effort = replace(effort, replications=count, precision=None)
+        numbers = replications if isinstance(replications, range) else range(effort.first_count)
+        subjects, warmup = self._subjects(trials, effort.days)
+
+        outcomes = self._outcomes(subjects, numbers, label)
+        while (count := effort.next_count(len(numbers), (its.cost for its in outcomes))) > len(numbers):
+            outcomes = self._outcomes(subjects, numbers := range(count), f"{label} {count} replications")
+
+        setup, seconds = (effort.seed, count, effort.days, warmup), time.monotonic() - self._started
+        return [
+            Simulation(
+                checked.case,
+                _plan_of(checked),
+                outcome,
+                *setup,
+                causes.names,
+                seconds,
+                _warnings(checked, count * effort.days) + effort.shortfall(count, outcome.cost),
+            )
+            for (checked, causes), outcome in zip(trials, outcomes, strict=True)
+        ]
+
+    def _plan_key(self, case: Case[Any], method: str, time_limit: float | None) -> str:
+        require_time_limit(time_limit)
+        method, _ = method_for(case, method)
+        key = fingerprint("plan", of_case(case), method, time_limit and float(time_limit), int(self.effort.seed))
+        self._claim("plan", [key])
+        return key
+
+    def _subjects(self, trials: Sequence[tuple[Check, Causes]], days: int) -> tuple[list[Subject], int]:
+        """What a worker needs to build each trial's experiment, and the warm-up that they share."""
+        checks = dict.fromkeys(checked for checked, _ in trials)
+        cases = {case: of_case(case) for case in {checked.case for checked in checks}}
+        plans = {checked: of_plan(_plan_of(checked)) for checked in checks}
+        warmup = self._warmup(checks, cases.values())
+        subjects = []
+        for checked, causes in trials:
+            setup = (_effective(causes, checked), int(self.effort.seed), int(days), int(warmup))
+            key = fingerprint("trial", cases[checked.case], plans[checked], *setup)
+            subjects.append(Subject(key, (checked.case, checked.plan, *setup)))
+        return subjects, warmup
+
+    def _warmup(self, checks: Iterable[Check], cases: Iterable[str]) -> int:
+        """Days are numbered from the start of the warm-up, so only results with the same one pair up.
+
+        A case keeps the warm-up that it first had. A new case gets the longest so far, unless it needs more.
+        """
+        cases = list(cases)
+        if known := [self._warmups[case] for case in cases if case in self._warmups]:
+            warmup = max(known)
+        else:
+            needs = (self.effort.warmup_for(checked.case, _plan_of(checked)) for checked in checks)
+            warmup = max([*needs, *self._warmups.values()])
+        self._warmups = dict.fromkeys(cases, warmup) | self._warmups
+        return warmup
+
+    def _outcomes(self, subjects: Sequence[Subject], numbers: range, label: str) -> list[Outcome]:
+        """A trial is summed up as soon as its replications are in, so that few are in memory at once."""
+        journal, backlog = self._journal, Backlog()
+        tables, missing = {}, {}
+        fresh: dict[Subject, dict[int, Accounts]] = {}
+
+        def order(trial: Subject, wanted: list[int]) -> None:
+            missing[trial] = len(wanted)
+            for number in wanted:
+                backlog.add(Job(tasks.replicate, trial, (number,)))
+
+        def sum_up(trial: Subject) -> None:
+            books = fresh.setdefault(trial, {})
+            books |= {n: kept for n in numbers if n not in books and (kept := journal.read(_entry(trial, n)))}
+            if damaged := [number for number in numbers if number not in books]:
+                order(trial, damaged)
+            else:
+                backlog.add(Job(tasks.summarise, trial, ([books[number] for number in numbers],)))
+                del fresh[trial]
+
+        for trial in dict.fromkeys(subjects):
+            self._claim("replication", [_entry(trial, number) for number in numbers])
+            journal.claim([_entry(trial, numbers)])
+            tables[trial] = journal.read(_entry(trial, numbers))
+            if tables[trial] is None:
+                order(trial, [number for number in numbers if _entry(trial, number) not in journal])
+                if not missing[trial]:
+                    sum_up(trial)
+
+        with self._progress(label, sum(missing.values())) as update:
+            for job, result in self._workers.work_off(backlog):
+                trial = job.subject
+                if job.function is tasks.summarise:
+                    journal.write(_entry(trial, numbers), result)
+                    tables[trial] = result
+                    continue
+                (number,) = job.arguments
+                journal.write(_entry(trial, number), result)
+                fresh.setdefault(trial, {})[number] = result
+                update(advance=1)
+                missing[trial] -= 1
+                if not missing[trial]:
+                    sum_up(trial)
+        return [Outcome(tables[trial]) for trial in subjects]
+
+    def _claim(self, what: str, keys: list[str]) -> None:
+        if done := self._journal.claim(keys):
+            if not self.found_done:
+                self._note(f"Carrying on from an unfinished {self._name}.")
+            self.found_done[what] += len(done)
+
+    def _progress(self, label: str, total: int) -> AbstractContextManager[Callable[..., None]]:
+        again = label == self._label
+        self._label = label if total else self._label
+        return progress_bar(label, total, self.effort.progress and total > 0, again=again)
+
+    def _note(self, message: str) -> None:
+        if self.effort.progress:
+            note(message)
+
+
+def _entry(trial: Subject, numbers: int | range) -> str:
+    """The journal's key for one replication of a trial, or for the summary of several."""
+    return f"{trial.key} {numbers}"
+
+
+def _plan_of(checked: Check) -> Plan:
+    assert checked.plan, "only a check of a plan can be simulated"
+    return checked.plan
+
+
+def _effective(causes: Causes, checked: Check) -> Causes:
+    """A cause with nothing to act on changes nothing, and one simulation serves with it and without."""
+    return replace(
+        causes,
+        taxis=causes.taxis and uses_taxis(_plan_of(checked)),
+        disruptions=causes.disruptions and bool(checked.case.settings.disruptions),
+    )
+
+
+def _warnings(checked: Check, periods: int) -> tuple[str, ...]:
+    """A plan that breaks its model's rules is still simulated: that is how a fixed plan is stressed."""
+    warnings = checked.warnings
+    if checked.violations:
+        more = " `twin check --plan` lists the rest." if len(checked.violations) > 1 else ""
+        warnings += (f"The plan breaks a rule of this case: {checked.violations[0]}{more}",)
+    if periods == 1:
+        warnings += ("One day of one replication gives no interval.",)
+    return warnings
