@@ -31,7 +31,7 @@ def of_case(case: Case[Any]) -> str:
 
 def of_plan(plan: Plan) -> str:
     """Of what it decides and costs, however it was found."""
-    return fingerprint(plan.model_dump(exclude={"method", "seed", "stopped", "seconds", "bound"}))
+    return fingerprint(plan.model_dump_json(exclude={"method", "seed", "stopped", "seconds", "bound"}))
 
 
 def _digest(rows: pd.DataFrame) -> str:
