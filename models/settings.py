@@ -171,6 +171,66 @@ class Penalties(Record):
     """For each unit never delivered. Default: ten times the plan's mean cost of a unit."""
 
 
+class Disruption(Record):
+    """Something that goes wrong: once, at a stated time, or at random."""
+
+    kind: Literal["hub_closed", "lane_down", "mode_down", "taxi_strike", "surge", "storm"]
+    name: str | None = None
+    """What reports call it. Default: its kind and places."""
+    nodes: Names = ()
+    """By id or name: the hubs that close, a lane's two ends, or where a surge or storm is. Default: everywhere."""
+    mode: str | None = None
+    """The mode that is down, or the only one down on a lane."""
+    factor: Positive | None = None
+    """In a surge, demand as a multiple of the usual. In a storm, road speed as a share of the usual."""
+    day: Count | None = None
+    """The measured period in which it starts. Default: 1, the first."""
+    start: TimeOfDay | None = None
+    """Default: the period's start; with a `rate`, any time."""
+    hours: Positive = 24.0
+    """How long it lasts."""
+    rate: Annotated[float, Field(ge=0, le=24, strict=True)] | None = None
+    """Makes it random: how often it starts in a period, on average."""
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        kind = self.kind
+        takes = {
+            "nodes": kind not in ("mode_down", "taxi_strike"),
+            "mode": kind in ("mode_down", "lane_down"),
+            "factor": kind in ("surge", "storm"),
+        }
+        faults = {
+            **{f"a {kind} takes no `{key}`": bool(getattr(self, key)) and not taken for key, taken in takes.items()},
+            'name the hub that closes, as nodes = ["H1"]': kind == "hub_closed" and not self.nodes,
+            'name the lane\'s two ends, as nodes = ["A", "B"]': kind == "lane_down" and len(self.nodes) != 2,
+            'name the mode that is down, as mode = "metro"': kind == "mode_down" and not self.mode,
+            "a surge needs a `factor` from 1 to 100: 1.5 is half as much demand again": (
+                kind == "surge" and not 1 <= (self.factor or 0) <= 100
+            ),
+            "a storm needs a `factor` of at most 1: 0.6 is 60% of the usual speed": (
+                kind == "storm" and (self.factor or 2) > 1
+            ),
+            "give a `day` or a `rate`, not both": self.day is not None and self.rate is not None,
+            "with a `start`, the `rate` is the chance in each period, and at most 1": (
+                self.start is not None and (self.rate or 0) > 1
+            ),
+        }
+        if found := [fault for fault, is_so in faults.items() if is_so]:
+            raise ValueError("; ".join(found))
+        return self
+
+    @property
+    def label(self) -> str:
+        places = (" to " if self.kind == "lane_down" else ", ").join(self.nodes)
+        words = {
+            "hub_closed": f"{places} closed",
+            "lane_down": f"{places} down" + (f" for {self.mode}" if self.mode else ""),
+            "mode_down": f"{self.mode} down",
+        }
+        return self.name or words.get(self.kind, self.kind.replace("_", " ") + (f" at {places}" if places else ""))
+
+
 P = TypeVar("P", bound=Parameters)
 
 
@@ -186,6 +246,7 @@ class Settings(Record, Generic[P]):
     operations: Operations = Operations()
     uncertainty: Uncertainty = Uncertainty()
     penalties: Penalties = Penalties()
+    disruptions: tuple[Disruption, ...] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """`Settings[SomeParameters]` has no importable name, so pickle needs telling how to make one."""

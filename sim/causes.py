@@ -18,6 +18,8 @@ class Causes:
     """Taxis pass at random instead of being there when needed."""
     traffic: bool = False
     """Speed by hour of day, with noise, instead of the planning speed."""
+    disruptions: bool = False
+    """The case's own closures, strikes, surges and storms."""
 
     @classmethod
     def parse(cls, names: str | Iterable[str]) -> Self:

@@ -22,6 +22,8 @@ class Source(IntEnum):
     TRIP = 5
     DOCK = 6
     PARKING = 7
+    DISRUPTION = 8
+    SURGE = 9
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.case import Floats, Ints
-from models.plan import OnDemand, Passing, Service
 from sim.chance import Chance, DailyCurve, Source, lognormal
+from sim.incidents import Incident
 from sim.network import Network
+from sim.records import NONE
 from sim.routes import Routes
 
 
@@ -18,6 +19,8 @@ class Release:
     chain: Ints
     quantity: Floats
     time: Floats
+    incident: int = NONE
+    """The surge that they come of."""
 
 
 def release(network: Network, routes: Routes, chance: Chance, day: int) -> Release:
@@ -34,16 +37,34 @@ def release(network: Network, routes: Routes, chance: Chance, day: int) -> Relea
     quantity = by_pair[routes.chain_pair] * routes.chain_share
     chain = np.flatnonzero(quantity)
     quantity = quantity[chain]
-    if (causes.demand or causes.taxis) and any(_rationed(line.service) for line in network.lines):
+    if (causes.demand or causes.taxis) and any(line.rationed for line in network.lines):
         # A taxi or an allowance may take only part of a chain's freight.
         pieces = np.ceil(quantity / size).astype(np.int64)
         chain, quantity = np.repeat(chain, pieces), np.repeat(quantity / pieces, pieces)
     return Release(chain, quantity, np.full(len(chain), network.release[0]))
 
 
-def _rationed(service: Service) -> bool:
-    leaves = service.leaves
-    return isinstance(leaves, Passing) or (isinstance(leaves, OnDemand) and leaves.allowance is not None)
+def surge(network: Network, routes: Routes, chance: Chance, day: int, incident: Incident) -> Release:
+    """What a surge adds to a period. It has its own stream, so the period's other freight is as it would have been."""
+    rng = chance.stream(Source.SURGE, day, *incident.key)
+    mean = routes.quantity / network.shipment_size * ((incident.disruption.factor or 1.0) - 1)
+    if incident.nodes:
+        mean = mean * np.isin([routes.origin, routes.destination], list(incident.nodes)).any(axis=0)
+    if network.causes.demand:
+        counts = rng.poisson(mean * network.settings.uncertainty.demand_scale)
+    else:
+        counts = _rounded(mean, rng)
+    time, chain = _times(network, rng.random(counts.sum())), _deal(routes, counts, rng.random(len(counts)))
+    order = np.argsort(time, kind="stable")
+    clock = day * network.period + time[order]
+    order = order[(incident.start <= clock) & (clock < incident.end)]
+    time = time[order] if network.causes.operations else np.full(len(order), network.release[0])
+    return Release(chain[order], np.full(len(order), network.shipment_size), time, incident.number)
+
+
+def _rounded(mean: Floats, rng: np.random.Generator) -> Ints:
+    """Up or down, so that the mean is kept."""
+    return np.floor(mean + rng.random(len(mean))).astype(np.int64)
 
 
 def _counts(network: Network, routes: Routes, chance: Chance, day: int) -> Ints:
@@ -51,7 +72,7 @@ def _counts(network: Network, routes: Routes, chance: Chance, day: int) -> Ints:
     rng = chance.stream(Source.DEMAND, day)
     mean = routes.quantity / network.shipment_size
     if not network.causes.demand:
-        return np.floor(mean + rng.random(len(mean))).astype(np.int64)  # rounds, and keeps the mean
+        return _rounded(mean, rng)
     spread = network.settings.uncertainty
     common = spread.demand_scale * lognormal(rng, spread.demand_cv, 1)
     by_origin = lognormal(rng, spread.origin_cv, len(network.ids))

@@ -7,12 +7,11 @@ who pays by the trip keeps the thick ones, and sends the rest round by them.
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from models.plan import Passing, WhenComplete, WhenFull
 from sim.network import Line, Network, Ride
-
-Path = tuple[Ride, ...]
+from sim.ways import Path, Ways
 
 
 class Detours:
@@ -23,15 +22,14 @@ class Detours:
         self._window_hours = network.release[-1] - network.release[0]
         self._flows = defaultdict(float, flows)
         self._paths: dict[tuple[int, int], Path | None] = {}
-        self._to_hubs: dict[int, list[tuple[Ride, int]]] = defaultdict(list)
-        self._between: dict[tuple[int, int], list[tuple[Ride, int]]] = defaultdict(list)
         self._prices = [line.unit_price for line in network.lines]
         self.thin: set[Ride] = set()
         """Lanes that are avoided whenever there is time."""
         self.relief: dict[Ride, Path] = {}
         """For each lane that is paid by the trip, the cheapest way round it by thicker lanes, if any."""
-        if network.causes.operations and network.dispatch.reroute:
-            self._map_rides()
+        rerouting = network.causes.operations and network.dispatch.reroute
+        self._cheapest = Ways(network, filter(_has_room, network.lines if rerouting else ()), self._prices).cheapest
+        if rerouting:
             self._expect_fallbacks()
             self._close_thin_lanes()
 
@@ -55,20 +53,6 @@ class Detours:
         line = self._network.lines[lane.line]
         per_unit = line.unit_price - line.trip_price / line.room
         return min(line.room, line.trip_price / max(self.price(way_round) - per_unit, 1e-12))
-
-    def _map_rides(self) -> None:
-        """Rides that freight can count on: not a passing taxi, nor room that is meant for other freight."""
-        network = self._network
-        for line in network.lines:
-            leaves = line.service.leaves
-            if line.bought or isinstance(leaves, Passing | WhenComplete) or getattr(leaves, "allowance", None):
-                continue
-            for board in range(len(line.queues)):
-                for alight in range(board + 1, len(line.stops)):
-                    ride, start, end = Ride(line.number, board, alight), line.stops[board], line.stops[alight]
-                    self._between[start, end].append((ride, end))
-                    if end in network.hubs:
-                        self._to_hubs[start].append((ride, end))
 
     def _expect_fallbacks(self) -> None:
         """Add to each fallback lane the freight that, on an average day, no taxi will come for."""
@@ -116,22 +100,10 @@ class Detours:
             if way_round := self._cheapest(network.start(lane), network.end(lane), thicker):
                 self.relief[lane] = way_round
 
-    def _cheapest(self, start: int, end: int, allowed: Callable[[Ride], bool]) -> Path | None:
-        """Dijkstra's algorithm, changing at hubs only. Of two ways at one price, the one with fewer rides."""
-        frontier: list[tuple[float, int, int, Path]] = [(0.0, 0, start, ())]
-        best = {start: 0.0}
-        while frontier:
-            price, _, node, path = heapq.heappop(frontier)
-            if node == end:
-                return path
-            if price > best[node]:
-                continue
-            for ride, there in (*self._between.get((node, end), ()), *self._to_hubs.get(node, ())):
-                total = price + self._prices[ride.line]
-                if total < best.get(there, math.inf) and allowed(ride):
-                    best[there] = total
-                    heapq.heappush(frontier, (total, len(path) + 1, there, (*path, ride)))
-        return None
+
+def _has_room(line: Line) -> bool:
+    """For any freight: not a passing taxi, nor room that is meant for other freight."""
+    return not (line.bought or line.rationed or isinstance(line.service.leaves, WhenComplete))
 
 
 def _is_hired_lane(line: Line) -> bool:

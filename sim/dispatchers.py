@@ -12,6 +12,7 @@ from models.plan import Passing, Timetable
 from sim.chance import Chance, DailyCurve, Source
 from sim.kernels import SLACK
 from sim.network import Line, Network
+from sim.outages import Outages
 from sim.spot import spare_hours
 from sim.vehicles import Process, Vehicles
 
@@ -175,7 +176,9 @@ def willing_drivers(network: Network, line: Line, taxi: Passing, chance: Chance,
         yield (24 * day + profile.times(0, 24, np.sort(when[reluctance < taxi.willing]))).tolist()
 
 
-def keep_timetable(line: Line, timetable: Timetable, vehicles: Vehicles, running: Callable[[float], bool]) -> Process:
+def keep_timetable(
+    line: Line, timetable: Timetable, vehicles: Vehicles, outages: Outages, running: Callable[[float], bool]
+) -> Process:
     """Run a line at its set times, for as long as the periods that they fall in are `running`."""
     env, network = vehicles.env, vehicles.network
     times, cycle = network.timetable(timetable)
@@ -185,7 +188,17 @@ def keep_timetable(line: Line, timetable: Timetable, vehicles: Vehicles, running
             yield env.timeout(max(start + time + SLACK / 100 - env.now, 0.0))
             if not running(start):
                 return
-            if timetable.vehicles:
-                vehicles.run_bought(line, timetable, day=int(start / network.period + SLACK))
-            elif len(line.queues) > 1 or vehicles.yard.load(line.queues[0]):
+            day, held = int(start / network.period + SLACK), outages.stops(line, env.now)
+            if timetable.vehicles and held:
+                env.process(_run_late(line, timetable, vehicles, outages, day))
+            elif timetable.vehicles:
+                vehicles.run_bought(line, timetable, day)
+            elif (len(line.queues) > 1 and not held) or vehicles.yard.load(line.queues[0]):
                 vehicles.send(line)
+
+
+def _run_late(line: Line, timetable: Timetable, vehicles: Vehicles, outages: Outages, day: int) -> Process:
+    """Vehicles that are paid for leave once the outage is over, or the run is."""
+    while outages.stops(line, vehicles.env.now):
+        yield vehicles.env.timeout(outages.held_until(line) + SLACK / 100 - vehicles.env.now)
+    vehicles.run_bought(line, timetable, day)

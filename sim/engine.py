@@ -1,6 +1,7 @@
 """One replication: release freight period by period, run the vehicles, and drain."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,10 +12,13 @@ from models.case import Case
 from models.plan import OnDemand, Passing, Plan, Timetable, WhenComplete, WhenFull
 from sim.causes import Causes
 from sim.chance import Chance
-from sim.demand import release
+from sim.demand import Release, release, surge
 from sim.dispatchers import Completer, Consolidator, Dispatcher, Hailer, Hirer, keep_timetable, willing_drivers
+from sim.incidents import draw_incidents
 from sim.ledger import Accounts, Ledger
 from sim.network import Network
+from sim.outages import Outages
+from sim.roads import Roads
 from sim.routes import Routes, build_routes
 from sim.vehicles import Process, Vehicles
 from sim.yard import Yard
@@ -53,10 +57,15 @@ class _Replication:
         self.drained = False
         self.chance = Chance(experiment.seed, replication)
         self.env = simpy.Environment(min(0.0, network.release[0], network.planned_release))
-        self.yard = Yard(network, routes, self.periods)
-        self.ledger = Ledger(network, experiment.warmup, experiment.days, itemise=replication == 0)
+        self.incidents = draw_incidents(network, self.chance, experiment.warmup, self.horizon)
+        self.yard = Yard(network, routes, self.periods, len(self.incidents))
+        self.ledger = Ledger(network, experiment.warmup, experiment.days, self.incidents, itemise=replication == 0)
+        self.outages = Outages(network, routes, self.incidents, self.horizon)
+        self.env.process(self.outages.watch(self.env, self.yard, over=lambda: self.drained))
         self.env.process(self._periods())
-        self.dispatchers = self._appoint_dispatchers(Vehicles(self.env, network, self.yard, self.ledger, self.chance))
+        roads = Roads(network.settings, self.chance, self.incidents)
+        vehicles = Vehicles(self.env, network, self.yard, self.ledger, roads, self.chance)
+        self.dispatchers = self._appoint_dispatchers(vehicles)
 
     def run(self) -> Accounts:
         """Between SimPy's events the yard catches up on freight, and adds an event wherever a dispatcher is due."""
@@ -70,7 +79,7 @@ class _Replication:
             env.step()
         yard.abandon()
         self.ledger.settle(yard.collect(), math.inf)
-        return self.ledger.close(yard.tally)
+        return self.ledger.close(yard.tally, yard.cleared)
 
     def _wake(self, call: simpy.Event) -> None:
         for queue in call.value or ():
@@ -80,13 +89,21 @@ class _Replication:
         env, network = self.env, self.network
         for day in range(self.periods):
             self.ledger.settle(self.yard.collect(), env.now)
-            freight = release(network, self.routes, self.chance, day)
-            self.yard.receive(freight, day, day * network.period)
-            self.ledger.release(day, self.routes.origin[self.routes.chain_pair[freight.chain]], freight.quantity)
+            for freight in self._freight(day):
+                self.yard.receive(freight, day, day * network.period)
+                self.ledger.release(day, self.routes.origin[self.routes.chain_pair[freight.chain]], freight.quantity)
             yield env.timeout(network.period)
         while self.yard.busy() and env.now < self.horizon:
             yield env.timeout(network.period / 8)
         self.drained = True
+
+    def _freight(self, day: int) -> Iterator[Release]:
+        network, start = self.network, day * self.network.period
+        yield release(network, self.routes, self.chance, day)
+        first, last = start + network.release[0], start + network.release[0] + network.period
+        for incident in self.incidents:
+            if incident.disruption.kind == "surge" and incident.start <= last and first < incident.end:
+                yield surge(network, self.routes, self.chance, day, incident)
 
     def _running(self, start: float) -> bool:
         return not self.drained or start < self.periods * self.network.period
@@ -97,7 +114,7 @@ class _Replication:
         for line in self.network.lines:
             queue = line.queues[0]
             if isinstance(timetable := line.service.leaves, Timetable) and (line.bought or line.leaves == timetable):
-                self.env.process(keep_timetable(line, timetable, vehicles, self._running))
+                self.env.process(keep_timetable(line, timetable, vehicles, self.outages, self._running))
             match line.leaves:
                 case Timetable(spot_from=least_load) if least_load is not None and self.network.causes.operations:
                     dispatchers[queue] = Hirer(line, vehicles, least_load)

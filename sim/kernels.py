@@ -26,6 +26,8 @@ PATIENCE_HOURS = 2.0
 """Freight that will be late whatever is done still waits this long for company."""
 FAR_HOURS = 1e5
 """Stands in for no deadline, so that such freight is served first come, first served."""
+NEVER = 1e300
+"""Freight that is not ready by then waits for an outage that outlasts the run."""
 
 # Heaps
 
@@ -128,6 +130,12 @@ def _latest(row: Any, first: int, chart: Chart, caution: float, hired: int = 0) 
     return time
 
 
+@compiled_in_place
+def _in_time(row: Any, step: int, chart: Chart, caution: float, now: float) -> bool:
+    """Whether a shipment could take another way now: it is open all along, and quick enough."""
+    return chart[0][step].clear <= now and _latest(row, step, chart, caution) >= now
+
+
 # The dispatcher's decisions about one shipment
 
 
@@ -197,14 +205,63 @@ def _choose_step(row: Any, chart: Chart, tally: Records, now: float, caution: fl
     while steps[row.step].backup != NONE:
         step = steps[row.step]
         used_up = tally[row.day, step.queue].admitted + row.quantity > queues[step.queue].allowance
-        if not (used_up or (step.shunned and _latest(row, _index(step.backup), chart, caution) >= now)):
+        if not (used_up or (step.shunned and _in_time(row, _index(step.backup), chart, caution, now))):
             break
         row.step = step.backup
         if row.step == planned:  # parallel lanes back each other up, and all are full
             break
 
 
+@compiled_in_place
+def _blocked_until(row: Any, step: Any) -> float:
+    """A closed hub keeps the freight that changes service there."""
+    return step.opens if row.first_queue == NONE else max(step.opens, step.hub_opens)
+
+
+@compiled_in_place
+def _better_diverted(row: Any, chart: Chart, caution: float, now: float) -> bool:
+    """Whether waiting for an outage to end makes a shipment late, and the way round makes it less so."""
+    steps = chart[0]
+    s, diversion = _index(row.step), _index(steps[row.step].diversion)
+    if steps[s].clear <= now or diversion == NONE or _blocked_until(row, steps[diversion]) > now:
+        return False
+    if row.due == np.inf:
+        return True
+    anyway = now - _latest(row, s, chart, caution, steps[s].remaining + 1)
+    overdue = -np.inf
+    while s != NONE:
+        opens = steps[s].opens if s == row.step else max(steps[s].opens, steps[s].hub_opens)
+        overdue = max(overdue, opens - _latest(row, s, chart, caution, steps[s].remaining + 1))
+        s = _index(steps[s].next)
+    return overdue > max(0.0, anyway, now - _latest(row, diversion, chart, caution, steps[diversion].remaining + 1))
+
+
 # Moving freight
+
+
+@compiled_in_place
+def _wake(queues: Records, q: int, woken: NDArray[np.int64], count: int) -> int:
+    if queues[q].woken:
+        return count
+    queues[q].woken, woken[count] = True, q
+    return count + 1
+
+
+@compiled_in_place
+def _divert(row: Any, chart: Chart, tally: Records, woken: NDArray[np.int64], count: int) -> int:
+    """Tell the later queues on the old way and on the new. One that waited for this shipment alone is woken."""
+    steps, queues, _, _ = chart
+    old = steps[row.step]
+    row.step, row.incident, row.leave_by = old.diversion, old.incident, np.nan
+    _blame(row, 20 * SLACK, Reason.DIVERTED.value, _index(queues[old.queue].node))
+    for s, change in ((_index(steps[row.step].next), 1), (_index(old.next), -1)):
+        while s != NONE:
+            q = _index(steps[s].queue)
+            tally[row.day, q].expected += change
+            if queues[q].awaits and tally[row.day, q].expected <= 0:
+                count = _wake(queues, q, woken, count)
+            s = _index(steps[s].next)
+    return _wake(queues, _index(old.queue), woken, count) if queues[old.queue].awaits else count
 
 
 @compiled_in_place
@@ -231,22 +288,31 @@ def admit(
     steps, queues, _, _ = chart
     calendar = queues[-1]
     count = 0
-    while calendar.head != NONE and rows[calendar.head].key <= until:
+    while calendar.head != NONE and rows[calendar.head].key <= min(until, NEVER):
         r = _pop(rows, calendar)
         row = rows[r]
         now = row.key
         tally[row.day, steps[row.step].queue].expected -= 1
         _choose_step(row, chart, tally, now, caution)
-        q = steps[row.step].queue
+        if _better_diverted(row, chart, caution, now):
+            count = _divert(row, chart, tally, woken, count)
+            until = now if count else until
+        q = _index(steps[row.step].queue)
         queue = queues[q]
+        opens = _blocked_until(row, steps[row.step])
+        if opens > now:
+            _blame(row, opens - now, Reason.OUTAGE.value, _index(queue.node))
+            row.incident, row.held, row.ready, row.leave_by = steps[row.step].incident, True, opens, np.nan
+            tally[row.day, q].expected += 1
+            _push(rows, calendar, r, opens)
+            continue
         if math.isnan(row.leave_by) or not queue.holds:
             row.leave_by = _leave_by(row, chart, now, caution, hold)
         _push(rows, queue, r, float(row.day) if queue.by_day else row.leave_by)
         tally[row.day, q].admitted += row.quantity
         complete = queue.awaits and tally[row.day, q].expected <= 0
-        if not queue.woken and (complete or queue.load >= queue.wake_load or row.leave_by < queue.wake_time):
-            queue.woken, woken[count], until = True, q, now
-            count += 1
+        if complete or queue.load >= queue.wake_load or row.leave_by < queue.wake_time:
+            count, until = _wake(queues, q, woken, count), now
     for i in range(count):
         queues[woken[i]].woken = False
     return until, count, np.inf if calendar.head == NONE else rows[calendar.head].key
@@ -254,14 +320,15 @@ def admit(
 
 @compiled_in_place
 def board(
-    rows: Records, queues: Records, tally: Records, q: int, now: float, room: float, load: int
+    rows: Records, queues: Records, tally: Records, cleared: Floats, q: int, now: float, room: float, load: int
 ) -> tuple[int, float, float, int]:
     """Put a queue's freight before the list `load`, the most urgent first, as far as there is room.
 
     Returns the list, the quantity added, the part of it that changed service here, and its first row's day.
+    `cleared` gets, for each incident, the last time that some of its backlog left.
     """
     queue = queues[q]
-    quantity = transferred = 0.0
+    quantity = transferred = backlog = 0.0
     first, last = _index(queue.head), NONE
     day = NONE if first == NONE else rows[first].day
     while queue.head != NONE:
@@ -273,6 +340,10 @@ def board(
             break
         r = _pop(rows, queue)
         _blame(row, now - max(row.ready, row.leave_by), _why_waiting(row, queue), _index(queue.node))
+        if not row.held and queue.displaced > SLACK and row.ready <= queue.left_full:
+            row.incident, row.held, queue.displaced = queue.incident, True, queue.displaced - row.quantity
+        if row.held:
+            row.held, queue.incident, cleared[row.incident], backlog = False, row.incident, now, backlog + row.quantity
         count = tally[row.day, q]
         count.carried += row.quantity
         count.waited += row.quantity * (now - row.ready)
@@ -285,6 +356,7 @@ def board(
             rows[last].left = r
         row.last_queue, row.left, last = q, load, r
         quantity += row.quantity
+    queue.displaced = min(queue.displaced + backlog, queue.load)
     return load if last == NONE else first, quantity, transferred, day
 
 
@@ -357,10 +429,12 @@ def survey(rows: Records, chart: Chart, caution: float, load: int, quantity: Flo
 
 
 @compiled_in_place
-def delay(rows: Records, load: int, hours: float, reason: int, place: int) -> None:
+def delay(rows: Records, load: int, hours: float, reason: int, place: int, incident: int) -> None:
     """Note against a whole load why it lost time."""
     while load != NONE:
         _blame(rows[load], hours, reason, place)
+        if incident != NONE:
+            rows[load].incident = incident
         load = rows[load].left
 
 
@@ -371,6 +445,23 @@ def give_up(rows: Records, steps: Records, queues: Records, q: int, now: float, 
         r = _pop(rows, queues[q])
         rows[r].step = steps[rows[r].step].backup
         _push(rows, queues[-1], r, now)
+
+
+@compiled_in_place
+def recall(rows: Records, steps: Records, queues: Records, tally: Records, now: float) -> None:
+    """Take the freight that an outage concerns out of its queues, to be admitted afresh."""
+    for q in range(len(queues) - 1):
+        stay = NONE
+        while queues[q].head != NONE:
+            r = _pop(rows, queues[q])
+            row = rows[r]
+            if max(steps[row.step].clear, _blocked_until(row, steps[row.step])) > now:
+                tally[row.day, q].expected += 1
+                tally[row.day, q].admitted -= row.quantity
+                _push(rows, queues[-1], r, now)
+            else:
+                row.left, stay = stay, r
+        put_back(rows, queues, q, stay)
 
 
 @compiled_in_place
@@ -394,7 +485,7 @@ def can_reroute(rows: Records, chart: Chart, caution: float, q: int, now: float)
         if r == NONE:
             continue
         backup = _index(steps[rows[r].step].backup)
-        if backup == NONE or _latest(rows[r], backup, chart, caution) < now:
+        if backup == NONE or not _in_time(rows[r], backup, chart, caution, now):
             return False
         pending.append(_index(rows[r].left))
         pending.append(_index(rows[r].right))
@@ -414,7 +505,7 @@ def top_up(rows: Records, chart: Chart, caution: float, q: int, now: float, capa
                 s = _index(steps[rows[r].step].backup)
                 while s != NONE and steps[s].queue != q:
                     s = _index(steps[s].backup)
-                if s != NONE and _latest(rows[r], s, chart, caution) >= now:
+                if s != NONE and _in_time(rows[r], s, chart, caution, now):
                     best, best_step = f, s
             f = queues[f].next_feeder
         if best == NONE or queues[q].load + rows[queues[best].head].quantity > capacity + SLACK:

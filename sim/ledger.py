@@ -4,6 +4,7 @@ Freight belongs to the day of its release, however long it travels. Warm-up days
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from models.case import Floats, Ints
 from sim.billing import Work, facility_costs, overtime_costs, service_costs
+from sim.incidents import Incident
 from sim.network import Network
 from sim.records import NONE, SHIPMENT, Reason, State
 
@@ -43,10 +45,13 @@ class Accounts:
     """Quantity by state, reason and place."""
     shipments: NDArray[Any]
     """The late and undelivered ones, if the ledger itemises."""
+    incidents: Floats
+    """A row for each that touched the measured days: the disruption's place among the case's; start and end, in hours
+    from those days' start; the quantity affected, late and undelivered; the hours to recover."""
 
 
 class Ledger:
-    def __init__(self, network: Network, warmup: int, days: int, itemise: bool) -> None:
+    def __init__(self, network: Network, warmup: int, days: int, incidents: Sequence[Incident], itemise: bool) -> None:
         self._network, self._warmup, self._days, self._itemise = network, warmup, days, itemise
         self._measured_from = warmup * network.period
         nodes, lines = len(network.ids), len(network.lines)
@@ -65,12 +70,15 @@ class Ledger:
         self._zones = np.zeros((nodes, len(network.modes)))
         self._delivery = np.zeros(len(DELIVERY_BINS))
         self._reasons: Counter[tuple[int, int, int]] = Counter()
+        self._incidents = incidents
+        self._harm = np.zeros((3, len(incidents)))  # quantity affected, late, undelivered
+        self._last_late = np.full(len(incidents), -np.inf)
         self._shipments = [np.zeros(0, SHIPMENT)]
 
     def release(self, day: int, origins: Ints, quantities: Floats) -> None:
         if day >= self._warmup:
-            self._quantities["released"][day - self._warmup] = quantities.sum()
-            self._started[day - self._warmup] = np.bincount(origins, quantities, len(self._network.ids))
+            self._quantities["released"][day - self._warmup] += quantities.sum()
+            self._started[day - self._warmup] += np.bincount(origins, quantities, len(self._network.ids))
 
     def trip(
         self, day: int, line: int, spot: bool, vehicles: float, distance: float, hours: float, peak: float
@@ -128,6 +136,11 @@ class Ledger:
         for end, queue in (("origin", "first_queue"), ("destination", "last_queue")):
             np.add.at(self._zones, (rows[end][moved], self._queue_mode[rows[queue][moved]]), quantity[moved])
         self._explain(rows[late | ~delivered])
+        if self._incidents:
+            touched = rows["incident"] != NONE
+            for harm, which in zip(self._harm, (touched, touched & late, touched & ~delivered), strict=True):
+                harm += np.bincount(rows["incident"][which], quantity[which], len(harm))
+            np.maximum.at(self._last_late, rows["incident"][touched & late], rows["ready"][touched & late])
 
     def _explain(self, failed: NDArray[Any]) -> None:
         shape = (len(State), len(Reason), len(self._network.ids))
@@ -138,7 +151,7 @@ class Ledger:
         if self._itemise:
             self._shipments.append(failed)
 
-    def close(self, tally: NDArray[Any]) -> Accounts:
+    def close(self, tally: NDArray[Any], cleared: Floats) -> Accounts:
         network, tally = self._network, tally[self._warmup :]
         trips, driven, _, peak_loads = self._work.sum(axis=1)
         carried = _sum_by(self._queue_line, tally["carried"], len(network.lines))
@@ -171,7 +184,17 @@ class Ledger:
             delivery=self._delivery,
             reasons=self._reasons,
             shipments=np.concatenate(self._shipments),
+            incidents=self._aftermath(cleared),
         )
+
+    def _aftermath(self, cleared: Floats) -> Floats:
+        """An incident is over when its backlog has left and what it made late has come; never, if some never does."""
+        times = np.array([(each.key[0], each.start, each.end) for each in self._incidents]).reshape(-1, 3).T
+        place, start, end = times
+        recovery = np.where(self._harm[2] > 0, np.nan, np.maximum(np.maximum(cleared, self._last_late) - end, 0.0))
+        start, end = start - self._measured_from, end - self._measured_from
+        measured = (end > 0) & (start < self._days * self._network.period)
+        return np.column_stack([place, start, end, *self._harm, recovery])[measured | (self._harm[0] > 0)]
 
 
 def _sum_by(group: Ints, daily: Floats, groups: int) -> Floats:

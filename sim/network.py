@@ -67,6 +67,12 @@ class Line:
         return isinstance(self.service.leaves, Timetable) and bool(self.service.leaves.vehicles)
 
     @property
+    def rationed(self) -> bool:
+        """Whether it may take only part of what waits for it, however long that waits."""
+        leaves = self.service.leaves
+        return isinstance(leaves, Passing) or (isinstance(leaves, OnDemand) and leaves.allowance is not None)
+
+    @property
     def trip_price(self) -> float:
         """What one more trip costs, roughly where that depends on traffic."""
         amount = {"trip": 1.0, "distance": self.length, "hour": sum(self.hours), "unit": 0.0}
@@ -99,6 +105,8 @@ class Network:
         self.distance = case.distance
         self.shipment_size = _shipment_size(case, plan)
         self.hubs: dict[int, Facility] = {case.index[facility.node]: facility for facility in plan.facilities}
+        disruptions = case.settings.disruptions if causes.disruptions else ()
+        self.disruptions = [(each, frozenset(case.named(each.nodes).tolist())) for each in disruptions]
         self.lines: list[Line] = []
         self.queue_count = 0
         vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}

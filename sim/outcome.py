@@ -1,6 +1,6 @@
 """What a simulation found."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -8,6 +8,10 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from models.case import Floats
+
+DISRUPTION_COLUMNS = {"replication": int, "disruption": str} | dict.fromkeys(
+    ["start", "end", "affected", "late", "undelivered", "recovery_hours"], float
+)
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,9 @@ class Tables:
     shipments: pd.DataFrame
     """Each late or undelivered shipment of the first replication: day, origin, destination, quantity,
     released, due, delivered (hours from the first measured day's start), status, reason, place."""
+    disruptions: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(DISRUPTION_COLUMNS)))
+    """Each time that one struck: replication, disruption, start, end (hours from the first measured day's start),
+    the quantity affected, how much of that was late or undelivered, recovery_hours (NaN if some never came)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +113,19 @@ class Outcome:
     def on_time(self) -> Estimate:
         """The share of released freight that is delivered by its deadline."""
         return Estimate.of(self.by_day("on_time"), weights=self.by_day("released")).within(0.0, 1.0)
+
+    @property
+    def recovery_hours(self) -> float | None:
+        """The mean time from a disruption's end to recovery. None if none struck, or the network never recovered."""
+        hours = self.tables.disruptions["recovery_hours"]
+        return float(hours.mean()) if len(hours) and hours.notna().all() else None
+
+    @property
+    def disruptions(self) -> pd.DataFrame:
+        """For each: times (that it struck), and the means of affected, late, undelivered and recovery_hours."""
+        struck = self.tables.disruptions.groupby("disruption", sort=False)
+        means = struck[["affected", "late", "undelivered", "recovery_hours"]].mean(skipna=False)
+        return pd.concat([struck.size().rename("times"), means], axis=1).reset_index()
 
     @property
     def released(self) -> float:

@@ -32,6 +32,9 @@ class Reason(IntEnum):
     NO_ROUTE = 9
     STRANDED = 10
     PARKING = 11
+    OUTAGE = 12
+    DIVERTED = 13
+    STORM = 14
 
 
 REASONS = {
@@ -45,16 +48,16 @@ REASONS = {
     Reason.CREW: "waited for the crew",
     Reason.FLEET: "waited for a free vehicle",
     Reason.CLOSED: "reached a hub that was closed",
+    Reason.OUTAGE: "waited for a disruption to end",
+    Reason.DIVERTED: "sent round a disruption",
+    Reason.STORM: "slowed by a storm",
     Reason.NO_ROUTE: "the plan has no route for it",
     Reason.STRANDED: "still waiting for room on a vehicle when the run ended",
 }
 
 SHIPMENT = np.dtype(
     [
-        (
-            "key",
-            "f8",
-        ),  # its order in the heap that holds it: on the calendar, `ready`; in a queue, `leave_by`
+        ("key", "f8"),  # its order in its heap: on the calendar, `ready`; in a queue, `leave_by`
         ("left", "i4"),  # heap children; aboard a vehicle, `left` is the next row of the load
         ("right", "i4"),
         ("step", "i4"),
@@ -70,6 +73,8 @@ SHIPMENT = np.dtype(
         ("first_queue", "i4"),
         ("last_queue", "i4"),
         ("place", "i4"),  # the node at which `reason` arose
+        ("incident", "i4"),  # the last that touched it
+        ("held", "?"),  # but for that incident, it would not be waiting here
         ("reason", "i1"),
         ("state", "i1"),
     ],
@@ -79,19 +84,27 @@ SHIPMENT = np.dtype(
 # One ride on the way to a destination. A chain is a linked list of steps, and chains share their tails.
 STEP = np.dtype(
     [
+        ("remaining", "i4"),  # steps after this one
+        ("holds", "i4"),  # how many of those hold freight for a vehicle
+        ("holds_too", "?"),
         ("queue", "i4"),
         ("alight", "i4"),  # position among the service's stops
         ("next", "i4"),
         ("backup", "i4"),  # another way from the same place
-        ("remaining", "i4"),  # steps after this one
-        ("holds", "i4"),  # how many of those hold freight for a vehicle
         ("shunned", "?"),  # take the backup at once if there is time for it
         ("in_traffic", "?"),
         ("hours", "f8"),  # under way: at the vehicle's own speed if in traffic, else as planned
         ("dwell", "f8"),  # expected from arrival until it can leave again
+        ("opens", "f8"),  # its service is stopped until then
+        ("hub_opens", "f8"),  # the hub that it leaves from is closed until then
+        ("clear", "f8"),  # from then on, nothing stops its service or any later step
+        ("diversion", "i4"),  # meanwhile, a way from the same place that is open
+        ("incident", "i4"),
     ],
     align=True,
 )
+UNBLOCKED = (-np.inf, -np.inf, -np.inf, NONE, NONE)
+"""The last fields of a step that no outage touches."""
 
 # Freight that waits for one service at one of its stops. The array's last record is the calendar: the heap of
 # freight that is not ready yet.
@@ -115,6 +128,8 @@ QUEUE = np.dtype(
         ("head", "i4"),
         ("load", "f8"),
         ("left_full", "f8"),  # when a vehicle last left freight behind
+        ("displaced", "f8"),  # how much of that would have gone, but for the backlog of an incident
+        ("incident", "i4"),
         ("wake_load", "f8"),  # its dispatcher wants to know when the load reaches this,
         ("wake_time", "f8"),  # or when freight comes that must leave before this
         ("woken", "?"),

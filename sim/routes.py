@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from models.case import Case, Floats, Ints
 from models.collector import collector_paused
 from models.plan import OnDemand, Passing, Plan, Routing, WhenComplete, WhenFull, changes
-from sim.detours import Detours, Path
+from sim.detours import Detours
 from sim.network import Network, Ride
-from sim.records import NO_ROUTE, NONE, STEP
+from sim.records import NO_ROUTE, NONE, STEP, UNBLOCKED
+from sim.ways import Path
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,9 @@ class Routes:
     chain_share: Floats
     chain_step: Ints
     steps: NDArray[Any]
+    rides: list[Ride]
+    """Of each step."""
+    thin: set[Ride]
     planned: Floats
     """Quantity a period on each line."""
     break_even: dict[int, float]
@@ -73,6 +77,8 @@ def build_routes(case: Case[Any], plan: Plan, network: Network) -> Routes:
         chain_share=np.array([share for _, share, _ in chains]),
         chain_step=np.array(first_steps),
         steps=steps.as_array(),
+        rides=[ride for ride, _ in steps.steps],
+        thin=detours.thin,
         planned=planned,
         break_even={network.lines[lane.line].queues[0]: detours.break_even(lane) for lane in detours.relief},
         feeds=steps.feeds,
@@ -173,16 +179,23 @@ class _Steps:
             self.shunned.add(step)
 
     def as_array(self) -> NDArray[Any]:
-        network = self.network
         rows: list[tuple[Any, ...]] = []
-        remaining, holds = {NONE: 0}, {NONE: 0}  # from each step on, itself included
-        for step, (ride, then) in enumerate(self.steps):  # a step comes after the one that it leads to
-            line, end = network.lines[ride.line], network.end(ride)
-            remaining[step] = remaining[then] + 1
-            holds[step] = holds[then] + isinstance(line.leaves, WhenFull | WhenComplete | Passing)
-            dwell = network.dock_hours(line, end) + (network.transfer_hours(end) if then != NONE else 0.0)
-            dwell += sum((line.service.stop_minutes or ())[ride.board : ride.alight - 1]) / 60
-            place = (line.queues[ride.board], ride.alight, then, self.backups.get(step, NONE))
-            time = (line.in_traffic, sum(line.hours[ride.board : ride.alight]), dwell)
-            rows.append((*place, remaining[then], holds[then], step in self.shunned, *time))
-        return np.array(rows, dtype=STEP)
+        for ride, then in self.steps:  # a step comes after the one that it leads to
+            rows.append(step_row(self.network, ride, then, rows))
+        steps = np.array(rows, dtype=STEP)
+        steps["backup"][list(self.backups)] = list(self.backups.values())
+        steps["shunned"][list(self.shunned)] = True
+        return steps
+
+
+def step_row(network: Network, ride: Ride, then: int, rows: Sequence[tuple[Any, ...]]) -> tuple[Any, ...]:
+    """The fields of a step with no backup and nothing in its way, which leads to one of `rows`."""
+    line, end = network.lines[ride.line], network.end(ride)
+    dwell = network.dock_hours(line, end) + sum((line.service.stop_minutes or ())[ride.board : ride.alight - 1]) / 60
+    remaining = holds = 0
+    if then != NONE:
+        remaining, holds, holds_next = rows[then][:3]
+        remaining, holds, dwell = remaining + 1, holds + holds_next, dwell + network.transfer_hours(end)
+    waits = (remaining, holds, isinstance(line.leaves, WhenFull | WhenComplete | Passing))
+    time = (line.in_traffic, sum(line.hours[ride.board : ride.alight]), dwell)
+    return *waits, line.queues[ride.board], ride.alight, then, NONE, False, *time, *UNBLOCKED

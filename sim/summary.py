@@ -11,7 +11,7 @@ from models.plan import Plan
 from sim.engine import Experiment
 from sim.ledger import DELIVERY_BINS, Accounts
 from sim.network import Network
-from sim.outcome import Estimate, Outcome, Tables
+from sim.outcome import DISRUPTION_COLUMNS, Estimate, Outcome, Tables
 from sim.records import REASONS, Reason, State
 
 PERCENTILES = (5, 25, 50, 75, 90, 95, 99)
@@ -34,6 +34,7 @@ def summarise(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) 
             delivery=_delivery(np.sum([a.delivery for a in accounts], axis=0)),
             reasons=_reasons(network, accounts),
             shipments=_shipments(experiment, accounts[0]),
+            disruptions=_disruptions(network, accounts),
         )
     )
 
@@ -178,6 +179,16 @@ def _shipments(experiment: Experiment, books: Accounts) -> pd.DataFrame:
             "place": ids[rows["place"]],
         }
     )
+
+
+def _disruptions(network: Network, accounts: Sequence[Accounts]) -> pd.DataFrame:
+    labels = [disruption.label for disruption, _ in network.disruptions]
+    rows = [
+        (replication, labels[int(place)], *figures)
+        for replication, books in enumerate(accounts)
+        for place, *figures in books.incidents.tolist()
+    ]
+    return pd.DataFrame(rows, columns=list(DISRUPTION_COLUMNS)).astype(DISRUPTION_COLUMNS)
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:

@@ -43,10 +43,11 @@ class Trip:
 
 
 class Vehicles:
-    def __init__(self, env: simpy.Environment, network: Network, yard: Yard, ledger: Ledger, chance: Chance) -> None:
-        self.env, self.network, self.yard, self.ledger = env, network, yard, ledger
+    def __init__(
+        self, env: simpy.Environment, network: Network, yard: Yard, ledger: Ledger, roads: Roads, chance: Chance
+    ) -> None:
+        self.env, self.network, self.yard, self.ledger, self._roads = env, network, yard, ledger, roads
         spread = network.settings.uncertainty
-        self._roads = Roads(yard.speeds, spread, chance)
         self._dock_noise = {node: chance.dock_noise(spread.dock_cv, node) for node in network.hubs}
         self._transfer_hours = {node: network.transfer_hours(node) for node in network.hubs}
         self._hubs = hubs = network.hubs if network.causes.operations else {}
@@ -165,6 +166,10 @@ class Vehicles:
         if line.in_traffic:
             hours, expected = self._roads.hours(start, end, trip.now, hours)
             self.yard.delay(trip.load, hours - expected, Reason.TRAFFIC, start)
+        if self._roads.storms and line.vehicle.road:
+            slowed, storm = self._roads.in_storms(start, end, trip.now, hours, line.in_traffic)
+            self.yard.delay(trip.load, slowed - hours, Reason.STORM, start, storm)
+            hours = slowed
         trip.stop, trip.node, trip.now, trip.distance = stop, end, trip.now + hours, trip.distance + distance
 
     def _serve(self, trip: Trip, started: float) -> None:

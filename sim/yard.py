@@ -29,18 +29,20 @@ class Call(NamedTuple):
 class Yard:
     """Shipments are rows, and a load is the first row of a list. Finished rows are used again."""
 
-    def __init__(self, network: Network, routes: Routes, days: int) -> None:
+    def __init__(self, network: Network, routes: Routes, days: int, incidents: int) -> None:
         self._routes = routes
-        self._steps = routes.steps
+        self.steps = routes.steps
         self._rows: NDArray[Any] = np.zeros(0, SHIPMENT)
         self._leave_by = self._rows["leave_by"]
-        self.speeds = DailyCurve(network.settings.traffic.speed_factor).totals
-        self._queues, times = _empty_queues(network, routes, self.speeds)
-        self._chart = (self._steps, self._queues, times, self.speeds)
+        self._speeds = DailyCurve(network.settings.traffic.speed_factor).totals
+        self._queues, times = _empty_queues(network, routes, self._speeds)
+        self._chart = (self.steps, self._queues, times, self._speeds)
         self._heads, self._loads = self._queues["head"], self._queues["load"]
         self.wake_load, self.wake_time = self._queues["wake_load"], self._queues["wake_time"]
         self._woken = np.zeros(network.queue_count, np.int64)
         self.tally: NDArray[Any] = np.zeros((days, network.queue_count), TALLY)
+        self.cleared = np.full(incidents, -np.inf)
+        """For each incident, when the last of its backlog left."""
         spread = network.settings.uncertainty
         self._caution = 1 + network.dispatch.margin * math.hypot(spread.travel_cv, spread.traffic_cv)
         self._hold = float(network.dispatch.hold)
@@ -64,7 +66,7 @@ class Yard:
         return bool((self._rows["state"] == State.LIVE).any())
 
     def receive(self, release: Release, day: int, start: float) -> None:
-        """Put a period's freight on the calendar."""
+        """Put some of a period's freight on the calendar."""
         routes, pair = self._routes, self._routes.chain_pair[release.chain]
         new = np.zeros(len(pair), SHIPMENT)
         new["day"], new["quantity"], new["step"] = day, release.quantity, routes.chain_step[release.chain]
@@ -74,6 +76,7 @@ class Yard:
         new["due"] = np.minimum(new["released"] + routes.within_hours[pair], start + routes.by[pair])
         new["leave_by"] = np.nan
         new["left"] = new["right"] = new["first_queue"] = new["last_queue"] = NONE
+        new["incident"], new["held"] = release.incident, release.incident != NONE
         unrouted = new["step"] == NO_ROUTE
         new["state"] = np.select([unrouted, new["step"] == NONE], [State.UNDELIVERED, State.DELIVERED], State.LIVE)
         new["reason"][unrouted] = Reason.NO_ROUTE
@@ -82,7 +85,7 @@ class Yard:
         self._rows[slots] = new
         if len(moving := slots[new["state"] == State.LIVE]):
             self._rows["left"][moving[:-1]] = moving[1:]
-            kernels.announce(self._rows, self._steps, self._queues, self.tally, moving.item(0))
+            kernels.announce(self._rows, self.steps, self._queues, self.tally, moving.item(0))
             self.next_ready = min(self.next_ready, self._rows["key"].item(moving[0]))
 
     def collect(self) -> NDArray[Any]:
@@ -95,8 +98,15 @@ class Yard:
     def abandon(self) -> None:
         """Give up on the freight that is still waiting."""
         rows, left = self._rows, np.flatnonzero(self._rows["state"] == State.LIVE)
-        rows["state"][left], rows["reason"][left] = State.UNDELIVERED, Reason.STRANDED
-        rows["place"][left] = self._queues["node"][self._steps["queue"][rows["step"][left]]]
+        rows["state"][left] = State.UNDELIVERED
+        rows["reason"][left] = np.where(rows["ready"][left] == np.inf, Reason.OUTAGE, Reason.STRANDED)
+        rows["place"][left] = self._queues["node"][self.steps["queue"][rows["step"][left]]]
+
+    def redraw(self, steps: NDArray[Any], now: float) -> None:
+        """Go by these steps from now on: the same ones, differently blocked, and perhaps more."""
+        self.steps, self._chart = steps, (steps, *self._chart[1:])
+        kernels.recall(self._rows, steps, self._queues, self.tally, now)
+        self.next_ready = min(self.next_ready, now)
 
     def admit(self, until: float) -> tuple[float, list[int]]:
         """Let time pass for the freight, up to `until` or the moment when some queues need their dispatcher."""
@@ -106,10 +116,10 @@ class Yard:
         return time, self._woken[:count].tolist() if count else []
 
     def board(self, queue: int, now: float, room: float, load: int) -> tuple[int, float, float, int]:
-        return kernels.board(self._rows, self._queues, self.tally, queue, now, room, load)
+        return kernels.board(self._rows, self._queues, self.tally, self.cleared, queue, now, room, load)
 
     def alight(self, load: int, stop: int, now: float, ready: float, pace: float) -> tuple[int, float, float]:
-        rest, quantity, staying = kernels.alight(self._rows, self._steps, self._queues, load, stop, now, ready, pace)
+        rest, quantity, staying = kernels.alight(self._rows, self.steps, self._queues, load, stop, now, ready, pace)
         if staying and ready < self.next_ready:
             self.next_ready = ready
         return rest, quantity, staying
@@ -134,17 +144,17 @@ class Yard:
     def arrival(self, line: Line, start: float, hours: float, careful: bool = True) -> float:
         """The end of a drive, as the dispatcher reckons it: with the usual margin, or on average."""
         caution = self._caution if careful else 1.0
-        return kernels.drive(self.speeds, start, hours * caution) if line.in_traffic else start + hours
+        return kernels.drive(self._speeds, start, hours * caution) if line.in_traffic else start + hours
 
     def postpone(self, queue: int, now: float) -> None:
         kernels.postpone(self._rows, self._chart, queue, now)
 
-    def delay(self, load: int, hours: float, reason: Reason, node: int) -> None:
+    def delay(self, load: int, hours: float, reason: Reason, node: int, incident: int = NONE) -> None:
         if hours > 0:
-            kernels.delay(self._rows, load, hours, int(reason), node)
+            kernels.delay(self._rows, load, hours, int(reason), node, incident)
 
     def give_up(self, queue: int, now: float, until: float) -> None:
-        kernels.give_up(self._rows, self._steps, self._queues, queue, now, until)
+        kernels.give_up(self._rows, self.steps, self._queues, queue, now, until)
         self.next_ready = min(self.next_ready, now)
 
     def can_reroute(self, queue: int, now: float) -> bool:

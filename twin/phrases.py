@@ -1,6 +1,7 @@
 """Results in words, the same on the command line and in the dashboard."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from models.case import Case
@@ -12,6 +13,7 @@ CAUSE_LABELS = {
     "demand": "Demand that varies",
     "taxis": "Taxis that come at random",
     "traffic": "Traffic",
+    "disruptions": "Disruptions",
 }
 
 
@@ -69,6 +71,18 @@ def verdict(result: Simulation) -> str:
             largest = CAUSE_LABELS[sure.loc[sure["cost"].idxmax(), "cause"]]
             return f"{sentence}; the largest cause is {largest.lower()}."
     return f"{sentence}."
+
+
+def aftermath(result: Simulation) -> Iterator[str]:
+    """A sentence for each disruption that struck."""
+    for each in result.outcome.disruptions.itertuples():
+        times = "once" if each.times == 1 else f"{each.times:,} times"
+        harm = f"{figure(each.affected)} {result.case.settings.units.quantity}, {figure(each.late, each.affected)} of it late"
+        if math.isnan(each.recovery_hours):
+            recovery = "some was never delivered"
+        else:
+            recovery = f"the network recovered {each.recovery_hours:.1f} h after its end"
+        yield f'"{each.disruption}" struck {times}. On average it touched {harm}, and {recovery}.'
 
 
 def quality(plan: Plan) -> str:

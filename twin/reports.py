@@ -14,9 +14,21 @@ from models.case import Case
 from models.plan import Plan
 from sim.outcome import Estimate
 from twin.differences import Difference
-from twin.phrases import CAUSE_LABELS, co2_name, figure, matchup, percent, period_name, points, quality, verdict
+from twin.phrases import (
+    CAUSE_LABELS,
+    aftermath,
+    co2_name,
+    figure,
+    matchup,
+    percent,
+    period_name,
+    points,
+    quality,
+    verdict,
+)
 from twin.plain import table, text
 from twin.results import Check, Comparison, Run, Simulation
+from twin.study import KINDS, Study
 
 Report = Iterator[RenderableType]
 MOST_HUBS_NAMED = 20
@@ -54,7 +66,7 @@ def runs_report(listing: pd.DataFrame) -> Report:
     rows = [
         (
             run.id,
-            _title(run.name, run.plans),
+            _title(run.name, run.kind, run.plans),
             figure(run.planned_cost),
             figure(run.simulated_cost),
             percent(run.on_time),
@@ -66,8 +78,15 @@ def runs_report(listing: pd.DataFrame) -> Report:
     yield grid
 
 
-def _title(case_name: str, plans: tuple[str, ...]) -> str:
+def _title(case_name: str, kind: str, plans: tuple[str, ...]) -> str:
+    if kind in KINDS:
+        return f"{case_name} ({kind})"
     return f"{case_name} ({matchup(plans)})" if plans else case_name
+
+
+@report.register
+def _study(result: Study) -> Report:
+    yield from result.report()
 
 
 @report.register
@@ -248,6 +267,7 @@ def _service(result: Simulation) -> Report:
     ):
         share = quantity / outcome.released
         yield text(f"  {f'{share:.2%}' if share >= 1e-4 else 'Under 0.01%'} {status}: {reason}.")
+    yield from map(text, aftermath(result))
     fills = [f"{vehicle.vehicle} {vehicle.fill:.0%}" for vehicle in tables.vehicles.dropna().itertuples()]
     filled = f"Vehicle fill: {', '.join(fills)}. " if fills else ""
     yield text(f"{filled}{co2_name(result.plan)}: {figure(outcome.co2_kg.mean)} kg a {period_name(result.case)}.")

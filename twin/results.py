@@ -84,7 +84,8 @@ class Simulation(Readable):
             "planned": {"cost": self.plan.cost, "vmt": self.plan.vmt, "costs": self.plan.costs},
             "simulated": {name: asdict(getattr(outcome, name)) for name in estimates}
             | {name: getattr(outcome, name) for name in totals}
-            | {name: records(getattr(outcome.tables, name)) for name in details},
+            | {name: records(getattr(outcome.tables, name)) for name in details}
+            | {"disruptions": records(outcome.disruptions), "recovery_hours": outcome.recovery_hours},
             "seed": self.seed,
             "replications": self.replications,
             "days": self.days,
@@ -113,8 +114,11 @@ class Run(Simulation):
 
     @property
     def steps(self) -> pd.DataFrame:
-        """The causes worth a reader's time: all but the taxis of a plan that has none."""
-        return self.causes if uses_taxis(self.plan) else self.causes[self.causes["cause"] != "taxis"]
+        """The causes worth a reader's time: not the taxis of a plan, or the disruptions of a case, that has none."""
+        absent = {"taxis": not uses_taxis(self.plan), "disruptions": not self.case.settings.disruptions}
+        return (
+            self.causes[[not absent.get(cause) for cause in self.causes["cause"]]] if len(self.causes) else self.causes
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return (

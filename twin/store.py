@@ -5,20 +5,22 @@ case/         the case, overrides included
 plan.json     the plan
 tables/       the outcome and the causes, as Parquet
 
-A comparison has a numbered folder for each plan, with that plan and its tables, in place of the last two.
+A comparison has a numbered folder for each plan, with that plan and its tables, in place of the last two. A study
+has study.json, its own tables, and a named folder for each plan that it keeps.
 """
 
 import os
+import pkgutil
 import platform
 import re
 import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import MISSING, asdict, dataclass, fields, replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import pandas as pd
 import platformdirs
@@ -36,6 +38,7 @@ from twin.files.findings import did_you_mean
 from twin.files.plans import read_plan, write_plan
 from twin.results import Comparison, Run, Simulation, plan_file
 from twin.studies.inputs import as_model_of
+from twin.study import KINDS, Contents, Study, plan_of
 
 LIBRARIES = ("numpy", "numba", "simpy", "pyomo", "highspy", "pyvrp")
 """Those whose version can change a figure."""
@@ -55,6 +58,8 @@ class Entry:
     on_time: float
     plans: tuple[str, ...] = ()
     """The names of the plans, if it is a comparison. The figures are then those of the first."""
+    kind: str = "run"
+    """The command that made it: run, compare, sweep, stress or harden."""
 
 
 class _Manifest(Record):
@@ -72,6 +77,17 @@ class _Manifest(Record):
 
 
 _SETUP = ("seed", "replications", "days", "warmup", "switched_on", "seconds", "warnings")
+S = TypeVar("S", bound=Study)
+
+
+class _StudyFile(Record):
+    verdict: str
+    options: tuple[str, ...]
+    facts: dict[str, Any]
+    tables: tuple[str, ...]
+    plans: tuple[str, ...]
+    simulations: dict[str, dict[str, Any]]
+    """For each, what the manifest says of a run's."""
 
 
 class Store:
@@ -100,7 +116,7 @@ class Store:
     def save_comparison(
         self, case: Case[Any], plans: dict[str, Simulation], left_out: dict[str, str], warnings: tuple[str, ...]
     ) -> Comparison:
-        manifest = _describe(case, next(iter(plans.values())), tuple(plans))
+        manifest = _describe(case, next(iter(plans.values())), "compare", tuple(plans))
         manifest = manifest.model_copy(update={"left_out": left_out, "warnings": warnings})
         with self._new(manifest, case) as folder:
             for number, (name, result) in enumerate(plans.items(), 1):
@@ -108,6 +124,28 @@ class Store:
                 _write_tables(file.parent, vars(result.outcome.tables))
                 write_plan(result.plan, file)
         return Comparison(case, plans, left_out, warnings, **self._identity(manifest))
+
+    def save_study(self, kind: type[S], case: Case[Any], contents: Contents, listed_as: Simulation) -> S:
+        """`listed_as` gives the figures that a listing shows."""
+        manifest = _describe(case, listed_as, kind.kind).model_copy(update={"warnings": contents.warnings})
+        simulations = contents.simulations
+        described = _StudyFile(
+            verdict=contents.verdict,
+            options=contents.options,
+            facts=contents.facts,
+            tables=tuple(contents.tables),
+            plans=tuple(contents.plans),
+            simulations={name: {key: getattr(its, key) for key in _SETUP} for name, its in simulations.items()},
+        )
+        with self._new(manifest, case) as folder:
+            (folder / "study.json").write_text(described.model_dump_json(indent=1), encoding="utf-8")
+            _write_tables(folder, contents.tables)
+            for name, plan in ({name: its.plan for name, its in simulations.items()} | dict(contents.plans)).items():
+                (folder / name).mkdir()
+                write_plan(plan, plan_of(folder, name))
+            for name, result in simulations.items():
+                _write_tables(folder / name, vars(result.outcome.tables))
+        return kind(case, contents, **self._identity(manifest))
 
     def rescue(self, name: str, plan: Plan) -> Path:
         """Keep the plan of a run that was interrupted."""
@@ -124,12 +162,14 @@ class Store:
                 continue
         return sorted(entries, key=lambda entry: datetime.fromisoformat(entry.created), reverse=True)
 
-    def open(self, run_id: str) -> Run | Comparison:
+    def open(self, run_id: str) -> Run | Comparison | Study:
         if run_id not in (ids := self._ids()):
             hint = did_you_mean(run_id, ids, "`twin runs` lists them.")
             raise InputError(f'There is no run "{run_id}" in {self.folder}.{hint}')
         folder, manifest = self.folder / run_id, self._manifest(run_id)
         case, identity = read_case(folder / "case"), self._identity(manifest)
+        if (kind := manifest.summary.kind) in KINDS:
+            return pkgutil.resolve_name(KINDS[kind])(case, _read_contents(case, folder, manifest), **identity)
         if names := manifest.summary.plans:
             plans = {name: _reopen(case, plan_file(folder, n, name), manifest) for n, name in enumerate(names, 1)}
             return Comparison(case, plans, manifest.left_out, manifest.warnings, **identity)
@@ -158,14 +198,15 @@ class Store:
             manifest = _Manifest.model_validate_json(path.read_bytes())
         except (OSError, ValidationError):
             raise InputError(f"{path}: this run is damaged, or a newer Freight Twin wrote it.") from None
-        summary = replace(manifest.summary, id=run_id)  # a run is named by its folder
+        kind = "compare" if manifest.summary.plans else manifest.summary.kind
+        summary = replace(manifest.summary, id=run_id, kind=kind)  # a run is named by its folder
         return manifest.model_copy(update={"summary": summary})
 
 
-def _describe(case: Case[Any], result: Simulation, plans: tuple[str, ...] = ()) -> _Manifest:
+def _describe(case: Case[Any], result: Simulation, kind: str = "run", plans: tuple[str, ...] = ()) -> _Manifest:
     now, currency = datetime.now().astimezone().isoformat(), case.settings.units.currency
     figures = (result.plan.cost, result.outcome.cost.mean, result.outcome.on_time.mean)
-    entry = Entry(_new_id(case.name), case.name, case.model, now, currency, *figures, plans)
+    entry = Entry(_new_id(case.name), case.name, case.model, now, currency, *figures, plans, kind)
     versions = {"freight-twin": __version__, "python": platform.python_version()}
     versions |= {library: version(library) for library in LIBRARIES}
     return _Manifest(format=1, summary=entry, versions=versions, **{name: getattr(result, name) for name in _SETUP})
@@ -174,8 +215,29 @@ def _describe(case: Case[Any], result: Simulation, plans: tuple[str, ...] = ()) 
 def _reopen(case: Case[Any], file: Path, manifest: _Manifest) -> Simulation:
     """The simulation of the plan in `file`, from the tables beside it."""
     plan = read_plan(file)
-    outcome = Outcome(Tables(**{field.name: _read_table(file.parent, field.name) for field in fields(Tables)}))
+    # A table with a default is one that a run need not have.
+    stored = {path.stem for path in (file.parent / "tables").glob("*.parquet")}
+    names = [field.name for field in fields(Tables) if field.name in stored or field.default_factory is MISSING]
+    outcome = Outcome(Tables(**{name: _read_table(file.parent, name) for name in names}))
     return Simulation(as_model_of(plan, case), plan, outcome, **{name: getattr(manifest, name) for name in _SETUP})
+
+
+def _read_contents(case: Case[Any], folder: Path, manifest: _Manifest) -> Contents:
+    path = folder / "study.json"
+    try:
+        study = _StudyFile.model_validate_json(path.read_bytes())
+        setups = {name: _Manifest.model_validate(dict(manifest) | its) for name, its in study.simulations.items()}
+    except (OSError, ValidationError):
+        raise InputError(f"{path}: this study is damaged, or a newer Freight Twin wrote it.") from None
+    return Contents(
+        study.verdict,
+        study.options,
+        study.facts,
+        tables={name: _read_table(folder, name) for name in study.tables},
+        plans={name: read_plan(plan_of(folder, name)) for name in study.plans},
+        simulations={name: _reopen(case, plan_of(folder, name), setup) for name, setup in setups.items()},
+        warnings=manifest.warnings,
+    )
 
 
 def _new_id(name: str) -> str:
@@ -202,6 +264,6 @@ def runs(folder: str | Path | None = None) -> pd.DataFrame:
     return pd.DataFrame(map(asdict, Store(folder).list()), columns=[field.name for field in fields(Entry)])
 
 
-def load_run(run: str, runs: str | Path | None = None) -> Run | Comparison:
-    """Reopen a stored run or comparison by its id."""
+def load_run(run: str, runs: str | Path | None = None) -> Run | Comparison | Study:
+    """Reopen a stored run, comparison or study by its id."""
     return Store(runs).open(run)
