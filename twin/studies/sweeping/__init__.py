@@ -1,0 +1,1 @@
+"""`twin sweep`: one case under many settings, on the same days."""

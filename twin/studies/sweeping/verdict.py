@@ -1,0 +1,82 @@
+"""What a sweep found, in words."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from twin.differences import total
+from twin.files.findings import listed
+from twin.phrases import figure, percent, period_name
+from twin.results import Simulation
+from twin.studies.sweeping.grid import label
+from twin.studies.sweeping.points import Point
+from twin.studies.sweeping.tables import cheapest
+
+MOST_NAMED = 3
+
+
+def verdict(points: Sequence[Point], tables: Mapping[str, pd.DataFrame]) -> str:
+    main, totals = next(iter(points[0].results)), tables["differences"].query("measure == 'total'")
+    sentences = [*_cheapest(points, tables["margins"].query("measure == 'total'"))]
+    for rival, gaps in totals.groupby("against", sort=False):
+        sentences += _rivalry(main, rival, gaps, tables["break_even"][tables["break_even"]["against"] == rival])
+    if without := [label(point.values) for point in points if not isinstance(point.main, Simulation)]:
+        sentences.append(f"No feasible plan was found at {_some(without)}.")
+    return " ".join(sentences)
+
+
+def break_even(row: Any) -> str:
+    """A row of the table of that name: the value, with its interval if it has one."""
+    if row.low == row.high or row.basis == "planned":
+        return rounded(row.value)
+    low, high = ("beyond the sweep" if math.isnan(end) else rounded(end) for end in (row.low, row.high))
+    return f"{rounded(row.value)} ({low} to {high})"
+
+
+def rounded(value: float) -> str:
+    """Three digits are all that a straight line between two points can support."""
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+
+
+def _cheapest(points: Sequence[Point], margins: pd.DataFrame) -> Iterator[str]:
+    number, best = cheapest(points)
+    money = f"{figure(total(best.outcome))} {best.case.settings.units.currency} a {period_name(best.case)}"
+    figures = f"{money}, with {percent(best.outcome.on_time.mean)} on time"
+    if not margins["mean"].any():
+        where = "every point" if len(margins) == len(points) > 1 else _some(list(margins["label"]))
+        yield f"Simulated cost with penalties is {figures}, at {where}."
+        return
+    yield f"Simulated cost with penalties is lowest at {label(points[number - 1].values)}: {figures}."
+    if close := list(margins.loc[(margins["sign"] == 0) & (margins["point"] != number), "label"]):
+        yield f"The {period_name(best.case)}s simulated cannot tell that from {_some(close)}."
+    if margins["planned"].min() < 0:
+        yield f"Planned cost is lowest at {margins.loc[margins['planned'].idxmin(), 'label']}."
+
+
+def _rivalry(main: str, rival: str, gaps: pd.DataFrame, crossed: pd.DataFrame) -> Iterator[str]:
+    for basis, opening, signs in (
+        ("planned", "As planned", np.sign(gaps["planned"])),
+        ("simulated", "In simulation", gaps["sign"]),
+    ):
+        rows = list(crossed[crossed["basis"] == basis].itertuples())
+        if len(rows) == 1 and not (row := rows[0]).where:
+            at = f"{row.key}={break_even(row)}"
+            yield f"{opening}, {main} and {rival} break even at about {at}; above that, {row.cheaper_above} is cheaper."
+            continue
+        counts = {word: int((signs == sign).sum()) for word, sign in (("cheaper", -1), ("dearer", 1))}
+        if not any(counts.values()):
+            yield f"{opening}, {main} cannot be told from {rival} at any point."
+        elif len(gaps) in counts.values():
+            word = max(counts, key=counts.__getitem__)
+            yield f"{opening}, {main} is {word} than {rival} wherever both have a plan, so there is no break-even."
+        else:
+            tally = listed([f"{word} at {count}" for word, count in counts.items() if count])
+            yield f"{opening}, against {rival}, {main} is {tally} of {len(gaps)} points."
+
+
+def _some(labels: Sequence[str]) -> str:
+    more = [f"{len(labels) - MOST_NAMED} more"] if len(labels) > MOST_NAMED else []
+    return listed([*(f"({its})" if ", " in its else its for its in labels[:MOST_NAMED]), *more])
