@@ -1,0 +1,1 @@
+"""What hurts a plan most, and how much of it the plan takes."""

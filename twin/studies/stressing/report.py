@@ -1,0 +1,70 @@
+"""A stress test, for a terminal or a notebook."""
+
+import math
+from typing import Any
+
+from rich.table import Table
+
+from twin.differences import total
+from twin.phrases import figure, percent, period_name, points
+from twin.plain import table, text
+from twin.reports import Report
+from twin.studies.stressing.result import Stress
+from twin.studies.stressing.wording import target_words
+
+
+def report(result: Stress) -> Report:
+    calm, period = result.unstressed, period_name(result.case)
+    on_time, money = calm.outcome.on_time, f"{figure(total(calm.outcome))} {result.case.settings.units.currency}"
+    yield text(result.case.name, "bold")
+    yield text(
+        f"Unstressed, the plan costs {money} a {period} with penalties, and delivers {percent(on_time.mean)} on time "
+        f"({percent(on_time.low)} to {percent(on_time.high)})."
+    )
+    yield ""
+    yield _threats(result)
+    if (result.breaking_points["status"] != "missed").any():
+        yield ""
+        yield _breaking_points(result)
+    yield ""
+    yield text(result.verdict, "bold")
+    yield from map(text, result.notes)
+    yield text(
+        f"{result.contents.facts['simulations']} simulations of the same {calm.replications} × {calm.days} {period}s, "
+        f"seed {calm.seed}. ± is the 95% interval. All that a closure does is charged to one {period}. "
+        f"Stored as {result.id}.",
+        "dim",
+    )
+
+
+def _threats(result: Stress) -> Table:
+    scale = total(result.unstressed.outcome)
+    rows = [
+        (
+            row.label,
+            f"{figure(row.harm, scale, signed=True)} ± {figure(row.harm_high - row.harm, scale)}",
+            "" if math.isnan(row.unit_cost_change) else f"{round(row.unit_cost_change, 3) + 0.0:+.1%}",
+            f"{points(-row.on_time_loss, signed=True)} ± {points((row.on_time_loss_high - row.on_time_loss_low) / 2)}",
+            "" if row.kind != "hub" else "never" if math.isnan(row.recovery_hours) else f"{row.recovery_hours:.1f} h",
+        )
+        for row in result.threats.itertuples()
+    ]
+    units = result.case.settings.units
+    headers = ["Threat", f"Cost with penalties, {units.currency}", f"per {units.quantity}", "On time, points"]
+    return table([*headers, "Recovers in"], rows)
+
+
+def _breaking_points(result: Stress) -> Table:
+    rows = [(row.finding, _range(row)) for row in result.breaking_points.itertuples()]
+    return table([f"For {target_words(result.target)}, the plan", "Breaks within"], rows)
+
+
+def _range(row: Any) -> str:
+    """Where the breaking point may lie, given the luck of the days simulated."""
+
+    def level(amount: float) -> str:
+        return f"{amount:g} h" if row.unit == "hours" else f"{amount:.0%}"
+
+    if row.low == row.limit:
+        return ""
+    return f"{level(row.low)} or more" if math.isnan(row.high) else f"{level(row.low)} to {level(row.high)}"

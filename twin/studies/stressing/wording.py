@@ -1,0 +1,115 @@
+"""What the searches found, in words."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from models.case import Case
+from models.schema import format_clock
+from sim.outcome import Outcome
+from sim.records import REASONS, Reason
+from twin.phrases import figure, percent, period_name, points
+from twin.studies.stressing.bisection import Search, meets
+from twin.studies.stressing.probes import Probe, failures
+from twin.studies.stressing.threats import Closure, place_name
+
+PARTS = {
+    REASONS[Reason.HELD]: ("the dispatcher's margin at {}", "the dispatcher's margin"),
+    REASONS[Reason.TIGHT]: ("the time allowed from {}", "the time allowed on the slowest routes"),
+    REASONS[Reason.MISSED]: ("the connection at {}", "the slack in connections"),
+    REASONS[Reason.FULL]: ("room on vehicles from {}", "room on vehicles"),
+    REASONS[Reason.STRANDED]: ("room on vehicles from {}", "room on vehicles"),
+    REASONS[Reason.TRAFFIC]: ("the margin for traffic near {}", "the margin for traffic"),
+    REASONS[Reason.PARKING]: ("the margin for parking near {}", "the margin for parking"),
+    REASONS[Reason.DOCK]: ("unloading at {}", "unloading at the hubs"),
+    REASONS[Reason.CREW]: ("{}'s crew", "the crew of several hubs"),
+    REASONS[Reason.FLEET]: ("the fleet at {}", "the fleet"),
+    REASONS[Reason.CLOSED]: ("{}'s closing time", "the hubs' closing time"),
+    REASONS[Reason.OUTAGE]: ("freight held up at {}", "freight with no way round"),
+    REASONS[Reason.DIVERTED]: ("the way round from {}", "the way round"),
+    REASONS[Reason.STORM]: ("the margin for a storm near {}", "the margin for a storm"),
+}
+"""For each reason to be late, the part of the plan that gave: at one place, and everywhere."""
+ONE_PLACE = 0.4
+"""A place is named if it has this share of its reason's growth."""
+
+
+class Part(NamedTuple):
+    words: str
+    reason: str
+    place: str
+    """Empty if no one place stands out."""
+
+
+def weakest_part(case: Case[Any], growth: pd.Series) -> Part | None:
+    if growth.empty:
+        return None
+    reason = growth.groupby("reason").sum().idxmax()
+    by_place = growth[reason]
+    place = by_place.idxmax() if by_place.max() >= ONE_PLACE * by_place.sum() else ""
+    here, everywhere = PARTS.get(reason, ("freight at {}", "freight at several places"))
+    return Part(here.format(place_name(case, place)) if place else everywhere, reason, place)
+
+
+def finding(case: Case[Any], search: Search) -> str:
+    """What the plan does under one threat, to follow "It"."""
+    threat, holds, breaks = search.threat, search.holds_to, search.breaks_at
+    if holds is None:
+        return "misses the target unstressed"
+    since = f" from {format_clock(threat.rush.start)}" if isinstance(threat, Closure) else ""
+    if breaks is None:
+        price = _price(case, search.probes[holds], once=isinstance(threat, Closure))
+        return f"holds even with {threat.words(holds)}{since}, {price}"
+    if search.status == "unsearched":
+        return f"breaks with {threat.words(breaks)}{since}; shorter closures were not tried"
+    words = f"holds to {threat.words(holds)}{since}" if holds else f"breaks already at {threat.words(breaks)}{since}"
+    part = weakest_part(case, search.probes[breaks].growth)
+    # That a closure delays the closed hub's freight is no news.
+    if part is None or (isinstance(threat, Closure) and part.reason == REASONS[Reason.OUTAGE]):
+        return words
+    return f"{words}; {part.words} gives first"
+
+
+def verdict(case: Case[Any], calm: Outcome, searches: Sequence[Search], target: float) -> str:
+    sentences = [_limits(case, searches, target) if meets(calm.on_time.mean, target) else _missed(case, calm, target)]
+    trials = {search.threat: search.probes[search.threat.trial] for search in searches}
+    costliest = max(trials, key=lambda threat: trials[threat].harm.mean)
+    if trials[costliest].harm.low > 0:
+        price = _price(case, trials[costliest], once=isinstance(costliest, Closure))
+        sentences.append(f"The costliest threat is {costliest.words(costliest.trial)}, {price}.")
+    latest = max(trials, key=lambda threat: trials[threat].on_time_loss.mean)
+    if (loss := trials[latest].on_time_loss).low > 0 and loss.mean >= 0.001:
+        sentences.append(f"Punctuality suffers most, by {points(loss.mean)} points, with {latest.words(latest.trial)}.")
+    return " ".join(sentences)
+
+
+def target_words(target: float) -> str:
+    return f"{100 * target:g}% on time"
+
+
+def _limits(case: Case[Any], searches: Sequence[Search], target: float) -> str:
+    broken = sorted((search for search in searches if search.breaks_at), key=lambda search: search.breaks_at or 0)
+    if not broken:
+        return f"Nothing that was tried takes this plan below {target_words(target)}."
+    lasting = [search for search in broken if not isinstance(search.threat, Closure)]
+    closures = [search for search in broken if isinstance(search.threat, Closure)]
+    findings = ". It ".join(finding(case, search) for search in lasting + closures[:1])
+    return f"Against a target of {target_words(target)}, this plan {findings}."
+
+
+def _missed(case: Case[Any], calm: Outcome, target: float) -> str:
+    share, part = calm.on_time.mean, weakest_part(case, failures(calm))
+    why = f" (mostly: {part.reason}{f', at {place_name(case, part.place)}' if part.place else ''})" if part else ""
+    words = f"Even unstressed this plan misses its target of {target_words(target)}, with {percent(share)}{why}."
+    lower = math.floor(share * 20 - 0.5) / 20
+    return words + (f" To see how much more it takes, try --on-time {lower:g}." if lower > 0 else "")
+
+
+def _price(case: Case[Any], probe: Probe, once: bool) -> str:
+    harm = probe.harm
+    if harm.low <= 1e-6 and harm.high >= -1e-6:
+        return "at no clear cost"
+    money = f"{figure(abs(harm.mean))} {case.settings.units.currency} {'more' if harm.mean > 0 else 'less'}"
+    return f"for {money}" if once else f"for {money} a {period_name(case)}"
