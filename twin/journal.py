@@ -37,6 +37,9 @@ class Journal:
     def __contains__(self, key: str) -> bool:
         return key in self._written or self.inherited(key)
 
+    def wrote(self, key: str) -> bool:
+        return key in self._written
+
     def inherited(self, key: str) -> bool:
         return any(key in keys for keys in self._earlier.values())
 

@@ -36,8 +36,7 @@ class Lab:
 
     def __init__(self, effort: Effort, store: Store | None, name: str) -> None:
         self.effort, self._store, self._name = effort, store, name
-        self.found_done: Counter[str] = Counter()
-        """The number of each "plan" and "replication" that an earlier attempt had finished."""
+        self._inherited: dict[str, str] = {}
         self._started = time.monotonic()
         self._warmups: dict[str, int] = {}
         self._label = ""
@@ -63,6 +62,11 @@ class Lab:
             self._note(f"Not all of the finished work could be kept ({self._journal.failure}).")
         elif not finished and self._journal.worth_resuming:
             self._note("The finished work is kept: the same command carries on from here.")
+
+    @property
+    def found_done(self) -> Counter[str]:
+        """The number of each "plan" and "replication" that an earlier attempt had finished."""
+        return Counter(what for key, what in self._inherited.items() if not self._journal.wrote(key))
 
     def plan(
         self,
@@ -233,9 +237,9 @@ class Lab:
 
     def _claim(self, what: str, keys: list[str]) -> None:
         if done := self._journal.claim(keys):
-            if not self.found_done:
+            if not self._inherited:
                 self._note(f"Carrying on from an unfinished {self._name}.")
-            self.found_done[what] += len(done)
+            self._inherited |= dict.fromkeys(done, what)
 
     def _progress(self, label: str, total: int) -> AbstractContextManager[Callable[..., None]]:
         again = label == self._label

@@ -1,5 +1,6 @@
 """Runs jobs on the workers of a Dask scheduler."""
 
+import logging
 import queue
 import time
 from collections.abc import Iterator
@@ -23,6 +24,8 @@ class Cluster:
             import distributed
         except ImportError:
             raise WorkerError('scheduler: this needs Dask. Install it: pip install "freight-twin[dask]"') from None
+        # Dask logs a traceback for a lost connection, which is reported here in a sentence.
+        logging.getLogger("distributed.client").addFilter(_has_no_traceback)
         self._address, self._killed = address, distributed.KilledWorker
         self._vetted: set[str] = set()
         try:
@@ -115,6 +118,10 @@ class Cluster:
 
     def _error(self, problem: str) -> WorkerError:
         return WorkerError(f"scheduler {self._address}: {problem}")
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 def _hold(subject: Subject) -> Subject:
