@@ -93,12 +93,14 @@ def _lane(case: IntermodalCase, lane: Service, hubs: list[str], at: float) -> Se
             tariff += (Charge(component="handling", per="unit", rate=_handling(case, end, ACCESS)),)
     else:
         return lane
-    leaves = Timetable(at=(at,), vehicles=count or None, spot_from=_spot_from(case, price, capacity), binding=False)
+    chosen = lane.leaves.spot_from if isinstance(lane.leaves, Timetable) else None
+    spot_from = _spot_from(case, price, capacity) if chosen is None else chosen
+    leaves = Timetable(at=(at,), vehicles=count or None, spot_from=spot_from, binding=False)
     return Service(id=lane.id, vehicle=lane.vehicle, stops=lane.stops, leaves=leaves, tariff=tariff)
 
 
 def _spot_from(case: IntermodalCase, price: float, capacity: float) -> float:
-    """The load whose late penalty pays for a spot vehicle.
+    """Unless the plan has chosen one: the load whose late penalty pays for a spot vehicle.
 
     A nearly full one is hired even if it does not pay: a fleet bought for the average day could never clear a backlog.
     """

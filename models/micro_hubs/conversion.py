@@ -36,7 +36,7 @@ def to_plan(offer: Offer, rooms: Sequence[Room], crews: Sequence[int | None]) ->
 
 
 def restate(case: MicroHubsCase, plan: Plan) -> Plan:
-    """The plan's leases, allocation, trucks, crews and dispatch, with every fact and price from this case."""
+    """The plan's leases, allocation, trucks, crews and operating rules, with every fact and price from this case."""
     places = {*plan.hubs, *(stop for service in plan.services for stop in service.stops)}
     if unknown := sorted(places - case.index.keys()):
         raise InputError(*(f'The plan uses node "{node}", which is not in nodes.csv.' for node in unknown))
@@ -54,16 +54,17 @@ def _room_of(offer: Offer, plan: Plan, facility: Facility) -> Room:
     for routing in plan.routings:
         for chain in routing.chains[:1]:
             riders.setdefault(chain.services[-1] if chain.services else "", set()).add(routing.destination)
-    trucks, trips = 0, []
+    trucks, spot_from, trips = 0, 0.0, []
     for service in plan.services:
         if service.vehicle == "truck" and service.stops[1] == hub and isinstance(service.leaves, Timetable):
             trucks += service.leaves.vehicles or 0
+            spot_from = service.leaves.spot_from or 0.0
         elif service.stops[0] == hub and service.id in riders:
             way: Way = next((way for way in offer.ways if way == service.vehicle), "cart")
             customers = tuple(index[stop] for stop in service.stops[1:] if stop in riders[service.id])
             trips += [Trip(way, (j,)) for j in customers] if service.vehicle == "locker" else [Trip(way, customers)]
     start = facility.open[0] if facility.open else offer.parameters.slot_starts[0]
-    return Room(offer.lease(index[hub], start), trucks, tuple(trips))
+    return Room(offer.lease(index[hub], start), trucks, tuple(trips), spot_from)
 
 
 def _vehicles(offer: Offer) -> Iterator[Vehicle]:
@@ -121,7 +122,7 @@ def _trucks(offer: Offer, room: Room) -> Service:
             at=(lease.start - lease.hours_out,),
             vehicles=room.trucks or None,
             limit=_capacity(offer, room),
-            spot_from=0.0,
+            spot_from=room.spot_from,
         ),
         tariff=(
             Charge(component="trucks", per="trip", rate=truck.fixed),

@@ -46,6 +46,8 @@ class Room:
     lease: Lease
     trucks: int
     trips: tuple[Trip, ...]
+    spot_from: float = 0.0
+    """The least overflow for which an extra truck is hired."""
 
 
 class Offer:
