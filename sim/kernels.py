@@ -285,7 +285,7 @@ def admit(
 
     Returns that moment, how many queues were written to `woken`, and when the next freight is ready.
     """
-    steps, queues, _, _ = chart
+    steps, queues, times, _ = chart
     calendar = queues[-1]
     count = 0
     while calendar.head != NONE and rows[calendar.head].key <= min(until, NEVER):
@@ -301,8 +301,10 @@ def admit(
         queue = queues[q]
         opens = _blocked_until(row, steps[row.step])
         if opens > now:
-            _blame(row, opens - now, Reason.OUTAGE.value, _index(queue.node))
-            row.incident, row.held, row.ready, row.leave_by = steps[row.step].incident, True, opens, np.nan
+            if queue.times_to == queue.times_from or _departure(times, queue, now - 2 * SLACK, _index(1)) < opens:
+                _blame(row, opens - now, Reason.OUTAGE.value, _index(queue.node))  # else it misses no departure
+                row.incident, row.held = steps[row.step].incident, True
+            row.ready, row.leave_by = opens, np.nan
             tally[row.day, q].expected += 1
             _push(rows, calendar, r, opens)
             continue
@@ -443,6 +445,7 @@ def give_up(rows: Records, steps: Records, queues: Records, q: int, now: float, 
     """Send the freight that must leave by `until` to its backup, where it keeps its `leave_by`."""
     while queues[q].head != NONE and rows[queues[q].head].leave_by <= until:
         r = _pop(rows, queues[q])
+        queues[q].displaced = max(queues[q].displaced - rows[r].quantity, 0.0)
         rows[r].step = steps[rows[r].step].backup
         _push(rows, queues[-1], r, now)
 
@@ -511,5 +514,6 @@ def top_up(rows: Records, chart: Chart, caution: float, q: int, now: float, capa
         if best == NONE or queues[q].load + rows[queues[best].head].quantity > capacity + SLACK:
             return
         r = _pop(rows, queues[best])
+        queues[best].displaced = max(queues[best].displaced - rows[r].quantity, 0.0)
         rows[r].step = best_step
         _push(rows, queues[q], r, rows[r].leave_by)

@@ -17,23 +17,33 @@ if TYPE_CHECKING:
     from twin.results import Check, Comparison, Run, Simulation
     from twin.store import load_run, runs
     from twin.studies.comparing import compare
+    from twin.studies.hardening.result import Hardening
+    from twin.studies.hardening.running import harden
     from twin.studies.inputs import check, load, load_plan, save_plan
     from twin.studies.planning import plan
     from twin.studies.running import run
     from twin.studies.simulation import simulate
+    from twin.studies.stressing.result import Stress
+    from twin.studies.stressing.running import stress
+    from twin.studies.sweeping.result import Sweep
+    from twin.studies.sweeping.running import sweep
 
 __version__ = "0.1.0"
 __all__ = [
     "Case",
     "Check",
     "Comparison",
+    "Hardening",
     "InfeasibleError",
     "InputError",
     "Plan",
     "Run",
     "Simulation",
+    "Stress",
+    "Sweep",
     "check",
     "compare",
+    "harden",
     "load",
     "load_plan",
     "load_run",
@@ -42,6 +52,8 @@ __all__ = [
     "runs",
     "save_plan",
     "simulate",
+    "stress",
+    "sweep",
 ]
 
 # Imported on first use, so that `twin --help` does not wait for pandas and numba.
@@ -56,6 +68,12 @@ _HOMES = {
     "twin.studies.planning": ["plan"],
     "twin.studies.running": ["run"],
     "twin.studies.simulation": ["simulate"],
+    "twin.studies.hardening.result": ["Hardening"],
+    "twin.studies.hardening.running": ["harden"],
+    "twin.studies.stressing.result": ["Stress"],
+    "twin.studies.stressing.running": ["stress"],
+    "twin.studies.sweeping.result": ["Sweep"],
+    "twin.studies.sweeping.running": ["sweep"],
 }
 
 

@@ -75,9 +75,10 @@ def verdict(result: Simulation) -> str:
 
 def aftermath(result: Simulation) -> Iterator[str]:
     """A sentence for each disruption that struck."""
+    unit = result.case.settings.units.quantity
     for each in result.outcome.disruptions.itertuples():
         times = "once" if each.times == 1 else f"{each.times:,} times"
-        harm = f"{figure(each.affected)} {result.case.settings.units.quantity}, {figure(each.late, each.affected)} of it late"
+        harm = f"{figure(each.affected)} {unit}, {figure(each.late, each.affected)} of it late"
         if math.isnan(each.recovery_hours):
             recovery = "some was never delivered"
         else:

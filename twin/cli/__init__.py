@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import twin
-from twin.cli import imports, studies, views
+from twin.cli import imports, stress, studies, sweep, views
 
 app = typer.Typer(
     name="twin",
@@ -20,6 +20,8 @@ for command in (
     views.demo,
     studies.run,
     studies.compare,
+    sweep.sweep,
+    stress.stress,
     studies.check,
     studies.plan,
     studies.simulate,
