@@ -1,0 +1,1 @@
+"""`twin harden`: the simulation corrects the optimiser."""

@@ -1,0 +1,147 @@
+"""How much work a search may do.
+
+Work is counted in the seconds that it would take one ordinary core, reckoned from the size of the case and never
+from the clock. A seed therefore repeats its search, on any number of workers. Only a time limit brings in the clock.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Self
+
+from models.case import Case
+from twin.results import Simulation
+
+DAYS = 5
+"""More than a plain simulation has: each replication pays for a warm-up, and a backlog needs days to show."""
+
+A_SHIPMENT, A_TRIP, A_DAY, A_ROUTING, A_SUMMARY, A_SITE_AND_NODE = 2.2e-6, 5e-5, 1e-3, 8e-5, 0.03, 4e-3
+"""The work of each thing."""
+LEAST_WORK, MOST_WORK = 70.0, 850.0
+DAYS_OF_WORK, PLANS_OF_WORK, FEWEST_REPLICATIONS_OF_WORK = 550, 8, 60
+
+SHARE_FOR_JUDGEMENT = 0.2
+JUDGED_USUALLY, JUDGED_IN_HASTE, JUDGED_AT_MOST = 10, 3, 100
+SHARE_FOR_NOMINAL, LONGEST_NOMINAL_SECONDS = 0.15, 60.0
+SHARE_OF_LIMIT, START_UP_SECONDS = 0.95, 1.5
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The work of each step, for one case."""
+
+    day: float
+    replication: float
+    reading: float
+    """To go once through a plan: to check it, to set up its simulation, or to sum that up."""
+    plan: float
+
+    @classmethod
+    def of(cls, nominal: Simulation) -> Self:
+        case, plan = nominal.case, nominal.plan
+        day = _freight_work(case) + A_TRIP * float(nominal.outcome.tables.vehicles["trips"].sum())
+        return cls(
+            day=day,
+            replication=day * (nominal.warmup + nominal.days + 0.5),  # it drains, too
+            reading=A_SUMMARY + A_ROUTING * len(plan.routings),
+            plan=min(max(A_SITE_AND_NODE * len(case.ids) * len(case.candidates), 2.0), 40.0) if plan.model else 0.0,
+        )
+
+
+class Allowance:
+    """A count of work, of which a part is kept for the judgement."""
+
+    def __init__(self, prices: Prices, judged: int | None) -> None:
+        """`judged` is the number of replications for the judgement, if the user chose it."""
+        self.prices, self._chosen, self._spent = prices, judged, 0.0
+        sized = min(max(DAYS_OF_WORK * prices.day + PLANS_OF_WORK * prices.plan, LEAST_WORK), MOST_WORK)
+        self._total = max(sized, FEWEST_REPLICATIONS_OF_WORK * prices.replication)
+
+    @property
+    def left(self) -> float:
+        """For the search. The nominal plan is paid for even if it was given, so that `--plan` repeats a study."""
+        return (1 - SHARE_FOR_JUDGEMENT) * self._total - 2 * self.prices.plan - self._spent
+
+    @property
+    def judged(self) -> int:
+        """The replications that the judgement should have."""
+        return self._chosen or max(JUDGED_USUALLY, self._pairs_in(SHARE_FOR_JUDGEMENT * self._total))
+
+    @property
+    def plan_seconds(self) -> float | None:
+        """The time limit of one solve."""
+        return None
+
+    def can_judge(self, plans: int) -> float:
+        """How many more replications of so many plans there is time for."""
+        return math.inf
+
+    @contextmanager
+    def spending(self, work: float, paced: bool = True) -> Iterator[None]:
+        """Work that is not `paced` says nothing about the speed of simulation."""
+        self._spent += work
+        yield
+
+    def _pairs_in(self, work: float) -> int:
+        return min(int(work / (2 * self.prices.replication)), JUDGED_AT_MOST)
+
+
+class TimedAllowance(Allowance):
+    """The work that fits in a time limit, at the pace of the latest simulations."""
+
+    def __init__(self, prices: Prices, judged: int | None, limit: float, started: float) -> None:
+        super().__init__(prices, judged)
+        self._limit, self._deadline = limit, started + SHARE_OF_LIMIT * limit - START_UP_SECONDS
+        self._seconds = self._work = prices.replication
+
+    @property
+    def left(self) -> float:
+        pairs = max(self.judged, JUDGED_IN_HASTE)
+        kept = 2 * (pairs * self.prices.replication + 4 * self.prices.reading)
+        return self._work_to_deadline - kept
+
+    @property
+    def judged(self) -> int:
+        whole = self._limit / self._pace
+        if self._chosen:
+            return min(self._chosen, max(JUDGED_IN_HASTE, int(whole / 2 / (2 * self.prices.replication))))
+        return max(JUDGED_IN_HASTE, self._pairs_in(SHARE_FOR_JUDGEMENT * whole))
+
+    @property
+    def plan_seconds(self) -> float:
+        return min(self.prices.plan, self._limit / 15)
+
+    def can_judge(self, plans: int) -> float:
+        return max(0.0, self._work_to_deadline / plans - 2 * self.prices.reading) // self.prices.replication
+
+    @contextmanager
+    def spending(self, work: float, paced: bool = True) -> Iterator[None]:
+        started = time.monotonic()
+        yield
+        if paced:  # The past fades, since workers take a while to start and a machine's load changes.
+            self._seconds = self._seconds / 2 + time.monotonic() - started
+            self._work = self._work / 2 + work
+
+    @property
+    def _pace(self) -> float:
+        return self._seconds / self._work
+
+    @property
+    def _work_to_deadline(self) -> float:
+        return (self._deadline - time.monotonic()) / self._pace
+
+
+def nominal_seconds(limit: float | None) -> float | None:
+    return limit and min(SHARE_FOR_NOMINAL * limit, LONGEST_NOMINAL_SECONDS)
+
+
+def days_within(case: Case[Any], limit: float | None) -> int:
+    """The days of a replication: fewer where a time limit would hold only a handful of the usual ones."""
+    return DAYS if limit is None else min(max(int(limit / (80 * _freight_work(case))), 1), DAYS)
+
+
+def _freight_work(case: Case[Any]) -> float:
+    shipments = case.demand.sum() * case.settings.uncertainty.demand_scale / case.shipment_size
+    return A_DAY + A_SHIPMENT * float(shipments)
