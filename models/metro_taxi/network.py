@@ -52,6 +52,11 @@ class Network(NamedTuple):
         return np.divide(self.access_cost(total), total, out=self.truck.copy(), where=total > 0)
 
 
+def by_role(matrix: Floats, hubs: Ints) -> Floats:
+    """A matrix over the case's nodes as an array over these hubs' access links."""
+    return np.ascontiguousarray([matrix.T[hubs], matrix[hubs]])
+
+
 def network_of(offer: Offer) -> Network:
     """The hubs that are forced open come first. If they are all that may open, there are no others."""
     case = offer.case
@@ -59,12 +64,9 @@ def network_of(offer: Offer) -> Network:
     if len(nodes) < case.parameters.hubs:
         nodes = np.concatenate([nodes, np.setdiff1d(case.candidates, nodes)])
 
-    def by_role(matrix: Floats) -> Floats:
-        return np.ascontiguousarray([matrix.T[nodes], matrix[nodes]])
-
     total = np.array([case.demand.sum(axis=1), case.demand.sum(axis=0)])
-    taxi, truck = by_role(offer.taxi_rate), by_role(offer.truck_fare / case.parameters.truck.capacity)
-    allowance = np.where(taxi < truck, np.minimum(by_role(offer.allowance), total[:, None]), 0.0)
+    taxi, truck = by_role(offer.taxi_rate, nodes), by_role(offer.truck_fare / case.parameters.truck.capacity, nodes)
+    allowance = np.where(taxi < truck, np.minimum(by_role(offer.allowance, nodes), total[:, None]), 0.0)
     return Network(
         nodes=nodes,
         hub_cost=offer.hub_cost[nodes],
