@@ -119,7 +119,7 @@ def test_without_deadlines_it_says_what_each_limit_costs():
     assert set(result.breaking_points["status"]) == {"holds"}
     demand = point(result, "demand")
     assert demand["harm"] == pytest.approx(2 * 40 * 100, rel=0.05)  # forty more trucks on each lane
-    assert demand["finding"] == f"holds even with +100% demand, for {demand['harm']:,.0f} USD more a day"
+    assert demand["finding"].startswith(f"holds even with +100% demand, for {demand['harm']:,.0f} USD more a day")
     assert "no deadlines" in result.notes[0]
 
 

@@ -29,10 +29,10 @@ def report(result: Stress) -> Report:
     yield ""
     yield text(result.verdict, "bold")
     yield from map(text, result.notes)
+    closures = f" All that a closure does is charged to one {period}." if any(result.threats["kind"] == "hub") else ""
     yield text(
         f"{result.contents.facts['simulations']} simulations of the same {calm.replications} × {calm.days} {period}s, "
-        f"seed {calm.seed}. ± is the 95% interval. All that a closure does is charged to one {period}. "
-        f"Stored as {result.id}.",
+        f"seed {calm.seed}. ± is the 95% interval.{closures} Stored as {result.id}.",
         "dim",
     )
 
@@ -56,7 +56,7 @@ def _threats(result: Stress) -> Table:
 
 def _breaking_points(result: Stress) -> Table:
     rows = [(row.finding, _range(row)) for row in result.breaking_points.itertuples()]
-    return table([f"For {target_words(result.target)}, the plan", "Breaks within"], rows)
+    return table([f"For {target_words(result.target)}, the plan", "Allowing for chance"], rows)
 
 
 def _range(row: Any) -> str:
@@ -67,4 +67,6 @@ def _range(row: Any) -> str:
 
     if row.low == row.limit:
         return ""
-    return f"{level(row.low)} or more" if math.isnan(row.high) else f"{level(row.low)} to {level(row.high)}"
+    if math.isnan(row.high):
+        return f"{level(row.low)} or more" if row.low else "cannot tell"
+    return f"{level(row.low)} to {level(row.high)}"

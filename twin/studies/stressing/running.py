@@ -14,7 +14,7 @@ from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, check, load, require_at_least
 from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
-from twin.studies.stressing.bisection import Search
+from twin.studies.stressing.bisection import Search, meets
 from twin.studies.stressing.probes import Probe
 from twin.studies.stressing.result import Stress
 from twin.studies.stressing.tables import tabulate
@@ -88,7 +88,7 @@ def stress(
             facts={
                 "target": target,
                 "simulations": 1 + sum(len(search.probes) - 1 for search in searches),
-                "notes": _notes(calm, searches, asked_days=days),
+                "notes": _notes(calm, searches, target, asked_days=days),
             },
             tables=tabulate(checked.case, searches),
             simulations={"plan": calm},
@@ -134,9 +134,13 @@ def _options(calm: Simulation, target: float, hubs: int | None) -> tuple[str, ..
     return tuple(word for name, value in options.items() if value is not None for word in (f"--{name}", str(value)))
 
 
-def _notes(calm: Simulation, searches: list[Search], asked_days: int | None) -> list[str]:
+def _notes(calm: Simulation, searches: list[Search], target: float, asked_days: int | None) -> list[str]:
     plan, notes = calm.plan, []
+    if meets(calm.outcome.on_time.low, target) != meets(calm.outcome.on_time.high, target):
+        notes.append("These days cannot tell for sure whether it meets the target unstressed; add --replications.")
     closed = sum(isinstance(search.threat, Closure) for search in searches)
+    if closed and calm.replications == 1:
+        notes.append("With one replication each closure is seen once, and its interval says little.")
     if closed < len(plan.hubs):
         notes.append(f"Of {len(plan.hubs)} hubs, the {closed} busiest were closed; --hubs {len(plan.hubs)} tries all.")
     if left := sum(search.status == "unsearched" for search in searches):

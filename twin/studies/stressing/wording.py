@@ -10,10 +10,10 @@ from models.case import Case
 from models.schema import format_clock
 from sim.outcome import Outcome
 from sim.records import REASONS, Reason
-from twin.phrases import figure, percent, period_name, points
+from twin.phrases import figure, percent, period_name
 from twin.studies.stressing.bisection import Search, meets
 from twin.studies.stressing.probes import Probe, failures
-from twin.studies.stressing.threats import Closure, place_name
+from twin.studies.stressing.threats import Closure, Demand, Threat, place_name
 
 PARTS = {
     REASONS[Reason.HELD]: ("the dispatcher's margin at {}", "the dispatcher's margin"),
@@ -32,6 +32,7 @@ PARTS = {
     REASONS[Reason.STORM]: ("the margin for a storm near {}", "the margin for a storm"),
 }
 """For each reason to be late, the part of the plan that gave: at one place, and everywhere."""
+LEAST_MONEY = 0.005
 ONE_PLACE = 0.4
 """A place is named if it has this share of its reason's growth."""
 
@@ -59,8 +60,10 @@ def finding(case: Case[Any], search: Search) -> str:
     if holds is None:
         return "misses the target unstressed"
     since = f" from {format_clock(threat.rush.start)}" if isinstance(threat, Closure) else ""
+    if breaks is None and isinstance(threat, Closure) and not threat.rush.quantity:
+        return f"holds even with {threat.words(holds)}: it routes no freight through there"
     if breaks is None:
-        price = _price(case, search.probes[holds], once=isinstance(threat, Closure))
+        price = _price(case, threat, search.probes[holds])
         return f"holds even with {threat.words(holds)}{since}, {price}"
     if search.status == "unsearched":
         return f"breaks with {threat.words(breaks)}{since}; shorter closures were not tried"
@@ -76,12 +79,13 @@ def verdict(case: Case[Any], calm: Outcome, searches: Sequence[Search], target: 
     sentences = [_limits(case, searches, target) if meets(calm.on_time.mean, target) else _missed(case, calm, target)]
     trials = {search.threat: search.probes[search.threat.trial] for search in searches}
     costliest = max(trials, key=lambda threat: trials[threat].harm.mean)
-    if trials[costliest].harm.low > 0:
-        price = _price(case, trials[costliest], once=isinstance(costliest, Closure))
+    if costly := trials[costliest].harm.mean >= LEAST_MONEY:
+        price = _price(case, costliest, trials[costliest])
         sentences.append(f"The costliest threat is {costliest.words(costliest.trial)}, {price}.")
     latest = max(trials, key=lambda threat: trials[threat].on_time_loss.mean)
     if (loss := trials[latest].on_time_loss).low > 0 and loss.mean >= 0.001:
-        sentences.append(f"Punctuality suffers most, by {points(loss.mean)} points, with {latest.words(latest.trial)}.")
+        subject = "That also" if costly and latest == costliest else f"Of all threats, {latest.words(latest.trial)}"
+        sentences.append(f"{subject} hurts punctuality most, by {100 * loss.mean:.1f} points.")
     return " ".join(sentences)
 
 
@@ -107,9 +111,12 @@ def _missed(case: Case[Any], calm: Outcome, target: float) -> str:
     return words + (f" To see how much more it takes, try --on-time {lower:g}." if lower > 0 else "")
 
 
-def _price(case: Case[Any], probe: Probe, once: bool) -> str:
+def _price(case: Case[Any], threat: Threat, probe: Probe) -> str:
     harm = probe.harm
-    if harm.low <= 1e-6 and harm.high >= -1e-6:
-        return "at no clear cost"
+    if abs(harm.mean) < LEAST_MONEY:
+        return "at no cost"
     money = f"{figure(abs(harm.mean))} {case.settings.units.currency} {'more' if harm.mean > 0 else 'less'}"
-    return f"for {money}" if once else f"for {money} a {period_name(case)}"
+    words = f"for {money}" if isinstance(threat, Closure) else f"for {money} a {period_name(case)}"
+    if isinstance(threat, Demand) and abs(probe.unit_cost_change) >= 0.005:  # more freight is no waste in itself
+        words += f" ({probe.unit_cost_change:+.0%} per {case.settings.units.quantity})"
+    return f"{words}, which may be chance" if harm.low <= 0 <= harm.high else words
