@@ -51,7 +51,7 @@ def point(result, threat):
 
 @pytest.fixture(scope="module")
 def city(tmp_path_factory):
-    return twin.stress(CITY, hubs=1, seed=3, runs=tmp_path_factory.mktemp("runs"), **SMALL)
+    return twin.stress(CITY, hubs=0, seed=3, runs=tmp_path_factory.mktemp("runs"), **SMALL)
 
 
 @pytest.mark.parametrize("scale", [1.0, 1.2])
@@ -152,14 +152,15 @@ def test_harm_is_the_difference_of_separate_simulations(city, threat, key, value
     assert city.threats["harm"].round(6).is_monotonic_decreasing
 
 
-def test_it_reopens_and_its_command_repeats_it(city):
-    reopened = twin.load_run(city.id, city.folder.parent)
-    assert (reopened.to_dict(), repr(reopened)) == (city.to_dict(), repr(city))
-    pd.testing.assert_frame_equal(reopened.probes, city.probes)
-    answer = CliRunner().invoke(app, [*shlex.split(city.command)[1:], "--workers", "1", "--json"])
+def test_it_reopens_and_its_command_repeats_it():
+    first = twin.stress(*relay(), on_time="90%", hubs=1, seed=5, **SMALL)
+    reopened = twin.load_run(first.id)
+    assert (reopened.to_dict(), repr(reopened)) == (first.to_dict(), repr(first))
+    pd.testing.assert_frame_equal(reopened.probes, first.probes)
+    answer = CliRunner().invoke(app, [*shlex.split(first.command)[1:], "--workers", "1", "--json"])
     again = json.loads(answer.stdout)
     assert [again[key] for key in ("threats", "breaking_points")] == [
-        city.to_dict()[key] for key in ("threats", "breaking_points")
+        first.to_dict()[key] for key in ("threats", "breaking_points")
     ]
 
 
