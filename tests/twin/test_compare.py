@@ -27,7 +27,7 @@ def stored(tmp_path_factory):
 
 @pytest.fixture
 def no_planning(monkeypatch):
-    monkeypatch.setattr(comparing, "optimise", lambda *_, **__: pytest.fail("It planned before it validated."))
+    monkeypatch.setattr(comparing.Lab, "plan_here", lambda *_, **__: pytest.fail("It planned before it validated."))
 
 
 def answer(*words, status=0):

@@ -196,6 +196,8 @@ def interruptible(output: Output, case: "twin.Case[Any]") -> Iterator[None]:
         yield
     except InterruptedRun as stop:
         show_plan(output, case, stop.plan)
+        if stop.plan.stopped != "interrupt":  # the journal has it too, so the command needs nothing added
+            output.fail(INTERRUPTED, f"Interrupted. The plan is in {stop.path}")
         output.fail(INTERRUPTED, f"Interrupted. To go on with this plan, add: --plan {shlex.quote(str(stop.path))}")
 
 

@@ -1,10 +1,11 @@
 """Runs jobs on the workers of a Dask scheduler."""
 
+import asyncio
 import logging
 import queue
 import time
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
 from twin.fingerprints import edition
@@ -29,11 +30,15 @@ class Cluster:
         self._address, self._killed = address, distributed.KilledWorker
         self._vetted: set[str] = set()
         try:
+            with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
+                thread.submit(asyncio.run, asyncio.wait_for(_knock(address), CONNECT_SECONDS)).result()
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except OSError:
-            raise self._error("nobody answers there. Start a scheduler with `dask scheduler`.") from None
-        except (ValueError, TypeError, RuntimeError) as error:
-            raise self._error(f"this address cannot be used ({error}). Give one like tcp://127.0.0.1:8786.") from None
+            raise self._error("no Dask scheduler answers there. Start one with `dask scheduler`.") from None
+        except ValueError:
+            raise self._error("this is not an address. Give one like tcp://127.0.0.1:8786.") from None
+        except (TypeError, RuntimeError) as error:  # such as TLS without its certificates
+            raise self._error(f"Dask cannot connect ({error}).") from None
         try:
             self._threads = self._muster()
         except BaseException:
@@ -118,6 +123,24 @@ class Cluster:
 
     def _error(self, problem: str) -> WorkerError:
         return WorkerError(f"scheduler {self._address}: {problem}")
+
+
+async def _knock(address: str) -> None:
+    """A client left to find out by itself hangs on a malformed address, and on a server that is not a scheduler."""
+    from distributed import Security, rpc
+    from distributed.comm import get_address_host_port
+
+    host, port = get_address_host_port(address)
+    if not host or not 0 < port < 2**16:
+        raise ValueError(address)
+    credentials = Security().get_connection_args("client")
+    try:
+        async with rpc(address, connection_args=credentials) as server:
+            kind = (await server.identity())["type"]
+    except (ValueError, MemoryError):  # another protocol's answer, read as a message's length
+        kind = None
+    if kind != "Scheduler":
+        raise ConnectionError(address)
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:

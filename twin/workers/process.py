@@ -73,6 +73,7 @@ def _serve(pipe: Connection) -> None:
         os._exit(0)  # the pipe closes however the parent ends
 
     threading.Thread(target=listen, daemon=True).start()
+    answer: tuple[Any, Exception | None]
     while True:
         try:
             answer = pickle.loads(inbox.get())(), None

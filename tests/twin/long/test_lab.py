@@ -59,13 +59,13 @@ def test_a_case_keeps_its_warmup_so_that_calls_pair_up():
 
 
 def test_plans_come_back_in_order_with_the_reason_for_any_that_is_missing(store):
-    cases = [twin.load(CASES / "micro-hubs", changes) for changes in ({}, {"demand_factor": 1000}, {})]
-    with interrupted(store, workers=2) as lab:
-        first = lab.plan(cases, "exact")
-    assert first[0].cost == pytest.approx(twin.plan(cases[0], method="exact").cost)
+    cases = [twin.load(CASES / name, {"demand_factor": 1000}) for name in ("hub-median", "micro-hubs", "hub-median")]
+    with interrupted(store) as lab:
+        first = lab.plan(cases, "search")
+    assert first[0].cost == twin.plan(cases[0], method="search").cost
     assert isinstance(first[1], twin.InfeasibleError)
     with Lab(effort(), store, "sweep") as lab:
-        again = lab.plan(cases, "exact")
+        again = lab.plan(cases, "search")
     assert (again[0], str(again[1]), again[2]) == (first[0], str(first[1]), first[0])  # to the seconds that it took
     assert lab.found_done == {"plan": 2}
 

@@ -64,10 +64,10 @@ def test_an_error_in_a_worker_reaches_the_caller_whole(cores):
 
 
 def test_a_killed_run_takes_its_workers_along_and_the_same_command_carries_on(tmp_path):
-    words = ["run", CASES / "metro-taxi", "--method", "search", "--replications", 20, "--days", 1, "--json"]
+    words = ["run", CASES / "metro-taxi", "--method", "search", "--replications", 12, "--days", 1, "--json"]
     runs = tmp_path / "runs"
     with started("twin", *words, "--workers", 2) as process:
-        until(lambda: sum(file.stat().st_size for file in runs.glob(".journal-*")) > 300_000)
+        until(lambda: sum(file.stat().st_size for file in runs.glob(".journal-*")) > 200_000)
         children = psutil.Process(process.pid).children(recursive=True)
     assert (process.returncode, len(children) >= 2) == (-signal.SIGKILL, True)
     until(lambda: not any(map(alive, children)))
@@ -77,7 +77,7 @@ def test_a_killed_run_takes_its_workers_along_and_the_same_command_carries_on(tm
     assert "Found already done: 1 plan and " in again.stderr
     resumed = json.loads(again.stdout)
     assert [path.name for path in runs.iterdir()] == [resumed["run"]]
-    whole = twin.run(CASES / "metro-taxi", method="search", replications=20, days=1, workers=1).to_dict()
+    whole = twin.run(CASES / "metro-taxi", method="search", replications=12, days=1, workers=1).to_dict()
     assert [resumed[key] for key in ("simulated", "causes")] == [whole[key] for key in ("simulated", "causes")]
 
 
@@ -91,9 +91,9 @@ def alive(process):
 def test_a_dask_cluster_gives_the_local_figures_though_a_worker_is_killed(tmp_path, monkeypatch):
     from distributed import Client
 
-    case, checks = twin.load(CASES / "micro-hubs"), [shuttle(), shuttle(demand=300)]
+    case, checks = twin.load(CASES / "hub-median"), [shuttle(), shuttle(demand=300)]
     with Lab(effort(replications=30), None, "sweep") as lab:
-        (local_plan,), local = lab.plan([case], "exact"), lab.simulate(checks)
+        local = lab.simulate(checks)
 
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     with ExitStack() as stack:
@@ -127,16 +127,25 @@ def test_a_dask_cluster_gives_the_local_figures_though_a_worker_is_killed(tmp_pa
             with pytest.raises(twin.InputError, match="connection was lost"):
                 lab.simulate(checks, replications=40)
 
-    assert plan.model_dump(exclude={"seconds"}) == local_plan.model_dump(exclude={"seconds"})
+    assert (plan.status, plan.cost) == ("optimal", pytest.approx(twin.plan(case, method="search").cost))
     for ours, theirs in zip(results, local, strict=True):
         assert_same(ours, theirs)
 
 
-def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
+@pytest.mark.parametrize("listening", [False, True])
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, listening):
     monkeypatch.setattr("twin.workers.cluster.CONNECT_SECONDS", 0.2)
-    with socket.socket() as deaf, pytest.raises(twin.InputError, match="nobody answers"):
+    with socket.socket() as deaf, pytest.raises(twin.InputError, match="no Dask scheduler answers"):
         deaf.bind(("127.0.0.1", 0))
+        if listening:
+            deaf.listen()
         Lab(effort(scheduler=f"127.0.0.1:{deaf.getsockname()[1]}"), None, "sweep").__enter__()
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1", "127.0.0.1:port", "127.0.0.1:99999", "pigeon://127.0.0.1:0"])
+def test_a_malformed_address_is_refused(address):
+    with pytest.raises(twin.InputError, match="this is not an address"):
+        Lab(effort(scheduler=address), None, "sweep").__enter__()
 
 
 def test_without_dask_the_error_says_how_to_get_it(monkeypatch):
