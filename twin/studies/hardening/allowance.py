@@ -17,8 +17,12 @@ from twin.results import Simulation
 DAYS = 5
 """More than a plain simulation has: each replication pays for a warm-up, and a backlog needs days to show."""
 
-A_SHIPMENT, A_TRIP, A_DAY, A_ROUTING, A_SUMMARY, A_SITE_AND_NODE = 2.2e-6, 5e-5, 1e-3, 8e-5, 0.03, 4e-3
-"""The work of each thing."""
+A_DAY, A_SHIPMENT, A_TRIP = 2e-3, 2.2e-6, 5e-5
+"""The work of simulating each."""
+A_SUMMARY, A_ROUTING = 0.03, 8e-5
+"""Of going through a plan: at the least, and for each routing."""
+A_SITE_AND_NODE = 4e-3
+"""Of solving, for each candidate hub and node."""
 LEAST_WORK, MOST_WORK = 70.0, 850.0
 DAYS_OF_WORK, PLANS_OF_WORK, FEWEST_REPLICATIONS_OF_WORK = 550, 8, 60
 

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from models.plan import Passing, Plan, Service, Timetable, WhenComplete, WhenFull
+from sim.billing import OVERTIME
 from sim.records import REASONS, Reason
 from twin.results import Simulation
 
@@ -90,20 +91,21 @@ def _waits(simulated: Simulation, services: Sequence[Service]) -> Iterator[Move]
 
 
 def _crews(simulated: Simulation) -> list[Iterator[Move]]:
-    """One more where loads wait for the crew, those that end up late first; one fewer where they wait least."""
-    waits = simulated.outcome.tables.hubs.set_index("hub")["crew_wait_hours"]
-    late = _failed_at(simulated, Reason.CREW)
-    crews = {
-        hub.node: hub.crew
-        for hub in simulated.plan.facilities
-        if hub.crew and any(fee.per == "crew_hour" and fee.rate for fee in hub.fees)
-    }
-    busiest = sorted(crews, key=lambda hub: (late.get(hub, 0.0), waits[hub]), reverse=True)
-    more = {hub: crews[hub] + max(1, crews[hub] // 4) for hub in busiest if waits[hub] > 0}
-    fewer = {hub: crews[hub] - 1 for hub in reversed(busiest) if crews[hub] > 1}
+    """More where the crew made freight late, or overtime rivals a wage; one fewer where loads wait least."""
+    tables, period = simulated.outcome.tables, simulated.case.parameters.period_hours
+    waits, late = tables.hubs.set_index("hub")["crew_wait_hours"], _failed_at(simulated, Reason.CREW)
+    overtime = tables.costs.set_index("component")["mean"].get(OVERTIME, 0.0)
+    more, fewer = {}, {}
+    for hub in sorted(simulated.plan.facilities, key=lambda hub: (-late.get(hub.node, 0.0), -waits[hub.node])):
+        hours = hub.open[1] - hub.open[0] if hub.open else period
+        if hub.crew and (wage := hours * sum(fee.rate for fee in hub.fees if fee.per == "crew_hour")):
+            if hub.node in late or (waits[hub.node] and overtime > wage / 2):
+                more[hub.node] = hub.crew + max(1, hub.crew // 4)
+            if hub.crew > 1:
+                fewer[hub.node] = hub.crew - 1
     return [
-        _by_place("crews", "a larger crew", more, _with_crews),
-        _by_place("crews", "a smaller crew", fewer, _with_crews),
+        _by_place("crews", words, "a crew of {} at {}", crews, _with_crews)
+        for words, crews in (("a larger crew", more), ("a smaller crew", dict(reversed(fewer.items()))))
     ]
 
 
@@ -122,15 +124,16 @@ def _fleet(simulated: Simulation, services: Sequence[Service], capacity: float) 
         hired, fill = max(0.0, row["trips"] / departures - count), np.nan_to_num(row["fill"])
         stranded = left_behind.get(service.stops[0], 0.0) * (fill > 0.75) / (departures * capacity)
         if hired * spot_factor > 0.5 or stranded:
-            wanting = max(
-                hired, (row["planned"] / departures - count * capacity) / capacity if capacity < math.inf else 0
+            short = row["planned"] / departures / capacity - count
+            more.append(
+                (hired + min(stranded, 1.0) * fill, service.id, count + max(1, int(hired), math.ceil(short - 1e-9)))
             )
-            more.append((hired + min(stranded, 1.0) * fill, service.id, count + max(1, int(wanting))))
         if count > (needed := max(1, math.ceil(row["planned"] / departures / capacity - 1e-9))):
             fewer.append(((1 - fill) * count, service.id, count - max(1, (count - needed) // 2)))
+    ranked = ({name: count for _, name, count in sorted(lanes, reverse=True)} for lanes in (more, fewer))
     return [
-        _by_place(f"fleet of {vehicle}", words, {name: n for _, name, n in sorted(lanes, reverse=True)}, _with_vehicles)
-        for words, lanes in ((f"a reserve {vehicle}", more), (f"fewer of {vehicle}", fewer))
+        _by_place(f"fleet of {vehicle}", words, "{} bought on {}", counts, _with_vehicles)
+        for words, counts in zip((f"a reserve {vehicle}", f"a {vehicle} fewer"), ranked, strict=True)
     ]
 
 
@@ -156,16 +159,18 @@ def _departures(services: Sequence[Service]) -> Iterator[Move]:
 
 
 def _by_place(
-    lever: str, words: str, counts: Mapping[str, int], edit: Callable[[Mapping[str, int], Plan], Plan]
+    lever: str, words: str, alone: str, counts: Mapping[str, int], edit: Callable[[Mapping[str, int], Plan], Plan]
 ) -> Iterator[Move]:
-    """At the likeliest third of the places, at all of them, and at each alone."""
+    """At the likeliest third of the places, at all of them, and at each `alone`, which is worded with its count."""
     places = list(counts)
     for size in dict.fromkeys((math.ceil(len(places) / 3), len(places))):
         if size > 1:
             some = {place: counts[place] for place in places[:size]}
             yield Move(lever, f"{words} in {size} places", partial(edit, some), general=False)
     for place in places[:MOST_PLACES_ALONE]:
-        yield Move(lever, f"{words}: {place}", partial(edit, {place: counts[place]}), place, general=False)
+        yield Move(
+            lever, alone.format(counts[place], place), partial(edit, {place: counts[place]}), place, general=False
+        )
 
 
 def _around(now: float, ladder: Sequence[float]) -> list[float]:

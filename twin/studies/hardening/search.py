@@ -217,11 +217,11 @@ class Search:
         return entrant
 
 
-def _best_of_each_lever(gains: Iterable[Gain], price: float) -> tuple[Gain, ...]:
+def _best_of_each_lever(gains: Sequence[Gain], price: float) -> tuple[Gain, ...]:
     best: dict[tuple[str, str] | None, Gain] = {}
     for gain in sorted(gains, key=lambda gain: gain.cost - price * gain.slack):
         if gain.cost - price * gain.slack < 0:
-            best.setdefault(gain.move and (gain.move.lever, gain.move.place), gain)
+            best.setdefault((gain.move.lever, gain.move.place) if gain.move else None, gain)
     return tuple(gain for gain in gains if gain in best.values())
 
 
