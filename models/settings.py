@@ -185,7 +185,7 @@ class Disruption(Record):
     """In a surge, demand as a multiple of the usual. In a storm, road speed as a share of the usual."""
     day: Count | None = None
     """The measured period in which it starts. Default: 1, the first."""
-    start: TimeOfDay | None = None
+    start: Annotated[Clock, Field(ge=0)] | None = None
     """Default: the period's start; with a `rate`, any time."""
     hours: Positive = 24.0
     """How long it lasts."""

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import twin
-from twin.cli import imports, stress, studies, sweep, views
+from twin.cli import harden, imports, stress, studies, sweep, views
 
 app = typer.Typer(
     name="twin",
@@ -22,6 +22,7 @@ for command in (
     studies.compare,
     sweep.sweep,
     stress.stress,
+    harden.harden,
     studies.check,
     studies.plan,
     studies.simulate,

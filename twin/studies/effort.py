@@ -9,7 +9,7 @@ from models.case import Case
 from models.errors import InputError
 from models.plan import Plan
 from sim.outcome import Estimate
-from twin.studies.inputs import require_at_least
+from twin.studies.inputs import as_share, require_at_least
 
 LONGEST_WARMUP = 7
 FEWEST_FOR_PRECISION = 5
@@ -73,11 +73,7 @@ class Effort:
 
     @property
     def _share(self) -> float:
-        text = str(self.precision).strip()
-        try:
-            return float(text[:-1]) / 100 if text.endswith("%") else float(text)
-        except ValueError:
-            return math.nan
+        return as_share(self.precision or 0.0)
 
 
 def _spread(cost: Estimate) -> float:

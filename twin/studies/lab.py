@@ -12,6 +12,7 @@ from models.errors import InfeasibleError
 from models.plan import Plan
 from models.solve import method_for
 from sim.causes import Causes
+from sim.incidents import harmless
 from sim.ledger import Accounts
 from sim.outcome import Outcome
 from twin.fingerprints import fingerprint, of_case, of_plan
@@ -151,7 +152,7 @@ class Lab:
                 *setup,
                 causes.names,
                 seconds,
-                _warnings(checked, count * effort.days) + effort.shortfall(count, outcome.cost),
+                _warnings(checked, causes, count, effort.days) + effort.shortfall(count, outcome.cost),
             )
             for (checked, causes), outcome in zip(trials, outcomes, strict=True)
         ]
@@ -270,12 +271,14 @@ def _effective(causes: Causes, checked: Check) -> Causes:
     )
 
 
-def _warnings(checked: Check, periods: int) -> tuple[str, ...]:
+def _warnings(checked: Check, causes: Causes, replications: int, days: int) -> tuple[str, ...]:
     """A plan that breaks its model's rules is still simulated: that is how a fixed plan is stressed."""
     warnings = checked.warnings
     if checked.violations:
         more = " `twin check --plan` lists the rest." if len(checked.violations) > 1 else ""
         warnings += (f"The plan breaks a rule of this case: {checked.violations[0]}{more}",)
-    if periods == 1:
+    if causes.disruptions:
+        warnings += tuple(harmless(checked.case, _plan_of(checked), days))
+    if replications * days == 1:
         warnings += ("One day of one replication gives no interval.",)
     return warnings

@@ -1,17 +1,15 @@
 """Hold a plan fixed, try each threat on the same days, and search for the level at which it breaks."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from models.errors import InputError
 from twin.defaults import REPLICATIONS
 from twin.results import Check, Simulation
 from twin.store import Store
 from twin.studies.effort import Effort
-from twin.studies.inputs import CaseLike, PlanLike, check, load, require_at_least
+from twin.studies.inputs import CaseLike, PlanLike, check, load, on_time_target, require_at_least
 from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
 from twin.studies.stressing.bisection import Search, meets
@@ -61,7 +59,7 @@ def stress(
     The plan breaks when less than the share `on_time` of its freight is on time. `hubs` is how many of the busiest
     hubs to close; that and `replications` default to what suits the case's size.
     """
-    target = _target(on_time)
+    target = on_time_target(on_time)
     require_at_least(0, hubs=hubs)
     case, store = load(case), Store(runs)
     scope = LARGE if case.demand.sum() / case.shipment_size >= LARGE_FROM_SHIPMENTS else SMALL
@@ -95,14 +93,6 @@ def stress(
             warnings=calm.warnings,
         )
         return store.save_study(Stress, case, contents, listed_as=calm)
-
-
-def _target(on_time: float | str) -> float:
-    words = str(on_time).strip()
-    with suppress(ValueError):
-        if 0 < (share := float(words[:-1]) / 100 if words.endswith("%") else float(words)) <= 1:
-            return round(share, 12)
-    raise InputError(f'on time: give a share above 0 and up to 1, such as 95% or 0.95, not "{on_time}".')
 
 
 def _search(

@@ -15,8 +15,6 @@ from sim.causes import Causes
 from sim.network import Network, Ride
 
 RELEASE_POINTS = 10
-LATEST_START = 48.0
-"""Of a disruption, within its period."""
 LONGEST_LEAD = 7
 
 
@@ -50,7 +48,7 @@ def _rush(network: Network, hub: str, visits: list[list[Any]]) -> Rush:
         return Rush(hub, 0.0, day=1, start=0.0, days=1)
     quantity, arrival, gone = map(np.array, zip(*visits, strict=True))
     # The sooner freight comes after the start, the longer a closure keeps it waiting.
-    starts = np.arange(0.0, min(period, LATEST_START), 0.5)
+    starts = np.arange(0.0, period, 0.5)
     start = float(min(starts, key=lambda start: quantity @ ((arrival - start + 1e-9) % period).mean(axis=1)))
     lead = min(max(0, math.ceil((gone.max() - period - start) / period - 1e-9)), LONGEST_LEAD)
     reopens = (lead + 1) * period + start
