@@ -91,7 +91,8 @@ def apply_overrides(data: dict[str, Any], overrides: Mapping[str, object], findi
 def _full_path(key: str) -> list[str]:
     first, *rest = steps = key.split(".")
     # A misspelt section stays at the top, where its error can suggest the right one.
-    at_top = first in Settings.model_fields or (rest and near_miss(first, Settings.model_fields))
+    sections = Settings.model_fields.keys() - {"format", "name", "model"}  # `modes.ship` is no slip for `model`
+    at_top = first in Settings.model_fields or (rest and near_miss(first, sorted(sections)))
     return steps if at_top else ["parameters", *steps]
 
 

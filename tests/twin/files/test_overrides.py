@@ -63,3 +63,9 @@ def test_a_lists_entry_is_reached_by_its_name():
 def test_an_error_names_the_override_and_not_the_file(refusal, key, value, message):
     (problem,) = refusal({key: value})
     assert problem.startswith(f"--set {key}={value}: ") and message in problem
+
+
+def test_a_parameter_that_looks_like_a_top_level_key_is_still_a_parameter():
+    data = {"model": "hub-tours", "parameters": {"modes": [{"name": "ship"}]}}
+    document = apply_overrides(data, {"modes.ship.cost_factor": 0.15}, Findings())
+    assert document.data == data | {"parameters": {"modes": [{"name": "ship", "cost_factor": 0.15}]}}
