@@ -25,7 +25,7 @@ def crossings(x: Floats, mean: Floats, low: Floats, high: Floats) -> Iterator[Cr
 
     No line is drawn across a NaN. A stretch of ties counts only if the signs on its two sides differ.
     """
-    for before, after in pairwise(np.flatnonzero(mean)):
+    for before, after in pairwise(np.flatnonzero(mean).tolist()):
         if not mean[before] * mean[after] < 0:
             continue
         rising = bool(mean[after] > 0)

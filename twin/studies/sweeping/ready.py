@@ -36,7 +36,7 @@ STUDIES = {
     "hubs": Ready(
         "city",
         "How many hubs pay for themselves?",
-        {"hubs": "5,8,10,12,15,20"},
+        {"hubs": "5,10,15,20,23,26"},
         show=("costs", "carried"),
         replications=_CITY_REPLICATIONS,
     ),

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from rich.console import RenderableType
+from rich.console import Console, ConsoleOptions, RenderableType
 from rich.table import Table
 
 from twin.phrases import figure, percent, period_name, points
@@ -57,31 +58,54 @@ def _how_planned(result: Sweep) -> str:
     return f"Each point's plan is within {max(plan['gap'] for plan in plans):.2%} of a proved bound.{cut}"
 
 
-def _section(heading: str, grid: Table) -> Report:
+def _section(heading: str, grid: RenderableType) -> Report:
     yield ""
     yield text(heading, "bold")
     yield grid
 
 
-def _by_point(result: Sweep, headers: Sequence[str], cells: dict[int, list[str]], bold: Sequence[int] = ()) -> Table:
-    """A row for each point, which starts with its values."""
-    rows = [
-        [*map(shown, point["values"].values()), *cells.get(number, ["no plan"])]
-        for number, point in enumerate(result.points, 1)
-    ]
-    return table([*(key.replace(".", ".\n") for key in result.keys), *headers], rows, bold, words=len(result.keys))
+@dataclass(frozen=True)
+class _ByPoint:
+    """A row for each point, which starts with its values.
+
+    Columns that do not fit go on in another table below: a figure that is folded over two lines cannot be read.
+    """
+
+    result: Sweep
+    headers: Sequence[str]
+    cells: dict[int, list[str]]
+    """By the point's number, for those that have any."""
+    bold: Sequence[int] = ()
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[RenderableType]:
+        unlimited, start = options.update_width(10_000), 0
+        for end in range(2, len(self.headers) + 1):
+            if console.measure(self._table(start, end), options=unlimited).maximum > options.max_width:
+                yield from (self._table(start, end - 1), "")
+                start = end - 1
+        yield self._table(start, len(self.headers))
+
+    def _table(self, start: int, end: int) -> Table:
+        keys = [key.replace(".", ".\n") for key in self.result.keys]
+        rows = [
+            [*map(shown, point["values"].values()), *(self.cells[n][start:end] if n in self.cells else ["no plan"])]
+            for n, point in enumerate(self.result.points, 1)
+        ]
+        grid = table([*keys, *self.headers[start:end]], rows, self.bold, words=len(keys))
+        grid.collapse_padding = True
+        return grid
 
 
-def _headline(result: Sweep) -> Table:
+def _headline(result: Sweep) -> _ByPoint:
     margins = result.margins[result.margins["measure"] == "total"].set_index("point")
     best = margins["mean"].idxmin()
     money, miles = (result.points[best - 1]["simulated"][measure]["mean"] for measure in ("cost", "vmt"))
-    cells = {}
+    cells, counted = {}, "hubs" not in result.keys
     for number, margin in margins.iterrows():
         planned, simulated = (result.points[number - 1][key] for key in ("planned", "simulated"))
         cost = simulated["cost"]
         cells[number] = [
-            str(len(result.points[number - 1]["plan"]["hubs"])),
+            *[str(len(result.points[number - 1]["plan"]["hubs"]))] * counted,
             figure(planned["cost"], money),
             f"{figure(cost['mean'], money)} ± {figure(cost['high'] - cost['mean'], money)}",
             figure(simulated["penalty"]["mean"], money),
@@ -90,11 +114,11 @@ def _headline(result: Sweep) -> Table:
             figure(simulated["vmt"]["mean"], miles),
             percent(simulated["on_time"]["mean"]),
         ]
-    headers = ["Hubs", "Planned\ncost", "Simulated\ncost", "Penalty", "Both, over\nthe cheapest"]
-    return _by_point(result, [*headers, "Planned\nmiles", "Simulated\nmiles", "On time"], cells, bold=[best - 1])
+    headers = [*["Hubs"] * counted, "Planned\ncost", "Simulated\ncost", "Penalty", "Both, minus\nthe least"]
+    return _ByPoint(result, [*headers, "Planned\nmiles", "Simulated\nmiles", "On time"], cells, bold=[best - 1])
 
 
-def _differences(result: Sweep, rival: str) -> Table:
+def _differences(result: Sweep, rival: str) -> _ByPoint:
     scales = result.curves.groupby("measure")["mean"].max()
     money, miles, cells = scales["cost"], scales["vmt"], {}
     for number, rows in result.differences[result.differences["against"] == rival].groupby("point"):
@@ -108,7 +132,7 @@ def _differences(result: Sweep, rival: str) -> Table:
             f"{points(on_time['mean'], signed=True)} ± {points(on_time['high'] - on_time['mean'])}",
         ]
     headers = ["Planned\ncost", "Simulated\ncost", "With\npenalties", "Planned\nmiles", "Simulated\nmiles"]
-    return _by_point(result, [*headers, "On time,\npoints"], cells)
+    return _ByPoint(result, [*headers, "On time,\npoints"], cells)
 
 
 def _span(gap: Any, scale: float) -> str:
@@ -130,7 +154,7 @@ def _extra(result: Sweep, measure: str) -> Report:
     parts, scale = rows["part"].unique(), rows[["planned", "mean"]].max(axis=None)
 
     def cell(value: float) -> str:
-        return "–" if math.isnan(value) else f"{value:.0%}" if measure in SHARES else figure(value, scale)
+        return "–" if math.isnan(value) else f"{value:z.0%}" if measure in SHARES else figure(value, scale)
 
     cells = {
         number: [
@@ -138,8 +162,8 @@ def _extra(result: Sweep, measure: str) -> Report:
         ]
         for number, its in rows.groupby("point")
     }
-    headers = [part.capitalize() for part in parts]
-    yield from _section(f"{EXTRAS[measure]}: {' → '.join(bases) or 'none'}", _by_point(result, headers, cells))
+    headers = [part.capitalize() or measure.capitalize() for part in parts]
+    yield from _section(f"{EXTRAS[measure]}: {' → '.join(bases) or 'none'}", _ByPoint(result, headers, cells))
 
 
 def _infeasible(result: Sweep) -> Report:

@@ -86,7 +86,7 @@ def _paired(ours: Simulation, theirs: Simulation) -> Iterator[Row]:
     planned = {"cost": cost, "total": cost, "vmt": _beyond_rounding(ours.plan.vmt - theirs.plan.vmt, ours.plan.vmt)}
     gaps = Differences.between(ours.outcome, theirs.outcome)
     for name in (field.name for field in fields(gaps)):
-        row = {"measure": name, "planned": planned.get(name, math.nan)} | asdict(getattr(gaps, name))
+        row: Row = {"measure": name, "planned": planned.get(name, math.nan)} | asdict(getattr(gaps, name))
         yield row | {"mean": _beyond_rounding(row["mean"], total(ours.outcome))} if name == "total" else row
 
 

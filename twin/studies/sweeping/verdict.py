@@ -56,25 +56,27 @@ def _cheapest(points: Sequence[Point], margins: pd.DataFrame) -> Iterator[str]:
         yield f"Planned cost is lowest at {margins.loc[margins['planned'].idxmin(), 'label']}."
 
 
-def _rivalry(main: str, rival: str, gaps: pd.DataFrame, crossed: pd.DataFrame) -> Iterator[str]:
-    for basis, opening, signs in (
-        ("planned", "As planned", np.sign(gaps["planned"])),
-        ("simulated", "In simulation", gaps["sign"]),
-    ):
-        rows = list(crossed[crossed["basis"] == basis].itertuples())
-        if len(rows) == 1 and not (row := rows[0]).where:
-            at = f"{row.key}={break_even(row)}"
-            yield f"{opening}, {main} and {rival} break even at about {at}; above that, {row.cheaper_above} is cheaper."
-            continue
-        counts = {word: int((signs == sign).sum()) for word, sign in (("cheaper", -1), ("dearer", 1))}
-        if not any(counts.values()):
-            yield f"{opening}, {main} cannot be told from {rival} at any point."
-        elif len(gaps) in counts.values():
-            word = max(counts, key=counts.__getitem__)
-            yield f"{opening}, {main} is {word} than {rival} wherever both have a plan, so there is no break-even."
-        else:
-            tally = listed([f"{word} at {count}" for word, count in counts.items() if count])
-            yield f"{opening}, against {rival}, {main} is {tally} of {len(gaps)} points."
+def _rivalry(main: str, rival: str, gaps: pd.DataFrame, crossed: pd.DataFrame) -> list[str]:
+    planned, simulated = (
+        _standing(main, rival, signs, crossed[crossed["basis"] == basis])
+        for basis, signs in (("planned", np.sign(gaps["planned"])), ("simulated", gaps["sign"]))
+    )
+    if planned == simulated:
+        return [f"As planned and in simulation, {planned}."]
+    return [f"As planned, {planned}.", f"In simulation, {simulated}."]
+
+
+def _standing(main: str, rival: str, signs: pd.Series, crossed: pd.DataFrame) -> str:
+    if len(crossed) == 1 and not (row := next(crossed.itertuples())).where:
+        at = f"{row.key}={break_even(row)}"
+        return f"{main} and {rival} break even at about {at}; above that, {row.cheaper_above} is cheaper"
+    counts = {word: count for word, sign in (("cheaper", -1), ("dearer", 1)) if (count := (signs == sign).sum())}
+    if not counts:
+        return f"{main} cannot be told from {rival} at any point"
+    if len(signs) in counts.values():
+        return f"{main} is {next(iter(counts))} than {rival} at every point where both have a plan"
+    tally = listed([f"{word} than {rival} at {count}" for word, count in counts.items()])
+    return f"{main} is {tally} of {len(signs)} points"
 
 
 def _some(labels: Sequence[str]) -> str:
