@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from models.case import Case, Floats
+from models.model import Verdict
 from models.plan import Plan
 from models.schema import Record
 
 NEGLIGIBLE = 0.01
 """A price or a buffer that would move by less than this share is not worth a new plan."""
-DEVIATIONS = (1.0, 2.0, 0.5)
-"""The buffers to try, in standard deviations, the likeliest first."""
+PUNCTUAL = 0.99
+"""A share on time that calls for small buffers only."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,17 @@ class Measurements:
     """For each destination that had late freight, the delay that nine in ten of its late shipments kept within."""
     demand_spread: float
     """Of a period's total demand, as a coefficient of variation."""
+
+    @property
+    def deviations(self) -> tuple[float, ...]:
+        """The buffers to try, in standard deviations, the likeliest first: a punctual plan needs little."""
+        return (0.5, 1.0) if self.on_time >= PUNCTUAL else (1.0, 2.0, 0.5)
+
+    def successor(self, plan: Plan, verdict: Verdict) -> Plan:
+        """A plan that was made from this one, at the price that the audit gives it."""
+        return plan.model_copy(
+            update={"cost": verdict.cost, "costs": verdict.costs, "vmt": verdict.vmt, "method": self.plan.method}
+        )
 
     def markup(self, component: str) -> float:
         """Simulated over planned cost; 1 where either is nothing."""
@@ -69,7 +81,7 @@ def with_more_demand(case: Case[Any], share: float) -> Case[Any]:
 
 def demand_buffers(case: Case[Any], measured: Measurements) -> Iterator[Redesign]:
     """Room for a busy day. It needs nothing of a model but `demand_factor`."""
-    for deviations in DEVIATIONS:
+    for deviations in measured.deviations:
         if (share := busy_day(case, measured, deviations)) >= NEGLIGIBLE:
             yield Redesign(f"planned for {share:.0%} more demand", with_more_demand(case, share))
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.feedback import (
-    DEVIATIONS,
     NEGLIGIBLE,
     Measurements,
     Redesign,
@@ -34,7 +33,7 @@ def redesigns(case: HubToursCase, measured: Measurements) -> Iterator[Redesign]:
         sooner = lead - np.minimum(delays(case, measured), MOST_OF_A_LEAD_TIME * lead)
         words = f"planned to reach {len(measured.hours_late)} late places up to {(lead - sooner).max():.1f} h sooner"
         yield Redesign(words, with_columns(case, lead_hours=sooner))
-        for deviations in DEVIATIONS:
+        for deviations in measured.deviations:
             if (share := slow_trip(case, deviations)) >= NEGLIGIBLE:
                 yield Redesign(f"planned for road trips {share:.0%} longer", _with_slow_roads(case, share))
     tours, trunks = measured.markup("tours"), measured.markup("trunks")

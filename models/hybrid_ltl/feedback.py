@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from models.feedback import (
-    DEVIATIONS,
     NEGLIGIBLE,
     Measurements,
     Redesign,
@@ -31,10 +30,10 @@ def redesigns(case: HybridLtlCase, measured: Measurements) -> Iterator[Redesign]
             stops = with_parameters(case, transfer_hours=p.transfer_hours + hours)
             yield Redesign(f"planned with {hours:g} h in hand at each stop", stops)
     if p.discounts and measured.markup("truck") >= 1 + NEGLIGIBLE:
-        for deviations in DEVIATIONS[:2]:
+        for deviations in (0.5, 1.0):
             if (share := busy_day(case, measured, deviations)) >= NEGLIGIBLE:
                 breaks = tuple((start * (1 + share), factor) for start, factor in p.discounts)
                 words = f"planned to clear each weight break by {share:.0%}"
                 yield Redesign(words, with_parameters(case, discounts=breaks))
-    if measured.hours_late and (share := slow_trip(case, DEVIATIONS[-1])) >= NEGLIGIBLE:
+    if measured.hours_late and (share := slow_trip(case, 0.5)) >= NEGLIGIBLE:
         yield Redesign(f"planned for road trips {share:.0%} longer", slowed(case, share))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.case import Floats, Ints
-from models.feedback import Measurements, Redesign, changed
+from models.feedback import Measurements, Redesign
 from models.metro_taxi.audit import audit
 from models.metro_taxi.conversion import to_plan
 from models.metro_taxi.greedy import greedy_hubs
@@ -106,12 +106,10 @@ def _redesign(offer: Offer, network: Network, lessons: Lessons, measured: Measur
     case = offer.case
     flows = reroute(network, _supply(offer, network, lessons), lessons.empty_trips * case.parameters.truck.capacity)
     plan = to_plan(offer, flows, None)
-    verdict, before = audit(case, plan), measured.plan
-    plan = changed(plan, cost=verdict.cost, costs=verdict.costs, vmt=verdict.vmt, method=before.method)
 
     words = f"rerouted for trucks that leave {lessons.empty_trips.mean():.2f} of a load empty on each lane"
     if network.allowance.any():
         words += f", and for the {min(lessons.usable.mean(), 1):.0%} of willing taxis that pass when parcels wait"
-    if opened := [hub for hub in plan.hubs if hub not in before.hubs]:
+    if opened := [hub for hub in plan.hubs if hub not in measured.plan.hubs]:
         words = f"{'hubs' if opened[1:] else 'a hub'} moved to {', '.join(opened)}; {words}"
-    return Redesign(words, case, plan)
+    return Redesign(words, case, measured.successor(plan, audit(case, plan)))

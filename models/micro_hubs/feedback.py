@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.feedback import (
-    DEVIATIONS,
     NEGLIGIBLE,
     Measurements,
     Redesign,
@@ -34,22 +33,25 @@ def slowed(case: MicroHubsCase, share: float) -> MicroHubsCase:
 def redesigns(case: MicroHubsCase, measured: Measurements) -> Iterator[Redesign]:
     priced, words = _at_measured_prices(case, measured)
     buffered = _with_time_in_hand(priced, measured)
-    sooner = f", {len(measured.hours_late)} late customers served sooner" if measured.hours_late else ""
-    for deviations in DEVIATIONS:
+    sooner = f", and with {len(measured.hours_late)} late customers due sooner" if measured.hours_late else ""
+    yield Redesign(f"planned with {words}{sooner}", buffered)
+    for deviations in measured.deviations:
         if (share := busy_day(case, measured, deviations)) >= NEGLIGIBLE:
-            yield Redesign(f"planned for {share:.0%} more demand{sooner}, {words}", with_more_demand(buffered, share))
+            more = with_more_demand(buffered, share)
+            yield Redesign(f"planned for {share:.0%} more demand, with {words}{sooner}", more)
     if sooner:
-        yield Redesign(f"planned with {sooner.removeprefix(', ')}, {words}", buffered)
-    yield Redesign(f"planned with {words}", priced)
+        yield Redesign(f"planned with {words}", priced)
 
 
 def _at_measured_prices(case: MicroHubsCase, measured: Measurements) -> tuple[MicroHubsCase, str]:
     """A crew is paid for its whole slot, and a room for its overtime."""
-    p, couriers, leases = case.parameters, measured.markup("couriers"), measured.markup("leases")
+    p, couriers, rent = case.parameters, measured.markup("couriers"), measured.plan.costs.get("leases")
+    leases = 1 + measured.costs.get("overtime", 0.0) / rent if rent else 1.0
     priced = with_parameters(
         case, cart=changed(p.cart, per_hour=p.cart.per_hour * couriers), hub_cost_factor=p.hub_cost_factor * leases
     )
-    return priced, f"couriers at {couriers:.0%} and leases at {leases:.0%} of their price"
+    rooms = f" and leases at {leases:.0%}" if leases >= 1 + NEGLIGIBLE else ""
+    return priced, f"couriers at {couriers:.0%}{rooms} of their price"
 
 
 def _with_time_in_hand(case: MicroHubsCase, measured: Measurements) -> MicroHubsCase:

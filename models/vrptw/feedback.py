@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from models.feedback import (
-    DEVIATIONS,
     NEGLIGIBLE,
     Measurements,
     Redesign,
@@ -23,8 +22,8 @@ def slowed(case: VrptwCase, share: float) -> VrptwCase:
 
 
 def redesigns(case: VrptwCase, measured: Measurements) -> Iterator[Redesign]:
-    if measured.hours_late and (longer := slow_trip(case, DEVIATIONS[0])) >= NEGLIGIBLE:
-        slow, more = slowed(case, longer), busy_day(case, measured, DEVIATIONS[0])
+    if measured.hours_late and (longer := slow_trip(case, measured.deviations[0])) >= NEGLIGIBLE:
+        slow, more = slowed(case, longer), busy_day(case, measured, measured.deviations[0])
         if more >= NEGLIGIBLE:
             words = f"planned for {more:.0%} more demand and road trips {longer:.0%} longer"
             yield Redesign(words, with_more_demand(slow, more))
