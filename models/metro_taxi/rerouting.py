@@ -19,6 +19,8 @@ SCALINGS = 6
 STEPS_FOR_A_SCALING, LAST_STEPS = 75, 300
 WARM_STEPS = 6
 """A warm start counts for this many steps."""
+SURE = 0.99
+"""A link whose taxis take this share even of the last parcel that the model allows keeps its whole allowance."""
 CLOSED = 1.001
 """Keeps planned freight off a closed lane, where the way round costs the same."""
 TRACE = 1e-3
@@ -33,7 +35,7 @@ def reroute(network: Network, supply: Supply, empty_room: Floats) -> Flows:
         load = _equilibrate(network, supply, lanes, load, STEPS_FOR_A_SCALING)
         trucked = _trucked(network, supply, lanes, load)
         lanes = network.truck * (1 + empty_room / np.maximum(trucked, 1e-6))
-    runs = (trucked >= empty_room) | (trucked == trucked.max(axis=1, keepdims=True))
+    runs = (trucked.clip(min=0.0) >= empty_room) | (trucked == trucked.max(axis=1, keepdims=True))
     lanes = np.where(runs, network.truck, np.inf)
     return _paths(network, supply, lanes, _equilibrate(network, supply, lanes, load, LAST_STEPS))
 
@@ -81,6 +83,7 @@ def _paths(network: Network, supply: Supply, lanes: Floats, load: Floats) -> Flo
     by_truck, _ = _ways_round(network, lanes)
     truck = np.where(np.isfinite(lanes), network.truck, np.maximum(by_truck, network.truck) * CLOSED)
     allowance = np.minimum(load, network.allowance) * (load > TRACE * network.total[:, None])
+    allowance = np.where(supply.take(network.allowance)[1] >= SURE, network.allowance, allowance)
     told = network._replace(taxi=np.where(allowance > 0, network.taxi, truck), truck=truck, allowance=allowance)
     price = _marginal_price(network, supply, by_truck, load).clip(told.taxi, told.truck)
     flows, _ = route_optimally(route_greedily(told, price), price, Effort(lambda: False))
