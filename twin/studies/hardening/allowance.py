@@ -26,7 +26,7 @@ A_SITE_AND_NODE = 4e-3
 LEAST_WORK, MOST_WORK = 70.0, 850.0
 DAYS_OF_WORK, PLANS_OF_WORK, FEWEST_REPLICATIONS_OF_WORK = 550, 8, 60
 
-SHARE_FOR_JUDGEMENT = 0.2
+SHARE_FOR_JUDGEMENT, SHARE_FOR_NARROW_LEAD = 0.2, 0.35
 JUDGED_USUALLY, JUDGED_IN_HASTE, JUDGED_AT_MOST = 10, 3, 100
 SHARE_FOR_NOMINAL, LONGEST_NOMINAL_SECONDS = 0.15, 60.0
 SHARE_OF_LIMIT, START_UP_SECONDS = 0.95, 1.5
@@ -72,6 +72,13 @@ class Allowance:
     def judged(self) -> int:
         """The replications that the judgement should have."""
         return self._chosen or max(JUDGED_USUALLY, self._pairs_in(SHARE_FOR_JUDGEMENT * self._total))
+
+    def to_judge(self, needed: int) -> int:
+        """A narrow lead gets more, from whatever the search left and the largest study may take."""
+        if self._chosen:
+            return self.judged
+        spare = self.left + min(max(MOST_WORK - self._total, 0.0), SHARE_FOR_NARROW_LEAD * self._total)
+        return max(self.judged, min(needed, self.judged + self._pairs_in(spare), JUDGED_AT_MOST))
 
     @property
     def plan_seconds(self) -> float | None:

@@ -37,9 +37,12 @@ REMEDIES = {
 }
 
 
-def on_unseen_days(lab: Lab, allowance: Allowance, checks: list[Check]) -> list[Simulation]:
-    """As many replications as were kept for this, or as the precision asks; against the clock, as many as fit."""
-    wanted, count = max(allowance.judged, lab.effort.first_count), 0
+def on_unseen_days(lab: Lab, allowance: Allowance, checks: list[Check], needed: int) -> list[Simulation]:
+    """The replications that were kept for this, or more if a narrow lead has `needed` them or the precision asks.
+
+    The count never depends on who is winning on these days, which would bias the interval. A time limit cuts it short.
+    """
+    wanted, count = max(allowance.to_judge(needed), lab.effort.first_count), 0
     results: list[Simulation] = []
     while count < wanted:
         room = allowance.can_judge(len(checks))
@@ -145,7 +148,7 @@ class Judgement:
     @property
     def _target(self) -> str:
         on_time, target = self.hardened.outcome.on_time, f"{100 * self.goal.on_time:g}% on time"
-        it = "It" if self.improved else "The nominal plan"
+        it = "The nominal plan" if self.hardened is not self.winner else "It"
         if self.met:
             narrowly = ", though by less than the interval" if on_time.low < self.goal.on_time - 1e-9 else ""
             return f"{it} meets the target of {target}{narrowly}."

@@ -18,8 +18,8 @@ from twin.studies.lab import Lab
 MOST_REPLICATIONS = 64
 FIRST_REPLICATIONS = 4
 ONE_SURVIVOR_IN = 3
-CLEARLY = 2.0
-"""Standard errors."""
+CLEARLY, CONVINCINGLY = 2.0, 6.0
+"""Standard errors. The second allows for the search's own days flattering its winner."""
 CAUTION = 1.5
 """Standard errors by which a plan must clear the target, so that it still does on unseen days."""
 SAME_PUNCTUALITY = 1e-4
@@ -159,11 +159,17 @@ class Race:
         return hoped >= self.rank(theirs.cost, theirs.slack)
 
     def overtakes(self, entrant: Contender) -> bool:
-        """Whether it is ahead of the leader, by more than a standard error if that is on cost."""
+        """Whether it is ahead of the leader, by more than half a standard error if that is on cost."""
         ours, theirs = self.standing(entrant), self.standing(self.leader)
-        doubt = ours.cost_error + 1e-6 * abs(theirs.cost)
+        doubt = ours.cost_error / 2 + 1e-6 * abs(theirs.cost)
         ahead = self.rank(ours.cost + doubt, ours.slack) < self.rank(theirs.cost, theirs.slack)
         return ahead or bool(self.leader.check.violations)
+
+    def replications_to_tell(self, entrant: Contender) -> int:
+        """How many fresh ones would probably show its saving on the nominal plan, going by the search's days."""
+        n = min(entrant.replications, self.nominal.replications)
+        dearer = self._goal.scores(entrant.days[0, :n]) - self._goal.scores(self.nominal.days[0, :n])
+        return math.ceil(n * (CONVINCINGLY * _error(dearer) / dearer.mean()) ** 2) if dearer.mean() < 0 else 0
 
     def _ranked(self, field: Sequence[Contender]) -> list[Contender]:
         """By turns the best by rank and by merit: a cheap plan that is a little late may yet prove punctual."""

@@ -66,7 +66,8 @@ def harden(
 
         search = Search(lab, goal, allowance, nominal, method)
         winner = search.run()
-        judged = on_unseen_days(lab, allowance, [entrant.check for entrant in dict.fromkeys([nominal, winner])])
+        finalists = [entrant.check for entrant in dict.fromkeys([nominal, winner])]
+        judged = on_unseen_days(lab, allowance, finalists, search.race.replications_to_tell(winner))
         judgement = Judgement(goal, judged[0], judged[-1], bool(nominal.check.violations))
 
         given = {"on-time": on_time, "method": method, "time-limit": time_limit, "replications": replications}
@@ -82,7 +83,7 @@ def _contents(
 ) -> Contents:
     nominal, hardened, improved = judgement.nominal, judgement.hardened, judgement.improved
     chosen = winner if improved else search.race.nominal
-    changed = [("design", f"It is {chosen.design}.")] if chosen.design else []
+    changed = [("design", f"A new design: {chosen.design}.")] if chosen.design else []
     changed += changes(nominal.case, nominal.plan, hardened.plan)
     objective = {
         "nominal": judgement.cost(nominal),

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
 from functools import reduce
 
 from models.checker import reprice
-from models.errors import InfeasibleError
 from models.plan import Plan
 from twin.fingerprints import of_case, of_plan
 from twin.results import Check, Simulation
@@ -20,10 +20,12 @@ from twin.studies.lab import Lab
 MOST_ROUNDS = 12
 SHARE_A_ROUND = 0.4
 """Of the work that is left."""
-LAST_ROUND_REPLICATIONS = 30
+LAST_ROUND_REPLICATIONS = 22
 """With work for no more than this, a round takes it all."""
 SHARE_FOR_SINGLE_MOVES, SHARE_FOR_FIRST_RUNG = 0.65, 0.45
 SHARE_FOR_DESIGNS, DESIGNS_A_ROUND = 0.45, 4
+SHARE_OF_A_PLAN = 0.2
+"""What a model spends on the redesigns that it makes itself."""
 SHARE_FOR_FRONTIER, FRONTIER_REPLICATIONS = 0.08, 16
 COMBINATIONS = 3
 PRICES_OF_PUNCTUALITY = (0.0, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 1e4)
@@ -46,6 +48,7 @@ class Search:
         self._lab, self._allowance, self._method, self._case = lab, allowance, method, nominal.check.case
         self.race = Race(lab, goal, allowance, nominal)
         self._entered = {of_plan(nominal.plan): nominal}
+        self._offered: dict[Contender, list[Redesign]] = {}
         self._solved: set[str] = set()
         self._lost: set[str] = set()
         """The words of the moves that did no good on the leader's design."""
@@ -72,7 +75,8 @@ class Search:
             leaders.append(race.leader)
         race.label = "Drawing the frontier"
         self._firm_up_frontier()
-        # More days may have shown a leader to be less punctual than it seemed when it took over.
+        # More days may have shown a leader to be less punctual than it seemed, or another plan to be cheaper.
+        leaders += [its for its in race.frontier(self.raced) if its.replications >= race.leader.replications]
         return race.best([entrant for entrant in leaders if not entrant.check.violations] or leaders)
 
     @property
@@ -139,32 +143,41 @@ class Search:
 
     def _designs(self, measured: Simulation) -> list[Contender]:
         """Plans for what the leader's simulation measured, each run by the leader's general rules."""
-        allowance, leader = self._allowance, self.race.leader
-        if not leader.plan.model:
-            return []
-        each = allowance.plan_seconds or allowance.prices.plan
-        affordable = min(DESIGNS_A_ROUND, int(min(self._work_for_designs, allowance.left / 2) / each))
-        ready, unsolved = [], dict[str, Redesign]()
-        afresh = [Redesign("planned afresh", self._case)] if leader.check.violations else []
-        for redesign in (*afresh, *redesigns(self._case, measured)):
-            if redesign.plan:
-                ready.append((redesign, redesign.plan))
-            elif len(unsolved) < affordable and (key := of_case(redesign.case)) not in self._solved:
-                unsolved[key] = redesign
-        self._solved |= unsolved.keys()
-        self._work_for_designs -= each * len(unsolved)
-        with allowance.spending(each * len(unsolved), paced=False):
-            cases = [redesign.case for redesign in unsolved.values()]
-            plans = self._lab.plan(cases, self._method, allowance.plan_seconds, label="Planning with what was measured")
-        solved = [
-            pair for pair in zip(unsolved.values(), plans, strict=True) if not isinstance(pair[1], InfeasibleError)
-        ]
-
-        rules, entrants = tuple(move for move in leader.moves if move.general), []
-        for redesign, plan in (*solved, *ready):
-            if isinstance(plan, Plan) and allowance.left > self._work_to_enter:
-                entrants.append(self._enter(_edited(plan, rules), redesign.words, rules))
+        offered = self._offers(measured)
+        designs = [*self._solve([its for its in offered if not its.plan]), *(its for its in offered if its.plan)]
+        rules, entrants = tuple(move for move in self.race.leader.moves if move.general), []
+        for design in designs:
+            if design.plan and self._allowance.left > self._work_to_enter:
+                entrants.append(self._enter(_edited(design.plan, rules), design.words, rules))
         return [entrant for entrant in dict.fromkeys(entrants) if entrant and not entrant.replications]
+
+    def _offers(self, measured: Simulation) -> list[Redesign]:
+        """The model is asked once for each leader. Where it answers with plans, that is work too."""
+        leader, work = self.race.leader, SHARE_OF_A_PLAN * self._allowance.prices.plan
+        if leader not in self._offered and leader.plan.model and min(self._work_for_designs, self._left) > work:
+            offers = [Redesign("planned afresh", self._case)] if leader.check.violations else []
+            offers += redesigns(self._case, measured)
+            self._offered[leader] = [its for its in offers if not its.plan]
+            with self._designing(work * any(its.plan for its in offers)):
+                return offers
+        return self._offered.get(leader, [])
+
+    def _solve(self, offered: Sequence[Redesign]) -> list[Redesign]:
+        """The first few that have not been solved before, with their plans. Those that have none are left out."""
+        allowance = self._allowance
+        each = allowance.plan_seconds or allowance.prices.plan
+        fresh = {key: its for its in offered if (key := of_case(its.case)) not in self._solved}
+        affordable = int(max(0.0, min(self._work_for_designs, self._left / 2)) / each) if fresh else 0
+        keys = list(fresh)[: min(DESIGNS_A_ROUND, affordable)]
+        self._solved.update(keys)
+        with self._designing(each * len(keys)):
+            cases = [fresh[key].case for key in keys]
+            plans = self._lab.plan(cases, self._method, allowance.plan_seconds, label="Planning with what was measured")
+        return [replace(fresh[key], plan=plan) for key, plan in zip(keys, plans, strict=True) if isinstance(plan, Plan)]
+
+    def _designing(self, work: float) -> AbstractContextManager[None]:
+        self._work_for_designs -= work
+        return self._allowance.spending(work, paced=False)
 
     def _gains(self, steps: dict[Contender, Move | None]) -> list[Gain]:
         base = self.race.standing(self.race.leader)
