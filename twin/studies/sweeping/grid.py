@@ -20,6 +20,7 @@ Values = dict[str, Any]
 MOST_POINTS = 500
 _NUMBER = r"\s*(-?(?:(?:0|[1-9]\d*)(?:\.\d+)?|\.\d+))\s*"  # no leading zero, so that 08:00:00 stays a time
 _RANGE = re.compile(":".join([_NUMBER] * 3))
+_BARE_KEY = re.compile(r"[\w-]+", re.ASCII)
 _TOKEN = re.compile(r"""(?<!\w)(?:"(?:\\.|[^"\\])*"|'[^']*')|.""", re.DOTALL)
 
 
@@ -81,7 +82,8 @@ def shown(value: object) -> str:
 def written(value: object) -> str:
     """As `--vary` reads it back."""
     if isinstance(value, dict):
-        return "{" + ",".join(f"{written(key)}={written(its)}" for key, its in value.items()) + "}"
+        pairs = ((key if _BARE_KEY.fullmatch(key) else written(key), written(its)) for key, its in value.items())
+        return "{" + ",".join(map("=".join, pairs)) + "}"
     if isinstance(value, list):
         return "[" + ",".join(map(written, value)) + "]"
     return json.dumps(value, ensure_ascii=False)
