@@ -13,6 +13,7 @@ from dashboard.pages.overview import overview
 from models.errors import InputError
 from twin.results import Comparison
 from twin.store import Store
+from twin.study import Study
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -55,4 +56,6 @@ def page(store: Store, path: str) -> html.Div:
         run = store.open(run_id)
     except InputError as error:
         return frame(entries, None, notices.problem("This run cannot be shown", error.problems))
+    if isinstance(run, Study):
+        return frame(entries, run.id, notices.problem(run.verdict, [f"For the details: twin runs {run.id}"]))
     return frame(entries, run.id, comparison(run) if isinstance(run, Comparison) else overview(run))

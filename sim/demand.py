@@ -73,10 +73,13 @@ def _counts(network: Network, routes: Routes, chance: Chance, day: int) -> Ints:
     mean = routes.quantity / network.shipment_size
     if not network.causes.demand:
         return _rounded(mean, rng)
-    spread = network.settings.uncertainty
-    common = spread.demand_scale * lognormal(rng, spread.demand_cv, 1)
+    spread, factor = network.settings.uncertainty, network.settings.parameters.demand_factor
+    common = lognormal(rng, spread.demand_cv, 1)
     by_origin = lognormal(rng, spread.origin_cv, len(network.ids))
-    return rng.poisson(mean * common * by_origin[routes.origin])
+    usual = mean / factor * common * by_origin[routes.origin]
+    # Thinned or added to, a count is still Poisson, and each pair's luck is the same at any scale of demand.
+    counts, scale = rng.poisson(usual), factor * spread.demand_scale
+    return rng.binomial(counts, scale) if scale < 1 else counts + rng.poisson(usual * (scale - 1))
 
 
 def _times(network: Network, quantiles: Floats) -> Floats:

@@ -57,7 +57,7 @@ def compare(
             main = check(case, plan)
             entrants, left_out = _planned(case, others, time_limit, lab)
             entrants = {first: main} | entrants
-            results = lab.simulate(_on_equal_terms(entrants), causes=switched_on)
+            results = lab.simulate(on_equal_terms(entrants), causes=switched_on)
         plans = dict(zip(entrants, results, strict=True))
         return store.save_comparison(case, plans, left_out, _warnings(case, plans))
 
@@ -84,7 +84,7 @@ def _planned(
     return entrants, left_out
 
 
-def _on_equal_terms(entrants: Mapping[str, Check]) -> list[Check]:
+def on_equal_terms(entrants: Mapping[str, Check]) -> list[Check]:
     """Three defaults depend on the plan. Left so, they would give each plan other days or other penalties.
 
     Release times and the price of an undelivered unit are the first plan's. Shipments must fit every plan.

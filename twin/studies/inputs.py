@@ -80,12 +80,6 @@ def as_share(given: float | str) -> float:
         return math.nan
 
 
-def on_time_target(given: float | str) -> float:
-    if not 0 <= (share := as_share(given)) <= 1:
-        raise InputError(f'on time: give a share from 0 to 1, such as 0.95 or 95%, not "{given}".')
-    return share
-
-
 def require_at_least(minimum: int, **counts: int | None) -> None:
     """Each count that is given must be a whole number from `minimum` up."""
     wrong = [name for name, n in counts.items() if n is not None and (not isinstance(n, Integral) or n < minimum)]

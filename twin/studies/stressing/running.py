@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from models.errors import InputError
 from twin.defaults import REPLICATIONS
 from twin.results import Check, Simulation
 from twin.store import Store
 from twin.studies.effort import Effort
-from twin.studies.inputs import CaseLike, PlanLike, check, load, on_time_target, require_at_least
+from twin.studies.inputs import CaseLike, PlanLike, as_share, check, load, require_at_least
 from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
 from twin.studies.stressing.bisection import Search, meets
@@ -59,7 +60,8 @@ def stress(
     The plan breaks when less than the share `on_time` of its freight is on time. `hubs` is how many of the busiest
     hubs to close; that and `replications` default to what suits the case's size.
     """
-    target = on_time_target(on_time)
+    if not 0 < (target := as_share(on_time)) <= 1:
+        raise InputError(f'on time: give a share above 0 and up to 1, such as 95% or 0.95, not "{on_time}".')
     require_at_least(0, hubs=hubs)
     case, store = load(case), Store(runs)
     scope = LARGE if case.demand.sum() / case.shipment_size >= LARGE_FROM_SHIPMENTS else SMALL

@@ -13,7 +13,7 @@ from sim.causes import Causes
 from twin.files.cases import with_overrides
 from twin.files.findings import capped
 from twin.results import Check, Simulation
-from twin.studies.comparing import _on_equal_terms
+from twin.studies.comparing import on_equal_terms
 from twin.studies.inputs import PlanLike, check, load_plan
 from twin.studies.lab import Lab
 from twin.studies.rivals import Unplanned, rivals
@@ -129,7 +129,7 @@ def _entered(setting: Setting, plans: dict[Unplanned, Plan | InfeasibleError]) -
     found = {name: plans[its] if isinstance(its, Unplanned) else its for name, its in setting.entrants.items()}
     entrants = {name: _priced(setting.case, its) if isinstance(its, Plan) else its for name, its in found.items()}
     checks = {name: its for name, its in entrants.items() if isinstance(its, Check)}
-    return entrants | dict(zip(checks, _on_equal_terms(checks), strict=True)) if len(checks) > 1 else entrants
+    return entrants | dict(zip(checks, on_equal_terms(checks), strict=True)) if len(checks) > 1 else entrants
 
 
 def _priced(case: Case[Any], plan: Plan) -> Check:
