@@ -16,6 +16,7 @@ from twin.defaults import DAYS, REPLICATIONS
 
 if TYPE_CHECKING:
     from twin.results import Check, Comparison, Simulation
+    from twin.study import Study
 
 
 def check(
@@ -214,7 +215,7 @@ def load(
     return twin.load(case, parse_assignments(assignments or []) | forced)
 
 
-def show(output: Output, result: "Check | Simulation | Comparison") -> None:
+def show(output: Output, result: "Check | Simulation | Comparison | Study") -> None:
     from twin.reports import report
 
     output.result(result.to_dict(), report(result), result.warnings)
