@@ -46,11 +46,12 @@ class Prices:
     def of(cls, nominal: Simulation) -> Self:
         case, plan = nominal.case, nominal.plan
         day = _freight_work(case) + A_TRIP * float(nominal.outcome.tables.vehicles["trips"].sum())
+        sites = len(case.candidates) if case.parameters.has_hubs else len(case.ids) / 4
         return cls(
             day=day,
             replication=day * (nominal.warmup + nominal.days + 0.5),  # it drains, too
             reading=A_SUMMARY + A_ROUTING * len(plan.routings),
-            plan=min(max(A_SITE_AND_NODE * len(case.ids) * len(case.candidates), 2.0), 40.0) if plan.model else 0.0,
+            plan=min(max(A_SITE_AND_NODE * len(case.ids) * sites, 2.0), 40.0) if plan.model else 0.0,
         )
 
 

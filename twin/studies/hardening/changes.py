@@ -101,7 +101,8 @@ def _spot_hire(case: Case[Any], old: Plan, new: Plan) -> Iterator[str]:
         if now:
             load = f"from a load of {_span(now)} {case.settings.units.quantity}" if any(now) else "for any overflow"
             before = _span(was) if was else "never"
-            yield f"Hires an extra {vehicle} {load} (it was {before}), on {_services(len(now))}."
+            aside = "" if before == _span(now) else f" (it was {before})"
+            yield f"Hires an extra {vehicle} {load}{aside}, on {_services(len(now))}."
 
 
 def _waits(old: Plan, new: Plan) -> Iterator[str]:
