@@ -5,6 +5,8 @@
 The alternative is to re-plan with the smallest uniform padding of demand and travel time, in whole per cent, that is
 as punctual as the hardened plan. It may be no padding at all. It is chosen on one set of days, and all three plans are
 then compared on another, which neither that choice nor the hardening has seen. ± is the paired 95% interval.
+
+Every target is printed for every case. The first two are set for New York, the next two for Shanghai and Turkey.
 """
 
 import argparse

@@ -71,7 +71,8 @@ def _bought(old: Plan, new: Plan) -> Iterator[str]:
         was, now = before[vehicle], after[vehicle]
         if was.keys() == now.keys() and was != now:
             lanes = [f"{now[name] - was[name]:+} on {name}" for name in now if now[name] != was[name]]
-            yield f"Buys {now.total():,} × {vehicle} instead of {was.total():,}: {_some(lanes)}."
+            before_that = "as before" if was.total() == now.total() else f"instead of {was.total():,}"
+            yield f"Buys {now.total():,} × {vehicle} {before_that}: {_some(lanes)}."
         elif was.total() != now.total():
             yield f"Buys {now.total():,} × {vehicle} instead of {was.total():,}."
 
