@@ -22,6 +22,8 @@ STEPS_FOR_EACH_NODE = 1500
 STEPS_AT_A_TIME = 10_000
 HOT, WARM, COLD = 1e-2, 2e-3, 2e-4
 """Temperatures, as shares of the best cost so far."""
+LENIENT = 0.05
+"""The share of the penalty for freight left behind with which three in four runs from scratch begin."""
 FINALISTS = 4
 WORTH_FINISHING = 1.02
 """A design's greedy cost over the best one's, beyond which a better fleet is unlikely to save it."""
@@ -68,8 +70,12 @@ class Search:
             start, heat = (self.plain, HOT) if 2 * run < runs else (leaders[run % len(leaders)][1], WARM)
             state, best = start.copy(), start.copy()
             steps = STEPS_FOR_EACH_NODE * len(state.hub_of) // (1 if run else 8)  # a good plan early
-            for temperatures in np.array_split(cost * np.geomspace(heat, COLD, steps), 1 + steps // STEPS_AT_A_TIME):
-                anneal(self.network, self.ground, self.yard, state, best, temperatures, int(self.rng.integers(2**31)))
+            stages = np.array_split(cost * np.geomspace(heat, COLD, steps), 1 + steps // STEPS_AT_A_TIME)
+            # Where docks are tight, every way from few hubs to many leads through designs that overflow them.
+            leniency = np.geomspace(LENIENT if run % 4 and heat == HOT else 1.0, 1.0, len(stages) + 1)[1:]
+            for temperatures, share in zip(stages, leniency, strict=True):
+                ground = self.ground._replace(penalty=float(share * self.ground.penalty))
+                anneal(self.network, ground, self.yard, state, best, temperatures, int(self.rng.integers(2**31)))
                 if self._out_of_time(until):
                     break
             self._note(best)

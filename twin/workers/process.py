@@ -4,6 +4,7 @@ A pool of the usual kind would do, but that one death breaks all of it, a job ca
 holds its subject, and workers outlive a parent that is killed.
 """
 
+import multiprocessing
 import os
 import pickle
 import queue
@@ -64,6 +65,9 @@ class Worker:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
+    if "fork" in multiprocessing.get_all_start_methods():
+        # Nothing forks here. But under any other method the lock that Pyomo makes is reported as leaked at the end.
+        multiprocessing.set_start_method("fork", force=True)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

@@ -1,7 +1,6 @@
 """What a hardened plan must do, and the figure that it should make least."""
 
 from dataclasses import dataclass
-from numbers import Real
 from typing import Self
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from models.case import Floats
 from models.errors import InputError
 from sim.outcome import Outcome
+from twin.studies.inputs import as_share
 
 ON_TIME = 0.95
 TAIL = 0.05
@@ -47,11 +47,6 @@ def totals(outcome: Outcome) -> Floats:
 
 
 def _share(given: float | str) -> float:
-    text = str(given).strip()
-    try:
-        share = float(given) if isinstance(given, Real) else float(text.removesuffix("%")) / (100 if "%" in text else 1)
-    except ValueError:
-        share = np.nan
-    if not 0 <= share <= 1:
+    if not 0 <= (share := as_share(given)) <= 1:
         raise InputError(f'on time: give a share from 0 to 1, such as 0.95 or 95%, not "{given}".')
     return share

@@ -60,8 +60,6 @@ def finding(case: Case[Any], search: Search) -> str:
     if holds is None:
         return "misses the target unstressed"
     since = f" from {format_clock(threat.rush.start)}" if isinstance(threat, Closure) else ""
-    if breaks is None and isinstance(threat, Closure) and not threat.rush.quantity:
-        return f"holds even with {threat.words(holds)}: it routes no freight through there"
     if breaks is None:
         price = _price(case, threat, search.probes[holds])
         return f"holds even with {threat.words(holds)}{since}, {price}"
