@@ -29,7 +29,7 @@ def named(figure, name):
 def test_waterfall_walks_from_planned_to_simulated(run, measure):
     (bars,) = waterfall(run, measure).data
     planned, simulated = getattr(run.plan, measure), getattr(run.outcome, measure).mean
-    assert list(bars.x) == pytest.approx([planned, *run.causes[measure], simulated])
+    assert list(bars.x) == pytest.approx([planned, *run.steps[measure], simulated])
     ends = np.add(bars.base, bars.x)
     assert list(bars.base[1:-1]) == pytest.approx(list(ends[:-2]))
     assert ends[-2] == pytest.approx(simulated)
