@@ -45,7 +45,7 @@ def parse_cell(cell: str, column: Column, nodes: NodeNumbers) -> Any:
         case "node":
             return _node(cell, nodes)
         case "clock":
-            return _clock(cell)
+            return clock(cell)
         case "flag":
             return _flag(cell)
         case "text":
@@ -67,17 +67,21 @@ def format_cell(value: Any, column: Column, ids: Sequence[str]) -> str:
             return value
 
 
-def _number(cell: str, column: Column) -> float:
+def number(cell: str) -> float:
     if not NUMBER.fullmatch(cell):
         raise CellError(cell, "is not a number. Write it as 1234.5, with no unit and no thousands separator.")
-    number = float(cell)
-    if math.isinf(number):
+    if math.isinf(float(cell)):
         raise CellError(cell, "is too large.")
-    if column.minimum is not None and number < column.minimum:
+    return float(cell)
+
+
+def _number(cell: str, column: Column) -> float:
+    value = number(cell)
+    if column.minimum is not None and value < column.minimum:
         raise CellError(cell, f"is too low; it must be {column.minimum:g} or more.")
-    if column.maximum is not None and number > column.maximum:
+    if column.maximum is not None and value > column.maximum:
         raise CellError(cell, f"is too high; it must be {column.maximum:g} or less.")
-    return number
+    return value
 
 
 def _node(cell: str, nodes: NodeNumbers) -> int:
@@ -88,7 +92,7 @@ def _node(cell: str, nodes: NodeNumbers) -> int:
     return nodes[cell]
 
 
-def _clock(cell: str) -> float:
+def clock(cell: str) -> float:
     try:
         return parse_clock(cell)
     except ValueError:

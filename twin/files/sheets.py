@@ -114,3 +114,19 @@ def _refuse_doubtful_points(sheet: Sheet) -> None:
             f'{place}: "{cell}" may mean {cell.replace(".", "")} in a file that is not separated by commas. '
             f"Write {cell.replace('.', '')} or {cell}0, or save the file with commas between cells."
         )
+
+
+def read_sheet(
+    path: str | Path,
+    *,
+    header: bool = True,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Sheet:
+    """The table in a file. Without a `header`, the columns are named "1", "2" and so on."""
+    read = read_csv(Path(path))
+    if header:
+        return read
+    columns = [[first, *cells] for first, cells in zip(read.header, read.columns, strict=True)]
+    return Sheet(read.name, [str(at + 1) for at in range(len(columns))], columns, [read.header_row, *read.rows], 0)

@@ -5,7 +5,9 @@ import io
 from pathlib import Path
 
 from models.errors import InputError
-from twin.files.findings import did_you_mean
+from twin.files.codepages import code_page, readings
+from twin.files.findings import did_you_mean, listed
+from twin.files.limits import refuse_large
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 MARKS = {
@@ -13,34 +15,83 @@ MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
 }
-RESAVE = 'Save it as UTF-8 text (in Excel, "CSV UTF-8").'
+RESAVE = 'Save it as UTF-8 text (in Excel, "CSV UTF-8")'
+EVIDENCE_BYTES = 200_000
 
 
-def read_text(path: Path, label: str) -> str:
+def read_text(path: Path, label: str, encoding: str | None = None) -> str:
     """A file's text, with "\\n" for every line end. Messages call the file `label`."""
+    data = read_bytes(path, label)
+    encoding = encoding_of(data, label, encoding)
     try:
-        data = path.read_bytes()
+        text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        called = encoding.removesuffix("-sig").upper()
+        raise InputError(f"{label}, line {line}: this is not {called} text. {RESAVE}.") from None
+    if "\0" in text:
+        raise InputError(f"{label}: this is not text. {RESAVE}.")
+    if not text.strip():
+        raise InputError(f"{label}: the file is empty.")
+    return io.StringIO(text, newline=None).read()
+
+
+def read_bytes(path: Path, label: str, most: int = -1) -> bytes:
+    try:
+        if path.is_file() and most < 0:
+            refuse_large(path)
+        with path.open("rb") as file:
+            return file.read(most)
     except FileNotFoundError:
         raise not_found(path) from None
     except OSError as error:
         reason = "it is a folder" if path.is_dir() else error.strerror
         raise InputError(f"{label}: cannot be read ({reason}).") from None
 
-    encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), "utf-8")
+
+def encoding_of(sample: bytes, name: str, stated: str | None = None) -> str:
+    """The codec for a file that begins with `sample`. A byte-order mark, or sound UTF-8, outranks what is `stated`."""
+    if marked := next((codec for mark, codec in MARKS.items() if sample.startswith(mark)), None):
+        return marked
+    even, odd = sample[0:2000:2].count(0), sample[1:2000:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + len(sample[:2000]) // 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if stated:
+        try:
+            "a".encode(stated)
+        except (LookupError, ValueError):
+            raise InputError(f'{name}: "{stated}" is not an encoding. Name one such as "cp1252" or "gbk".') from None
+    if sample.isascii():
+        return stated if stated and "a".encode(stated) == b"a" else "utf-8"
     try:
-        text = data.decode(encoding).lstrip("\ufeff")
+        if not codecs.getincrementaldecoder("utf-8")().decode(sample).isascii():  # it may end within a character
+            return "utf-8"
+        start = len(sample) - 1
     except UnicodeDecodeError as error:
-        # Nothing in a file tells one legacy code page from another, and a guess would garble ids.
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{label}, line {line}: this is not {encoding.upper()} text. {RESAVE}") from None
-    if "\0" in text:
-        raise InputError(f"{label}: this is not UTF-8 text. {RESAVE}")
-    if not text.strip():
-        raise InputError(f"{label}: the file is empty.")
-    return io.StringIO(text, newline=None).read()
+        start = error.start
+    return stated or _legacy(sample, start, name)
 
 
 def not_found(path: Path) -> InputError:
     neighbours = (entry.name for entry in path.parent.glob("*") if entry.name != path.name)
     return InputError(f"{path}: there is no such file or folder.{did_you_mean(path.name, neighbours)}")
+
+
+def _legacy(sample: bytes, start: int, name: str) -> str:
+    """The code page of a sample that stops being UTF-8 at `start`."""
+    evidence = sample[sample.rfind(b"\n", 0, start) + 1 : start + EVIDENCE_BYTES]
+    if b"\0" in evidence:
+        raise InputError(f"{name}: this is not text. {RESAVE}.")
+    line = sample.count(b"\n", 0, start) + 1
+    if (encoding := code_page(evidence)) == "cp1252" and not sample[:start].isascii():
+        raise InputError(f"{name}, line {line}: the file is UTF-8 up to here, and then is not. {RESAVE}.")
+    if encoding:
+        return encoding
+    guesses = listed([f'"{word}" ({page})' for word, page in readings(evidence).items()], "or")
+    raise InputError(
+        f"{name}, line {line}: this is not UTF-8, and its encoding is not clear"
+        f"{f': a word may be {guesses}' if guesses else ''}. {RESAVE}, "
+        'or name the encoding: encoding = "cp1250" under [files] in case.toml, or --encoding in an import.'
+    )

@@ -1,0 +1,61 @@
+"""Tells Windows-1252 and GBK from other legacy code pages, by whether the words come out as words.
+
+A general detector always names a winner, and on a few place names often the wrong one. This declines instead.
+"""
+
+import re
+
+ALPHABETS = ("äöüßé", "àâæçéèêëîïôœùûü", "áéíñóúüºª", "àáâãçéêíóôõúºª", "àçèéíïìòóùúü", "åæøé", "åäöé")
+"""The accented letters of German, French, Spanish, Portuguese, Italian and Catalan, Danish, and Swedish."""
+SIGNS = "\u00a0€£¥¢§©®™°±²³µ·×÷«»‘’‚“”„–—…•¿¡½¼¾´"  # noqa: RUF001
+WITHIN_WORDS = "\u00a0·’–—´×…"  # noqa: RUF001
+WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+OTHERS = ("cp1252", "cp1250", "cp1254", "cp1251", "gbk", "big5", "shift_jis", "cp949", "mac_roman", "cp850")
+
+
+def code_page(sample: bytes) -> str | None:
+    """The code page of text that is not UTF-8, or None if the evidence is not clear."""
+    words = list(dict.fromkeys(word for word in WORD.findall(sample) if not word.isascii()))
+    if all(_is_western(word.decode("cp1252", "replace")) for word in words):
+        return "cp1252"
+    return "gb18030" if _is_chinese(b" ".join(words)) else None
+
+
+def readings(sample: bytes) -> dict[str, str]:
+    """What the most telling word may be, and in which code page: a person sees at once which is right."""
+    words = [word for word in WORD.findall(sample) if not word.isascii()]
+    word = next((word for word in words if not _is_western(word.decode("cp1252", "replace"))), words[0])
+    found: dict[str, str] = {}
+    for encoding in OTHERS:
+        if (text := word[:24].decode(encoding, "replace")).isalpha():
+            found.setdefault(text, encoding)
+    return found
+
+
+def _is_western(text: str) -> bool:
+    if re.search(rf"[^\W\d_][{''.join(set(SIGNS) - set(WITHIN_WORDS))}]+[a-z]|^[£¥³][^\W\d_]{2}", text):
+        return False
+    if text and not re.search(r"[A-Za-z\u00a0]", text) and len(text) > 1:
+        return all(sign in "€°«»“”„–—…" for sign in text)  # noqa: RUF001
+    for word in re.split(f"[{SIGNS}]", text):
+        accented = {letter.lower() for letter in word if not letter.isascii()}
+        if not any(accented <= set(alphabet) for alphabet in ALPHABETS):
+            return False
+        if re.search(r"[^\x00-\x7f]{4}|[a-z][À-Þ]|[À-Þ]{2}[a-z]|[A-Z][À-Þ][à-ÿ]|[ìù][a-z]", word):
+            return False
+    return True
+
+
+def _is_chinese(data: bytes) -> bool:
+    try:
+        text = data.decode("gb18030")
+    except UnicodeDecodeError as error:
+        if error.start < len(data) - 1:  # a sample may end within a character
+            return False
+        text = data[:-1].decode("gb18030")
+    codes = [letter.encode("gb18030") for letter in text if not letter.isascii()]
+    # The rows of GB 2312 that hold punctuation and the 3,755 commonest characters.
+    common = [code[0] for code in codes if code[1] > 0xA0 and (0xB0 <= code[0] <= 0xD7 or code[0] in (0xA1, 0xA3))]
+    rare = sum(code[0] <= 0xA0 or code[1] <= 0xA0 for code in codes)
+    korean = len(common) >= 8 and max(common) <= 0xC8  # Hangul fills the first of those rows, and no others
+    return bool(common) and len(common) >= 0.6 * len(codes) and rare <= 0.1 * len(codes) and not korean
