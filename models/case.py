@@ -115,6 +115,12 @@ class Case(Generic[P]):
         np.fill_diagonal(distance, 0.0)
         return _frozen(distance)
 
+    @cached_property
+    def road_hours(self) -> Floats:
+        """On an empty road: the distances table's `minutes`, else those of the reverse direction, else NaN."""
+        given = self.matrix("distances", "minutes", missing=np.nan) / 60
+        return _frozen(np.where(np.isnan(given), given.T, given))
+
     @property
     def geographic(self) -> bool:
         """Whether every node has a latitude and a longitude."""

@@ -42,7 +42,7 @@ class Line:
     """The stops at which one trip takes on freight. With its timetable off, each stop sends its own vehicles."""
     in_traffic: bool
     hours: tuple[float, ...]
-    """For each hop: at the vehicle's own speed if in traffic, else as planned."""
+    """For each hop: on an empty road if in traffic, else as planned."""
     distances: tuple[float, ...]
     length: float
     """The distance that one trip counts for."""
@@ -122,6 +122,9 @@ class Network:
         distances = service.distances or [float(case.distance[hop]) for hop in pairwise(stops)]
         own_hours = tuple(distance / vehicle.speed for distance in distances)
         in_traffic = self.causes.traffic and vehicle.road
+        if in_traffic:
+            timed = (case.road_hours.item(hop) for hop in pairwise(stops))
+            own_hours = tuple(own if math.isnan(hours) else hours for own, hours in zip(own_hours, timed, strict=True))
         leaves = _as_simulated(service, self.causes)
         queues = len(stops) - 1 if isinstance(service.leaves, Timetable) else 1
         limited = self.causes.operations or isinstance(leaves, Passing)

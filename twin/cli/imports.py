@@ -70,9 +70,13 @@ def cab(
 
 
 def _save(output: Output, imported: "Imported", out: Path) -> None:
+    imported.save(out)
+    announce(output, imported, out)
+
+
+def announce(output: Output, imported: "Imported", out: Path) -> None:
     from twin.plain import text
 
-    imported.save(out)
     lines = [
         f"Read {imported.case.name}: {', '.join(f'{name} {_plain(value)}' for name, value in imported.read.items())}.",
         *([f"Dropped {dropped.what}: {dropped.why}." for dropped in imported.dropped] or ["Dropped nothing."]),
