@@ -96,4 +96,4 @@ def nodes_table(*more: Column) -> Table:
 
 
 DEMAND = pair_table("demand", "quantity", required=True)
-DISTANCES = pair_table("distances", "distance")
+DISTANCES = pair_table("distances", "distance", Column("minutes", "number"))

@@ -28,6 +28,29 @@ from twin.files.text import not_found, read_text
 
 LINES = Table("lines", (Column("line", "text", required=True), Column("node", "node", required=True)), key=())
 """Transit lines for the map, stop by stop. A case of any model may have them."""
+ZONES = Table(
+    "zones",
+    (
+        Column("node", "node", required=True),
+        Column("ring", "number", required=True),
+        Column("lat", "number", required=True, minimum=-90, maximum=90),
+        Column("lon", "number", required=True, minimum=-180, maximum=180),
+    ),
+    key=(),
+)
+"""The nodes' outlines for the map, point by point."""
+HISTORY = Table(
+    "history",
+    (
+        Column("day", "number", required=True, minimum=1),
+        Column("time", "clock"),
+        Column("origin", "node", required=True),
+        Column("destination", "node", required=True),
+        Column("quantity", "number", required=True),
+    ),
+    key=(),
+)
+"""Orders as they happened, to replay."""
 
 
 def read_case(path: str | Path, overrides: Mapping[str, object] = {}) -> Case[Any]:
@@ -126,7 +149,7 @@ def _settings(document: Document, model: Model, findings: Findings) -> Settings[
 
 
 def _schemas(model: Model) -> tuple[Table, ...]:
-    return (*model.tables, LINES)
+    return (*model.tables, LINES, ZONES, HISTORY)
 
 
 def _criteria(document: Document) -> list[str]:
