@@ -1,0 +1,118 @@
+"""Zones with outlines: from GeoJSON, and to and from a case's `zones` table."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
+
+from models.case import Case, Floats, Ints
+from models.errors import InputError
+from twin.files.text import read_text
+
+NOWHERE = -1
+ID_PROPERTIES = ("locationid", "location_id", "zone_id", "id")
+NAME_PROPERTIES = ("zone", "name", "zone_name")
+TOLERANCE_DEGREES = 1e-4
+"""About ten metres: finer than a map shows, or a cab's receiver knows."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outlines:
+    ids: Sequence[str]
+    names: Sequence[str]
+    shapes: Any
+    """An array of shapely polygons, in degrees of longitude and latitude."""
+
+    @cached_property
+    def centres(self) -> Floats:
+        """[zone, (lat, lon)]"""
+        return shapely.get_coordinates(shapely.centroid(self.shapes))[:, ::-1]
+
+    def only(self, zones: Ints) -> "Outlines":
+        return Outlines([self.ids[zone] for zone in zones], [self.names[zone] for zone in zones], self.shapes[zones])
+
+    def holding(self, lat: Floats, lon: Floats) -> Ints:
+        """The zone of each point. Each outline tests only the points in its box, and no point becomes an object."""
+        shapely.prepare(self.shapes)
+        zones, order = np.full(len(lat), NOWHERE), np.argsort(lon)
+        lat, lon = lat[order], lon[order]
+        for zone, (west, south, east, north) in enumerate(shapely.bounds(self.shapes)):
+            first, last = np.searchsorted(lon, west), np.searchsorted(lon, east, side="right")
+            near = first + np.flatnonzero((lat[first:last] >= south) & (lat[first:last] <= north))
+            zones[order[near[shapely.intersects_xy(self.shapes[zone], lon[near], lat[near])]]] = zone
+        return zones
+
+    def table(self) -> pd.DataFrame:
+        """As a case's `zones` table: simplified, and without holes."""
+        rows = [
+            (node, ring, round(lat, 5), round(lon, 5))
+            for node, outline in zip(self.ids, shapely.simplify(self.shapes, TOLERANCE_DEGREES), strict=True)
+            for ring, part in enumerate(shapely.get_parts(outline), start=1)
+            for lon, lat in shapely.get_coordinates(part.exterior).tolist()
+        ]
+        return pd.DataFrame(rows, columns=["node", "ring", "lat", "lon"])
+
+
+def outlines_in(case: Case[Any]) -> Outlines | None:
+    if (table := case.tables.get("zones")) is None:
+        return None
+    parts = defaultdict(list)
+    for (node, _), ring in table.groupby(["node", "ring"], sort=False, dropna=False):
+        if len(ring) >= 3:
+            parts[case.ids[node]].append(shapely.Polygon(ring[["lon", "lat"]].to_numpy(float)))
+    return _joined(parts, {}) if parts else None
+
+
+def read_outlines(path: Path, id_property: str | None = None) -> Outlines:
+    """Features that share an id are one zone."""
+    parts, names = defaultdict(list), {}
+    for number, feature in enumerate(_features(path), start=1):
+        where = f"{path.name}, feature {number}"
+        try:
+            outline = shape(feature["geometry"])
+            properties = {key.casefold(): value for key, value in (feature.get("properties") or {}).items()}
+        except (ShapelyError, AttributeError, LookupError, TypeError, ValueError):
+            raise InputError(f"{where}: it has no outline that can be read.") from None
+        if not outline.area > 0:
+            raise InputError(f"{where}: a zone must be a polygon with an area, and this {outline.geom_type} has none.")
+        if not shapely.box(-180, -90, 180, 90).covers(outline.envelope):
+            raise InputError(f"{where}: these are not degrees of longitude and latitude. Save it in WGS 84.")
+        zone = _first(properties, [id_property.casefold()] if id_property else ID_PROPERTIES)
+        if not (zone := zone or ("" if id_property else _first(feature, ["id"]))):
+            raise InputError(
+                f"{where}: it has no id. Name one of its properties ({', '.join(properties)}) with --zone-id."
+            )
+        parts[zone].append(outline)
+        names[zone] = _first(properties, NAME_PROPERTIES)
+    return _joined(parts, names)
+
+
+def _features(path: Path) -> list[Any]:
+    try:
+        features = json.loads(read_text(path, path.name))["features"]
+    except (json.JSONDecodeError, RecursionError, KeyError, TypeError):
+        features = None
+    if not features or not isinstance(features, list):
+        raise InputError(f"{path.name}: this is not a GeoJSON collection of zones, or it is cut short.")
+    return features
+
+
+def _first(properties: dict[str, Any], keys: Sequence[str]) -> str:
+    value = next((properties[key] for key in keys if properties.get(key) is not None), "")
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+
+
+def _joined(parts: dict[str, list[Any]], names: dict[str, str]) -> Outlines:
+    mended = (shapely.make_valid(own, method="structure", keep_collapsed=False) for own in parts.values())
+    return Outlines(
+        list(parts), [names.get(zone, "") for zone in parts], np.array(list(map(shapely.union_all, mended)))
+    )
