@@ -1,7 +1,7 @@
 """The building blocks of every schema: strict records, clock times, and the columns of tables."""
 
-import datetime
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -14,17 +14,29 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
 
+TIME = re.compile(
+    r"(?P<sign>-?)(?P<before>上午|下午)? ?(?P<hours>\d{1,3})"
+    r"(?:(?::| ?h ?|\.(?=\d\d ?[apu]))(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
+    r" ?(?:(?P<after>[ap])\.? ?m?\.?|(?P<word>h|hrs?|uhr))?"
+)
+NAMED_TIMES = {"noon": 12.0, "12 noon": 12.0, "midday": 12.0}
+
+
 def parse_clock(value: object) -> float:
-    """Hours after midnight for "HH:MM" or "HH:MM:SS". As in a railway timetable, hours may pass 24."""
-    if isinstance(value, datetime.time):
-        value = value.isoformat("seconds")
+    """Hours after midnight for "9:00", "09:00:00", "9 AM" or "9h30". As in a railway timetable, hours may pass 24."""
     if isinstance(value, float):  # already parsed
         return value
-    match = re.fullmatch(r"(-?)(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", str(value).strip())
-    if not match:
-        raise ValueError(f'"{value}" is not a time; write it as "08:30"')
-    sign, hours, minutes, seconds = match.groups(default="0")
-    return (-1 if sign else 1) * (int(hours) + int(minutes) / 60 + int(seconds) / 3600)
+    text = unicodedata.normalize("NFKC", str(value)).strip().lower()
+    if text in NAMED_TIMES:
+        return NAMED_TIMES[text]
+    if match := TIME.fullmatch(text):
+        hours, half = int(match["hours"]), match["after"] or match["before"]
+        seconds = float((match["seconds"] or "0").replace(",", "."))
+        if half and hours <= 12:
+            hours = hours % 12 + (12 if half in ("p", "下午") else 0)
+        if (half or match["minutes"] or match["word"]) and not (half in ("a", "上午") and hours > 12):
+            return (-1 if match["sign"] else 1) * (hours + int(match["minutes"] or 0) / 60 + seconds / 3600)
+    raise ValueError(f'"{value}" is not a time; write it as "08:30"')
 
 
 def format_clock(hours: float) -> str:

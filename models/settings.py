@@ -23,6 +23,12 @@ def _not_all_zero(weights: tuple[float, ...]) -> tuple[float, ...]:
     return weights
 
 
+def _some_day_works(factors: tuple[float, ...]) -> tuple[float, ...]:
+    if not any(factors):
+        raise ValueError("at least one day must be above 0")
+    return factors
+
+
 def _as_names(value: object) -> object:
     """One name needs no list, and an id that looks like a number needs no quotes."""
     names = value if isinstance(value, list | tuple) else [value]
@@ -31,6 +37,7 @@ def _as_names(value: object) -> object:
 
 Names = Annotated[tuple[str, ...], BeforeValidator(_as_names)]
 Profile = Annotated[tuple[Amount, ...], Field(min_length=24, max_length=24), AfterValidator(_not_all_zero)]
+Week = Annotated[tuple[Amount, ...], Field(min_length=7, max_length=7), AfterValidator(_some_day_works)]
 TimeOfDay = Annotated[Clock, Field(ge=0, le=48)]
 
 
@@ -51,6 +58,15 @@ class Units(Record):
     def miles(self) -> float:
         """Miles in one unit of distance."""
         return self.km / KM_PER_UNIT["mi"]
+
+
+class Files(Record):
+    """Settles what a file leaves in doubt. It is spent once the tables are read, so a case does not keep it."""
+
+    encoding: str | None = None
+    """Of text files that are not Unicode, such as "cp1250". Default: Windows-1252 or GBK, where that is clear."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark of numbers such as 1,234. Default: what the other numbers show."""
 
 
 class Screening(Record):
@@ -150,6 +166,10 @@ class Uncertainty(Record):
     """Further day-to-day spread of each origin's demand."""
     demand_profile: Profile = FLAT
     """Relative rate of release in each hour from midnight, within the release window."""
+    weekday_factor: Week = (1.0,) * 7
+    """Relative demand on each day of the week, Monday first."""
+    replay: Annotated[bool, Field(strict=True)] = False
+    """Whether the orders of the history table take the place of random demand."""
     taxi_scale: Amount = 1.0
     """Mean simulated taxi trips over the case's."""
     taxi_profile: Profile = CITY_TAXIS
@@ -241,6 +261,7 @@ class Settings(Record, Generic[P]):
     name: str = "Unnamed case"
     model: str
     units: Units = Units()
+    files: Files = Field(default=Files(), exclude=True)
     parameters: P
     traffic: Traffic = Traffic()
     operations: Operations = Operations()

@@ -1,8 +1,10 @@
 """Cases in and out. All that is known here of a model is its schema."""
 
-import tomllib
-from collections.abc import Mapping
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +16,20 @@ from models.errors import InputError
 from models.model import Model
 from models.registry import MODELS, model_named
 from models.schema import Column, Table
-from models.settings import Settings
-from twin.files import coherence, forcing
+from models.settings import Files, Settings, Units
+from twin.files import coherence, forcing, workbooks
 from twin.files.atomic import write_text, writing
 from twin.files.criteria import load_criteria, spare_columns, with_criteria, without_criteria
 from twin.files.findings import Findings, did_you_mean, listed
-from twin.files.folders import read_sheets
+from twin.files.folders import Sheets, read_sheets, read_worksheets, table_files
+from twin.files.headings import names_of, plain_name, unit_faults
+from twin.files.keys import read_keys, read_toml, settings_sheet
+from twin.files.limits import refuse_many_nodes
 from twin.files.overrides import Document, apply_overrides
 from twin.files.records import refuse_newer_format, validate
 from twin.files.sheets import Sheet, csv_text
-from twin.files.tables import frame_of, ignored, parse_table, plain_name, sheet_of
-from twin.files.text import not_found, read_text
+from twin.files.tables import frame_of, ignored, parse_table, sheet_of
+from twin.files.text import not_found
 
 LINES = Table("lines", (Column("line", "text", required=True), Column("node", "node", required=True)), key=())
 """Transit lines for the map, stop by stop. A case of any model may have them."""
@@ -54,16 +59,21 @@ HISTORY = Table(
 
 
 def read_case(path: str | Path, overrides: Mapping[str, object] = {}) -> Case[Any]:
-    """The case in a folder, named by the folder or by its case.toml."""
-    findings = Findings()
+    """The case in a workbook, or in a folder, named by the folder or by its case.toml."""
     file = _settings_file(Path(path))
-    document = apply_overrides(_read_toml(file), overrides, findings)
-    model = _model(document, findings)
-    settings = _settings(document, model, findings)
-    sheets = read_sheets(file.parent, _schemas(model), findings)
-    tables = _tables(sheets, model, _criteria(document), findings)
-    spare = spare_columns(nodes, model.tables[0]) if (nodes := sheets.get("nodes")) else pd.DataFrame()
-    return _assemble(settings, tables, spare, model, document, findings)
+    if file.suffix.lower() == ".toml":
+        encoding = overrides.get("files.encoding")
+        keys = read_toml(file, encoding if isinstance(encoding, str) else None)
+        return _read(keys, overrides, partial(read_sheets, file.parent), {})
+    with workbooks.open_workbook(file) as book:
+        title = settings_sheet(book)
+        if title is None and "model" not in overrides:
+            raise InputError(
+                f'{file.name}: there is no sheet "case". Add one with the columns key and value, and rows such as '
+                "model, hub-median. If this is one table of a case, name the folder that holds case.toml."
+            )
+        places = {"case.toml": book.label(title or "case")}
+        return _read(read_keys(book, title) if title else {}, overrides, partial(read_worksheets, book), places)
 
 
 def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any]:
@@ -73,8 +83,8 @@ def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any
     model = _model(document, findings)
     settings = _settings(document, model, findings)
     criteria = _criteria(document)
-    now_read = tuple(ignored("nodes.csv", name) for name in case.spare if plain_name(name) in map(plain_name, criteria))
-    findings.warnings += [warning for warning in case.warnings if not warning.startswith(now_read)]
+    now_read = tuple(ignored("", name) for name in case.spare if plain_name(name) in map(plain_name, criteria))
+    findings.warnings += [warning for warning in case.warnings if not any(words in warning for words in now_read)]
     # Another model has other columns, so it reads the tables afresh.
     tables = case.tables if model.name == case.model else _tables(_sheets(case), model, criteria, findings)
     return _assemble(settings, tables, case.spare, model, document, findings)
@@ -97,7 +107,8 @@ def write_case(case: Case[Any], folder: str | Path) -> None:
     """Writes every setting, defaults too, and each table in long form, for `read_case` to give back."""
     folder, sheets = Path(folder), _sheets(case)
     for table in _schemas(model_named(case.model)):
-        if table.name not in sheets and (stale := folder / f"{table.name}.csv").exists():
+        rewritten = f"{table.name}.csv" if table.name in sheets else None
+        if stale := next((path for path in table_files(folder, table.name) if path.name != rewritten), None):
             raise InputError(f"{stale}: this would become part of the case. Remove it, or write elsewhere.")
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -109,22 +120,67 @@ def write_case(case: Case[Any], folder: str | Path) -> None:
 def _settings_file(path: Path) -> Path:
     if not path.exists():
         raise not_found(path)
-    file = path / "case.toml" if path.is_dir() else path
-    if file.suffix.lower() != ".toml":
-        raise InputError(f"{path}: this is not a case. Name the folder that holds case.toml and the tables.")
-    return file
+    if path.is_dir():
+        # Notepad adds .txt unseen.
+        named = (file for file in sorted(path.glob("*.*")) if file.name.lower() in ("case.toml", "case.toml.txt"))
+        file = path / "case.toml" if (path / "case.toml").exists() else next(named, path / "case.toml")
+        if file.suffix.lower() == ".txt":
+            raise InputError(f"{file}: rename this to case.toml. Windows may be hiding the .txt.")
+        return file
+    if path.suffix.lower() not in (".toml", *workbooks.SUFFIXES):
+        raise InputError(f"{path}: this is not a case. Name the folder that holds case.toml, or an .xlsx workbook.")
+    return path
 
 
-def _read_toml(file: Path) -> dict[str, Any]:
+def _read(
+    keys: dict[str, Any],
+    overrides: Mapping[str, object],
+    sheets_of: Callable[[Sequence[Table], Files, Findings], Sheets],
+    places: dict[str, str],
+) -> Case[Any]:
+    """Checks speak of case.toml and nodes.csv. `places` gathers what this case calls them."""
+    findings = Findings()
     try:
-        data = tomllib.loads(read_text(file, file.name))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{file.name}: this is not valid TOML: {error}. "
-            'Give each key once, as key = value, with text and times in "straight quotes".'
-        ) from None
-    refuse_newer_format(data, file.name)
-    return data
+        refuse_newer_format(keys, "case.toml")
+        document = apply_overrides(keys, overrides, findings)
+        model = _model(document, findings)
+        settings = _settings(document, model, findings)
+        sheets = sheets_of(_schemas(model), _files(document), findings)
+        if places:
+            book = places["case.toml"].rpartition(", sheet ")[0]
+            places |= {f"{table.name}.csv": f"{book}, sheet {table.name}" for table in _schemas(model)}
+        places |= {f"{name}.csv": sheet.name for name, sheet in sheets.items() if sheet}
+        if settings:
+            findings.errors += _other_units(sheets, model, settings.units)
+        tables = _tables(sheets, model, _criteria(document), findings)
+        spare = spare_columns(nodes, model.tables[0]) if (nodes := sheets.get("nodes")) else pd.DataFrame()
+        case = _assemble(settings, tables, spare, model, document, findings)
+    except InputError as error:
+        raise InputError(*(_renamed(problem, places) for problem in error.problems)) from None
+    return replace(case, warnings=tuple(_renamed(warning, places) for warning in case.warnings))
+
+
+def _renamed(message: str, places: Mapping[str, str]) -> str:
+    if "is the same table" in message or "is ignored. The model reads" in message:  # these name real files
+        return message
+    return re.sub(r'(?<!sheet )(?<![\w"])\w+\.(csv|toml)(?!\.?\w)', lambda name: places.get(name[0], name[0]), message)
+
+
+def _files(document: Document) -> Files:
+    """[files], even if other settings have faults. Its own are reported with theirs."""
+    try:
+        return Files.model_validate(document.data.get("files", {}))
+    except ValueError:
+        return Files()
+
+
+def _other_units(sheets: Sheets, model: Model, units: Units) -> Iterator[str]:
+    for table in _schemas(model):
+        if sheet := sheets.get(table.name):
+            names = names_of(sheet.header, [column.name for column in table.columns])
+            used = [heading for heading, name in zip(sheet.header, names, strict=True) if name]
+            for heading in (*sheet.name.split(", sheet ")[1:], *used):
+                yield from (f"{sheet.name}: {fault}" for fault in unit_faults(heading, units))
 
 
 def _model(document: Document, findings: Findings) -> Model:
@@ -144,7 +200,8 @@ def _settings(document: Document, model: Model, findings: Findings) -> Settings[
     schema: Any = Settings.__class_getitem__(model.parameters)
     with findings.collecting():
         # Without [parameters], the useful error is which of them are required.
-        return validate(schema, {"parameters": {}} | document.data, document.place)
+        settings = validate(schema, {"parameters": {}} | document.data, document.place)
+        return settings.model_copy(update={"files": Files()}) if "files" in document.data else settings
     return None
 
 
@@ -168,15 +225,17 @@ def _tables(
     for table in _schemas(model):
         if table.required and table.name not in sheets:
             columns = listed([column.name for column in table.columns if column.required])
-            findings.errors.append(f"{table.name}.csv: this file is missing. Add it, with {columns}.")
+            findings.errors.append(f"{table.name}.csv: this table is missing. Add it, with {columns}.")
         sheet = sheets.get(table.name)
         if sheet and table.name == "nodes":
+            refuse_many_nodes(len(sheet.rows), sheet.name)
             sheet = without_criteria(sheet, table, criteria)
         if sheet is None or (frame := parse_table(sheet, table, nodes, findings)) is None:
             continue
         tables[table.name] = frame
         if table.name == "nodes":
-            nodes = {node: number for number, node in enumerate(frame["id"])} or None
+            numbers = {node: number for number, node in enumerate(frame["id"])}
+            nodes = {unicodedata.normalize("NFC", node): number for node, number in numbers.items()} | numbers or None
             if not nodes:
                 findings.errors.append(f"{sheet.name}: there are no nodes under the header.")
     return tables

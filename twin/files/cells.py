@@ -2,23 +2,51 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 from models.schema import Column, format_clock, parse_clock
-from twin.files.findings import did_you_mean, listed, quoted
+from twin.files.findings import closest, did_you_mean, listed, quoted
+from twin.files.numerals import PLAIN, bare, readings
 
 DTYPES = {"node": "int64", "number": "float64", "clock": "float64", "flag": "bool", "text": "str"}
 EMPTY = {"node": -1, "number": math.nan, "clock": math.nan, "flag": True, "text": ""}
-FLAGS = {
-    **dict.fromkeys(["yes", "y", "true", "t", "1", "1.0"], True),
-    **dict.fromkeys(["no", "n", "false", "f", "0", "0.0"], False),
-}
-# Stricter than float(), which also takes "nan", "inf" and "1_000".
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+YES = "yes y true t 1 1.0 1,0 1.00 on x ✓ ✔ ja j wahr waar oui vrai si sí sì sim verdadero vero evet 是"
+NO = "no n false f 0 0.0 0,0 0.00 off ✗ ✘ nein nee nej falsch onwaar non faux não falso hay\u0131r 否"
+FLAGS = dict.fromkeys(YES.split(), True) | dict.fromkeys(NO.split(), False)
+ABSENT = ("NA", "N/A", "n/a", "NULL", "null", "None", "\\N")
+"""How R, databases and people write that a figure is not given."""
+
+DOUBT = (
+    "may be over a thousand, or have three decimals. "
+    'Name the decimal mark: decimal = "," or "." under [files] in case.toml, or --decimal in an import.'
+)
 
 NodeNumbers = Mapping[str, int] | None
 """Each id's row in the nodes table; None if that table is unreadable, so that no id can be judged."""
+
+
+class Rewritten(str):
+    """A cell that a reader has put in its plain form. In a column of ids, it is wanted as `written`."""
+
+    written: str
+
+    def __new__(cls, text: str, written: str = "") -> Self:
+        cell = super().__new__(cls, text)
+        cell.written = written
+        return cell
+
+
+class Unreadable(Rewritten):
+    """A cell with no sure value. That is an error only if its column is used. Its text is never a number."""
+
+    fault: str
+
+    def __new__(cls, text: str, written: str = "", fault: str = "") -> Self:
+        cell = super().__new__(cls, text, written)
+        cell.fault = fault
+        return cell
 
 
 class CellError(ValueError):
@@ -31,11 +59,25 @@ class CellError(ValueError):
     def __str__(self) -> str:
         # A suggestion takes a search, so it is made only for the few errors that are shown.
         subject = quoted(self.cell) if self.cell else "the cell"
-        return f"{subject} {self.fault}{did_you_mean(self.cell, self.known)}"
+        message = f"{subject} {self.fault}{did_you_mean(self.cell, self.known)}"
+        meant = closest(self.cell, self.known)
+        if meant and self.cell and meant.lstrip("0") == self.cell.lstrip("0"):
+            loser = "This table" if len(self.cell) < len(meant) else "The table of nodes"
+            message += f" {loser} seems to have lost its leading zeros, as in Excel: format the ids as text."
+        return message
+
+
+def as_written(cells: Sequence[str]) -> Sequence[str]:
+    """For a column of ids or names, in which 1.234 is no number."""
+    if set(map(type, cells)) <= {str}:
+        return cells
+    return [cell.written if isinstance(cell, Rewritten) and cell.written != cell else cell for cell in cells]
 
 
 def parse_cell(cell: str, column: Column, nodes: NodeNumbers) -> Any:
-    if not cell:
+    if isinstance(cell, Unreadable):
+        raise CellError(cell.written, cell.fault)
+    if not cell or (cell in ABSENT and column.kind in ("number", "clock") and not column.required):
         if column.required:
             raise CellError(cell, "is empty. Fill it in, or remove the row.")
         return EMPTY[column.kind]
@@ -68,15 +110,22 @@ def format_cell(value: Any, column: Column, ids: Sequence[str]) -> str:
 
 
 def number(cell: str) -> float:
-    if not NUMBER.fullmatch(cell):
-        raise CellError(cell, "is not a number. Write it as 1234.5, with no unit and no thousands separator.")
-    if math.isinf(float(cell)):
+    """The value of 1234.5, 1,234.5, 1.234,5, 1 234,5 or $1234.50."""
+    if isinstance(cell, Unreadable):
+        raise CellError(cell.written, cell.fault)
+    plain = {cell} if PLAIN.fullmatch(cell) else set(readings(cell).values())
+    if len(plain) > 1:
+        raise CellError(cell, DOUBT)
+    if not plain:
+        raise CellError(cell, "is not a number. Write it as 1234.5, with no unit." if cell else "is empty.")
+    if math.isinf(value := float(plain.pop())):
         raise CellError(cell, "is too large.")
-    return float(cell)
+    return value
 
 
 def _number(cell: str, column: Column) -> float:
-    value = number(cell)
+    is_share = cell.endswith("%") and (column.maximum == 1 or column.name.endswith("_factor"))
+    value = float(f"{number(cell[:-1].strip()) / 100:.15g}") if is_share else number(cell)
     if column.minimum is not None and value < column.minimum:
         raise CellError(cell, f"is too low; it must be {column.minimum:g} or more.")
     if column.maximum is not None and value > column.maximum:
@@ -87,14 +136,26 @@ def _number(cell: str, column: Column) -> float:
 def _node(cell: str, nodes: NodeNumbers) -> int:
     if nodes is None:
         return 0
-    if cell not in nodes:
-        raise CellError(cell, "is not in nodes.csv.", nodes)
-    return nodes[cell]
+    # An accent may be a letter of its own, and a column with a gap comes out of pandas as 7.0.
+    for spelling in (cell, unicodedata.normalize("NFC", cell), re.sub(r"^(\d+)\.0$", r"\1", cell)):
+        if spelling in nodes:
+            return nodes[spelling]
+    raise CellError(cell, "is not in nodes.csv.", nodes)
 
 
 def clock(cell: str) -> float:
+    """Hours after midnight for any spelling of a time, and for Excel's own: a fraction of a day."""
+    if isinstance(cell, Unreadable) and not cell.written[0].isdigit():
+        raise CellError(cell.written, cell.fault)
+    text = bare(cell.written if isinstance(cell, Rewritten) else cell)
+    if re.fullmatch(r"0[.,](\d|\d[1-9]|\d{3,})|1[.,]\d{4,}", text):  # 0.30 is more likely half past midnight
+        return round(float(text.replace(",", ".")) * 86_400) / 3600
+    if re.fullmatch(r"[02-9]|1\d|2[0-4]|0\d", text):  # 1 may be an hour or a day
+        return float(text)
+    text = re.sub(r"^([01]\d|2[0-4]|\d)([0-5]\d)$", r"\1:\2", text) if len(text) == 4 else text
+    text = re.sub(r"^(0\d(?=\.)|\d\d?(?=\.00))\.(\d\d)$", r"\1:\2", text)
     try:
-        return parse_clock(cell)
+        return parse_clock(re.sub(r"^1899-12-3[01][ T]", "", text))
     except ValueError:
         raise CellError(cell, "is not a time. Write it as 08:30, on the 24-hour clock.") from None
 

@@ -11,8 +11,8 @@ from models.case import Case
 from models.schema import Column, Table
 from twin.files.cells import CellError, format_cell, parse_cell
 from twin.files.findings import Findings, capped, did_you_mean, listed, quoted
+from twin.files.headings import plain_name
 from twin.files.sheets import Sheet
-from twin.files.tables import plain_name
 
 CRITERION = Column("criterion", "number", minimum=None)
 

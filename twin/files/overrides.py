@@ -84,14 +84,20 @@ def apply_overrides(data: dict[str, Any], overrides: Mapping[str, object], findi
         value = given.tolist() if isinstance(given, np.generic | np.ndarray) else copy.deepcopy(given)
         assignment = f"--set {key}={value if isinstance(value, str) else json.dumps(value, default=str)}"
         with findings.collecting():
-            assignments[_assign(data, _full_path(key), value, assignment)] = assignment
+            assignments[_assign(data, full_path(key.split(".")), value, assignment)] = assignment
     return Document(data, assignments)
 
 
-def _full_path(key: str) -> list[str]:
-    first, *rest = steps = key.split(".")
+def full_path(steps: list[str]) -> list[str]:
+    """A key that does not begin with a top-level one is a parameter."""
+    first, *rest = steps
     # A misspelt section stays at the top, where its error can suggest the right one.
-    sections = Settings.model_fields.keys() - {"format", "name", "model"}  # `modes.ship` is no slip for `model`
+    sections = Settings.model_fields.keys() - {
+        "format",
+        "name",
+        "model",
+        "files",
+    }  # `modes.ship` is no slip for `model`
     at_top = first in Settings.model_fields or (rest and near_miss(first, sorted(sections)))
     return steps if at_top else ["parameters", *steps]
 

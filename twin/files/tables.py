@@ -1,6 +1,6 @@
 """A sheet of text to a typed table, by its schema; and back."""
 
-import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -11,18 +11,19 @@ import numpy as np
 import pandas as pd
 
 from models.schema import Column, Table
-from twin.files.cells import DTYPES, EMPTY, CellError, NodeNumbers, format_cell, parse_cell
+from twin.files.cells import DTYPES, EMPTY, CellError, NodeNumbers, as_written, format_cell, parse_cell
 from twin.files.findings import REPEATS, Findings, and_more, capped, listed, near_miss, quoted
-from twin.files.sheets import Sheet
+from twin.files.grids import Sheet, is_total
+from twin.files.headings import meaning, names_of, plain_name
 
 PAIRED_COORDINATES = (("lat", "lon"), ("x", "y"))
-TOTALS = ("total", "totals", "grand total", "sum")
+DASHES = ("-", "\u2013", "\u2014", "x", "X")
 
 
 def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findings) -> pd.DataFrame | None:
     """The table in long form, or None if its header is unusable. A faulty cell is noted and left empty."""
-    if _is_square(sheet, table, nodes):
-        return _parse_square(sheet, table, nodes, findings)
+    if table.square and _is_square(square := _without_margins(sheet, nodes), table, nodes):
+        return _parse_square(square, table, nodes, findings)
     cells = _match_columns(sheet, table, findings)
     if cells is None:
         return None
@@ -32,12 +33,12 @@ def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findin
         if column.name in cells
     }
     if table.key:
-        keys = list(zip(*(cells[name] for name in table.key), strict=True))
-        findings.errors += capped(_repeats(sheet, keys, listed(table.key)))
+        spelt = (_one_spelling(cells[name], values[name]) for name in table.key)
+        findings.errors += capped(_repeats(sheet, list(zip(*spelt, strict=True)), listed(table.key)))
     if table.name == "nodes":
         findings.errors += capped(_half_given_coordinates(sheet, cells))
         # In any other table a totals row shows up as an unknown node.
-        if cells["id"] and cells["id"][-1].casefold() in TOTALS:
+        if cells["id"] and cells["id"][-1].casefold() != "all" and is_total(cells["id"][-1]):
             place = sheet.place(-1, "id")
             findings.errors.append(f"{place}: this looks like a row of totals. Remove or rename it.")
     return frame_of(table, values)
@@ -66,11 +67,6 @@ def sheet_of(frame: pd.DataFrame, table: Table, ids: Sequence[str]) -> Sheet:
     return Sheet(f"{table.name}.csv", header, [cells[name] for name in header], range(2, len(frame) + 2))
 
 
-def plain_name(heading: str) -> str:
-    """A heading or a file's stem as the schema spells it: "Hub cost" is hub_cost."""
-    return re.sub(r"[\s-]+", "_", heading.strip().casefold())
-
-
 def ignored(file: str, column: str | int) -> str:
     """How the warning begins for a column, which goes by its number if it has no heading."""
     return f"{file}: column {quoted(column) if isinstance(column, str) else column} is ignored."
@@ -79,19 +75,22 @@ def ignored(file: str, column: str | int) -> str:
 def _match_columns(sheet: Sheet, table: Table, findings: Findings) -> dict[str, Sequence[str]] | None:
     """The cells of each column that the sheet has; None if it lacks a required one."""
     known = [column.name for column in table.columns]
-    absent = [name for name in known if name not in map(plain_name, sheet.header)]
+    names = names_of(sheet.header, known)
+    labels = [column.name for column in table.columns if column.kind in ("node", "text")]
+    absent = [name for name in known if name not in names]
     lacking = [column.name for column in table.columns if column.required and column.name in absent]
     where = f"{sheet.name}, row {sheet.header_row}"
 
     found: dict[str, Sequence[str]] = {}
     misspelt = []
-    for number, (heading, cells) in enumerate(zip(sheet.header, sheet.columns, strict=True), start=1):
-        name = plain_name(heading)
-        if name in found:
-            findings.errors.append(f"{where}: there are two columns {quoted(name)}. Remove one.")
-        elif name in known:
-            found[name] = cells
-        elif meant := near_miss(name, absent):
+    for number, (heading, name, cells) in enumerate(zip(sheet.header, names, sheet.columns, strict=True), start=1):
+        if name and name in found:
+            first = sheet.header[names.index(name)]
+            both = "" if plain_name(first) == plain_name(heading) else f": {quoted(first)} and {quoted(heading)}"
+            findings.errors.append(f"{where}: there are two columns {quoted(name)}{both}. Remove or rename one.")
+        elif name:
+            found[name] = as_written(cells) if name in labels else cells
+        elif meant := near_miss(plain_name(heading), absent):
             misspelt.append(meant)
             findings.errors.append(f'{where}: {quoted(heading)} is not a known column. Did you mean "{meant}"?')
         elif heading or any(cells):
@@ -130,14 +129,37 @@ def _parse(
     return [values[cell] for cell in cells]
 
 
+def _one_spelling(cells: Sequence[str], values: Sequence[Any]) -> Sequence[str]:
+    """So that 9:00 and 09:00 count as the same key. A faulty cell, whose value is empty, keeps its own."""
+    first: dict[Any, str] = {}
+    spellings = {
+        cell: first.setdefault(unicodedata.normalize("NFC", value) if isinstance(value, str) else value, cell)
+        for cell, value in dict(zip(cells, values, strict=True)).items()
+        if value == value and value not in ("", EMPTY["node"])
+    }
+    return cells if len(first) == len(spellings) else [spellings.get(cell, cell) for cell in cells]
+
+
+def _without_margins(sheet: Sheet, nodes: NodeNumbers) -> Sheet:
+    """A would-be square without its column of totals, nor a column of names beside that of ids."""
+    ids = nodes or {}
+    kept = [at for at, heading in enumerate(sheet.header) if not at or heading in ids or not is_total(heading)]
+    first, second, third, *_ = *sheet.header, None, None
+    if third in ids and second not in ids and (not second or meaning(second) in ("id", "name")) and first not in ids:
+        first_has_ids = meaning(second or "") != "id" and all(cell in ids for cell in sheet.columns[0])
+        kept.remove(1 if first_has_ids else 0)
+    return replace(sheet, header=[sheet.header[at] for at in kept], columns=[sheet.columns[at] for at in kept])
+
+
 def _is_square(sheet: Sheet, table: Table, nodes: NodeNumbers) -> bool:
     corner, *across = sheet.header
     # A node in the corner is the first row of a long table that has lost its header.
-    if not table.square or not across or corner in (nodes or ()):
+    if not across or corner in (nodes or ()):
         return False
     if nodes is not None and all(heading in nodes for heading in across):
         return True
-    if {column.name for column in table.columns} & set(map(plain_name, across)):
+    named = [heading for heading in across if heading not in (nodes or ())]
+    if any(names_of(named, [column.name for column in table.columns])):
         return False
     return nodes is None or any(heading in nodes or heading.isdigit() for heading in across)
 
@@ -146,7 +168,7 @@ def _parse_square(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Find
     """Origins down the side, destinations across the top. An empty cell is a pair left out."""
     origin, destination, figure = table.columns[:3]
     kept = [at for at, heading in enumerate(sheet.header) if at and (heading or any(sheet.columns[at]))]
-    side, top = sheet.columns[0], [sheet.header[at] for at in kept]
+    side, top = as_written(sheet.columns[0]), [sheet.header[at] for at in kept]
     header = f"{sheet.name}, row {sheet.header_row}"
 
     def place(position: int) -> str:
@@ -156,6 +178,10 @@ def _parse_square(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Find
     origins = _parse(side, origin, nodes, findings, lambda at: sheet.place(at, "1"))
     destinations = _parse(top, destination, nodes, findings, lambda at: f"{header}, column {kept[at] + 1}")
     body = [cell for at in kept for cell in sheet.columns[at]]
+    own_row = {node: down for down, node in enumerate(side)}
+    for across_at, node in enumerate(top):  # people strike out the diagonal
+        if node in own_row and body[diagonal := across_at * len(side) + own_row[node]] in DASHES:
+            body[diagonal] = ""
     figures = _parse(body, replace(figure, required=False), nodes, findings, place)
     findings.errors += capped(_repeats(sheet, [(node,) for node in side], origin.name))
     findings.errors += capped(

@@ -1,0 +1,150 @@
+"""Finds the table in rows of cells: under any title, above any totals and footnotes."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence, Set
+from dataclasses import dataclass
+from itertools import islice
+
+
+from models.errors import InputError
+from twin.files.findings import capped, quoted
+from twin.files.headings import meaning
+from twin.files.numerals import readings
+
+Grid = dict[int, tuple[str, ...]]
+"""The rows that are not blank, by the number that a spreadsheet shows."""
+
+TOP_ROWS = 40
+TOTAL = re.compile(
+    r"((grand|row|column) )?(totals?|sum)|all|totale|totaal|summe|gesamt(summe|ergebnis)?|somme|suma|toplam"
+    r"|total g[eé]n[eé]ral|合计|总计|合計|итого|σ",  # noqa: RUF001
+)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    """What messages call it."""
+    header: Sequence[str]
+    columns: Sequence[Sequence[str]]
+    """The trimmed cells under each heading."""
+    rows: Sequence[int]
+    """The number that a spreadsheet shows beside each row of cells."""
+    header_row: int = 1
+    separator: str | None = ","
+    """None in a format whose cells have types."""
+    exact: Set[str] = frozenset()
+    """Cells that such a format holds as numbers, so that their point is in no doubt."""
+    warnings: Sequence[str] = ()
+
+    def place(self, position: int, heading: str) -> str:
+        return f"{self.name}, row {self.rows[position]}, column {heading}"
+
+
+def is_total(cell: str) -> bool:
+    return bool(TOTAL.fullmatch(cell.casefold().strip(": ")))
+
+
+def find_table(grid: Grid, name: str, header: bool, separator: str | None, exact: Set[str] = frozenset()) -> Sheet:
+    """Takes the grid apart as it goes. Without a `header`, the columns are named by their numbers."""
+    if not grid:
+        raise InputError(f"{name}: the {'file' if separator else 'sheet'} is empty.")
+    first = _first_row(grid, header)
+    for row in [row for row in islice(grid, TOP_ROWS) if row < first]:
+        del grid[row]
+    width = len(grid[first]) if header and separator else max(map(len, grid.values()))
+    if header:
+        headings = [*(cell.strip() for cell in grid.pop(first)), *[""] * width][:width]
+    else:
+        headings = [str(at + 1) for at in range(width)]
+    _drop_footnotes(grid, sum(map(bool, headings)))
+    short = _even_out(grid, width, name)
+    columns = [[record[at].strip() for record in grid.values()] for at in range(width)]
+    rows = list(grid)
+    if _ends_in_totals(columns):
+        for cells in (*columns, rows):
+            cells.pop()
+    while header and len(columns) > 1 and not headings[0] and not any(columns[0]):  # a margin
+        del headings[0], columns[0]
+    warnings = []
+    if separator and (short := [row for row in short if rows and row <= rows[-1]]):
+        others = f" So do {len(short) - 1:,} more." if len(short) > 1 else ""
+        warnings.append(f"{name}, row {short[0]}: this row ends early, so its last cells count as empty.{others}")
+    return Sheet(name, headings, columns, rows, first if header else 0, separator, exact, warnings)
+
+
+def _filled(record: Sequence[str]) -> list[str]:
+    return [cell.strip() for cell in record if cell.strip()]
+
+
+def _first_row(grid: Grid, header: bool) -> int:
+    """The first row that names known columns; else the first that is about as full as those below."""
+    top = {row: _filled(record) for row, record in islice(grid.items(), TOP_ROWS)}
+    fullest = 0
+    for row, cells in top.items() if header else ():
+        known = sum(meaning(cell) is not None for cell in cells[:50])
+        if known >= 2 and (len(cells) > fullest or known == len(cells)):
+            return row
+        fullest = max(fullest, len(cells))
+    if max(map(len, top.values())) == 1:
+        return next((row for row, cells in top.items() if header and meaning(cells[0]) == "id"), next(iter(top)))
+    # A title is narrower than the table, and a header reaches its last column even if its corner is empty.
+    reach = {row: max(at for at, cell in enumerate(grid[row], start=1) if cell.strip()) for row in top}
+    wide = [row for row, cells in top.items() if len(cells) > 1]
+    usual = Counter(reach[row] for row in reversed(wide)).most_common(1)[0][0] if header else 0
+    return next(row for row in top if reach[row] >= usual and (row in wide or not grid[row][0].strip()))
+
+
+def _drop_footnotes(grid: Grid, width: int) -> None:
+    """A lone remark under the table, such as "Source: survey". A row that has only its id is no remark."""
+    while width > 1 and len(grid) > 1:
+        last = next(reversed(grid))
+        cell, *others = _filled(grid[last])
+        is_prose = " " in cell and last - 1 not in grid and len(cell.split()) > 2
+        if others or not (is_prose or re.match(r"[#*] |[^\W\d][\w ]*: |\(?\d+ rows?\b", cell)):
+            return
+        del grid[last]
+
+
+def _even_out(grid: Grid, width: int, name: str) -> list[int]:
+    """Gives every row the header's width, and returns those that were short of it."""
+    ragged = {row: record for row, record in grid.items() if len(record) != width}
+    if problems := capped(
+        (
+            "long",
+            f"{name}, row {row}: the header has {width} cells, but this row {len(record)}, ending in "
+            f"{quoted(_filled(record)[-1])}. Put quotes round a cell that holds a separator, such as a decimal comma.",
+        )
+        for row, record in ragged.items()
+        if _filled(record[width:])
+    ):
+        raise InputError(*problems)
+    for row, record in ragged.items():
+        grid[row] = (*record, *[""] * (width - len(record)))
+    return [row for row, record in ragged.items() if len(record) < width]
+
+
+def _ends_in_totals(columns: Sequence[Sequence[str]]) -> bool:
+    """A place may be called Total, so the word is not enough: the row must add up, or lack what the others have."""
+    if len(columns[0]) < 2:
+        return False
+    labels = [cells[-1] for cells in columns if cells[-1] and not readings(cells[-1])]
+    labels = [label for label in labels if not label.startswith("=")]  # a sum that was never worked out
+    if not all(map(is_total, labels)) or (not labels and columns[0][-1]):
+        return False
+    sums = [_adds_up(cells) for cells in columns if readings(cells[-1])]
+    if not labels:
+        return len(columns[0]) > 2 and all(columns[0][:-1]) and bool(sums) and all(sums)
+    if any(is_total(cell) for cells in columns if is_total(cells[-1]) for cell in set(cells[:-1])):
+        return False
+    return any(sums) or any(cells[-1][:1] in ("", "=") and all(cells[:-1]) for cells in columns)
+
+
+def _adds_up(cells: Sequence[str]) -> bool:
+    found = {cell: readings(cell) for cell in set(cells)}
+    for mark, text in found[cells[-1]].items():
+        total = sum(float(found[cell].get(mark, 0)) for cell in cells[:-1])
+        if total and abs(total - float(text)) <= 0.005 * abs(total):  # each figure may have been rounded
+            return True
+    return False
