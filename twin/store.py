@@ -4,8 +4,9 @@ run.json      the seed, the sizes, the versions and the headline figures
 case/         the case, overrides included
 plan.json     the plan
 tables/       the outcome and the causes, as Parquet
+checksums.json
 
-A comparison has a numbered folder for each plan, with that plan and its tables, in place of the last two. A study
+A comparison has a numbered folder for each plan, with that plan and its tables, in place of those two. A study
 has study.json, its own tables, and a named folder for each plan that it keeps.
 """
 
@@ -32,6 +33,7 @@ from models.plan import Plan
 from models.schema import Record
 from sim.outcome import Outcome, Tables
 from twin import __version__
+from twin.files import checksums
 from twin.files.atomic import new_folder
 from twin.files.cases import read_case, write_case
 from twin.files.findings import did_you_mean
@@ -160,14 +162,32 @@ class Store:
                 entries.append(self._manifest(run_id).summary)
             except InputError:
                 continue
-        return sorted(entries, key=lambda entry: datetime.fromisoformat(entry.created), reverse=True)
+        return sorted(entries, key=lambda entry: datetime.fromisoformat(entry.created).timestamp(), reverse=True)
 
     def open(self, run_id: str) -> Run | Comparison | Study:
         if run_id not in (ids := self._ids()):
             hint = did_you_mean(run_id, ids, "`twin runs` lists them.")
             raise InputError(f'There is no run "{run_id}" in {self.folder}.{hint}')
         folder, manifest = self.folder / run_id, self._manifest(run_id)
-        case, identity = read_case(folder / "case"), self._identity(manifest)
+        changed = checksums.changed(folder)
+        case = _read_case(folder)
+        if damaged := [name for name in changed or () if not name.startswith("case/") and name != "run.json"]:
+            what = "table" if damaged[0].endswith(".parquet") else "file"
+            raise InputError(f"{folder / damaged[0]}: this {what} of the run is missing or damaged.")
+        # The case is there to be run again, so an edit to it is no reason to withhold the results.
+        edits = tuple(f"{folder / name} has changed since these results were stored." for name in changed or ())
+        try:
+            result = self._read(folder, case, manifest.model_copy(update={"warnings": manifest.warnings + edits}))
+            if changed != []:
+                result.to_dict()  # reads nearly every column and fact
+        except (LookupError, ValueError, TypeError, AttributeError) as error:
+            if changed == [] or isinstance(error, InputError):
+                raise
+            raise InputError(f"{folder}: this run is damaged: its files do not belong together.") from None
+        return result
+
+    def _read(self, folder: Path, case: Case[Any], manifest: _Manifest) -> Run | Comparison | Study:
+        identity = self._identity(manifest)
         if (kind := manifest.summary.kind) in KINDS:
             return pkgutil.resolve_name(KINDS[kind])(case, _read_contents(case, folder, manifest), **identity)
         if names := manifest.summary.plans:
@@ -183,6 +203,7 @@ class Store:
             (folder / "run.json").write_text(manifest.model_dump_json(indent=2), encoding="utf-8")
             write_case(case, folder / "case")
             yield folder
+            checksums.seal(folder)
 
     def _identity(self, manifest: _Manifest) -> dict[str, Any]:
         entry = manifest.summary
@@ -196,7 +217,8 @@ class Store:
         path = self.folder / run_id / "run.json"
         try:
             manifest = _Manifest.model_validate_json(path.read_bytes())
-        except (OSError, ValidationError):
+            datetime.fromisoformat(manifest.summary.created)
+        except (OSError, ValueError):
             raise InputError(f"{path}: this run is damaged, or a newer Freight Twin wrote it.") from None
         kind = "compare" if manifest.summary.plans else manifest.summary.kind
         summary = replace(manifest.summary, id=run_id, kind=kind)  # a run is named by its folder
@@ -212,9 +234,18 @@ def _describe(case: Case[Any], result: Simulation, kind: str = "run", plans: tup
     return _Manifest(format=1, summary=entry, versions=versions, **{name: getattr(result, name) for name in _SETUP})
 
 
+def _read_case(folder: Path) -> Case[Any]:
+    try:
+        return read_case(folder / "case")
+    except InputError as error:
+        raise InputError(f"{folder / 'case'}: the case of this run is missing or damaged.", *error.problems) from None
+
+
 def _reopen(case: Case[Any], file: Path, manifest: _Manifest) -> Simulation:
     """The simulation of the plan in `file`, from the tables beside it."""
     plan = read_plan(file)
+    if strangers := {stop for service in plan.services for stop in service.stops} - set(case.ids):
+        raise InputError(f'{file}: this run is damaged: its plan calls at "{min(strangers)}", which its case lacks.')
     # A table with a default is one that a run need not have.
     stored = {path.stem for path in (file.parent / "tables").glob("*.parquet")}
     names = [field.name for field in fields(Tables) if field.name in stored or field.default_factory is MISSING]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import twin
-from twin.cli import harden, imports, stress, studies, sweep, views
+from twin.cli import harden, imports, stress, studies, sweep, trips, views, writing
 
 app = typer.Typer(
     name="twin",
@@ -18,15 +18,18 @@ app = typer.Typer(
 )
 for command in (
     views.demo,
+    writing.new,
     studies.run,
     studies.compare,
     sweep.sweep,
     stress.stress,
     harden.harden,
     studies.check,
+    trips.validate,
     studies.plan,
     studies.simulate,
     views.runs,
+    writing.export,
     views.dashboard,
 ):
     app.command()(command)

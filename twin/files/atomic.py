@@ -11,7 +11,11 @@ from models.errors import InputError
 
 
 def write_text(path: str | Path, text: str) -> None:
-    """Writes UTF-8 so that a reader sees the old file or the new one, never a part of either."""
+    write_bytes(path, text.encode("utf-8"))
+
+
+def write_bytes(path: str | Path, data: bytes) -> None:
+    """Writes so that a reader sees the old file or the new one, never a part of either."""
     with writing(path):
         target = Path(path).resolve()  # through a link, not over it
         if target.exists() and not target.is_file():
@@ -20,7 +24,7 @@ def write_text(path: str | Path, text: str) -> None:
             raise InputError(f"{path}: cannot be written, as it is read-only.")
         draft = _draft_of(target)
         try:
-            draft.write_text(text, encoding="utf-8", newline="\n")
+            draft.write_bytes(data)
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)

@@ -4,22 +4,26 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models.case import Case
 from models.schema import format_clock
+from twin.files.limits import refuse_many_nodes
+from twin.files.plausibility import distances, places, speeds
 
 
 def problems(case: Case[Any]) -> Iterator[str]:
+    refuse_many_nodes(len(case.ids), "nodes.csv")  # raised, so that no other check builds a matrix
     if "demand" in case.tables and not case.demand.any():
         yield "demand.csv: there is no demand. Give at least one pair a quantity above 0."
 
     if (unknown := np.isnan(case.distance)).any():
         if "distances" in case.tables:
-            pairs = _between(case, unknown)
+            pairs = distances.between(case, unknown)
             yield f"distances.csv: there is no distance {pairs}. Add it, or give the nodes coordinates."
         else:
             yield "nodes.csv: there is no way to know distances. Give lat and lon, x and y, or distances.csv."
+    else:
+        yield from distances.impossible(case)
 
     release, period = case.settings.operations.release, case.parameters.period_hours
     if release and (release[0] >= period or release[-1] - release[0] > period):
@@ -30,19 +34,12 @@ def problems(case: Case[Any]) -> Iterator[str]:
 
 
 def warnings(case: Case[Any]) -> Iterator[str]:
-    if "distances" in case.tables:
-        left_out = np.isnan(case.matrix("distances", "distance", missing=np.nan))
-        if (filled := np.triu(left_out & left_out.T, 1)).any():
-            yield f"distances.csv: there is no distance {_between(case, filled)}, so coordinates give it."
-
-    zero = (case.distance == 0) & ~np.eye(len(case.ids), dtype=bool)
-    if zero.any():
-        source = "distances.csv" if "distances" in case.tables else "nodes.csv"
-        yield f"{source}: the distance is 0 {_between(case, zero)}."
-
-
-def _between(case: Case[Any], marked: NDArray[np.bool_]) -> str:
-    """Names the first of the marked pairs, and counts the rest. A pair and its reverse are one."""
-    (first, second), *others = np.argwhere(np.triu(marked | marked.T, 1))
-    more = f" (and {len(others):,} more {'pair' if len(others) == 1 else 'pairs'})" if others else ""
-    return f'between "{case.ids[first]}" and "{case.ids[second]}"{more}'
+    yield from places.twins(case)
+    yield from distances.missing(case)
+    # Swapped coordinates would make every distance look odd.
+    if swapped := places.swapped(case):
+        yield swapped
+    else:
+        yield from places.misplaced(case)
+        yield from distances.unlikely(case)
+    yield from speeds.unlikely(case)

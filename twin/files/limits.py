@@ -11,6 +11,8 @@ MOST_ROWS = MOST_NODES**2
 """Of one table: a row for every pair of nodes."""
 MOST_BYTES = 2 * 10**9
 """Of a file that is read whole, and of an archive once unpacked."""
+MOST_PLAN_BYTES = 500 * 10**6
+"""In memory a plan takes many times the size of its file."""
 
 
 def refuse_large(path: str | Path, most: int = MOST_BYTES) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from models.errors import InputError
 from models.plan import Plan
 from twin.files.atomic import write_text
+from twin.files.limits import MOST_PLAN_BYTES, refuse_large
 from twin.files.records import KeyPath, dotted, refuse_newer_format, validate
 from twin.files.text import read_text
 
@@ -44,6 +45,7 @@ def read_plan(path: str | Path) -> Plan:
 
 
 def _read_json(path: Path) -> Any:
+    refuse_large(path, MOST_PLAN_BYTES)
     text = read_text(path, str(path))
     try:
         return json.loads(text, object_pairs_hook=partial(_without_repeats, path))
@@ -55,6 +57,8 @@ def _read_json(path: Path) -> Any:
         else:
             fault = f"this is not valid JSON ({error.msg.removesuffix(' at')})"
         raise InputError(f"{path}, line {error.lineno}, column {error.colno}: {fault}.") from None
+    except (RecursionError, ValueError):  # brackets or digits by the thousand
+        raise InputError(f"{path}: this is not a plan. `twin plan CASE --out FILE` writes one.") from None
 
 
 def _without_repeats(path: Path, members: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from twin.results import Check, Simulation, uses_taxis
 from twin.store import Store
 from twin.studies.effort import Effort
 from twin.studies.planning import optimise, require_time_limit
+from twin.studies.size import refuse_too_much
 from twin.workers import tasks
 from twin.workers.cluster import Cluster
 from twin.workers.jobs import Backlog, Job, Subject, Workers
@@ -138,6 +139,8 @@ class Lab:
             effort = replace(effort, replications=count, precision=None)
         numbers = replications if isinstance(replications, range) else range(effort.first_count)
         subjects, warmup = self._subjects(trials, effort.days)
+        for checked, causes in trials:
+            refuse_too_much(checked.case, _plan_of(checked), causes, effort.first_count, effort.days, warmup)
 
         outcomes = self._outcomes(subjects, numbers, label)
         while (count := effort.next_count(len(numbers), (its.cost for its in outcomes))) > len(numbers):

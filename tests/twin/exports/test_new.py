@@ -1,0 +1,53 @@
+"""`twin new`."""
+
+import re
+
+import pytest
+from typer.testing import CliRunner
+
+import twin
+from models.registry import MODELS
+from twin.cli import app
+
+
+def new(model, out):
+    return CliRunner().invoke(app, ["new", model, str(out)])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_new_case_runs_as_it_is(model, tmp_path):
+    assert new(model, tmp_path / "case").exit_code == 0
+    run = twin.run(tmp_path / "case", replications=1, days=2, workers=1)
+    assert run.warnings == ()
+    assert run.outcome.on_time.mean > 0.8
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_workbook_is_the_same_case(model, tmp_path):
+    new(model, tmp_path / "case"), new(model, tmp_path / "case.xlsx")
+    folder, book = twin.load(tmp_path / "case"), twin.load(tmp_path / "case.xlsx")
+    assert (book.settings, book.warnings) == (folder.settings, ())
+    assert book.nodes.equals(folder.nodes)
+    assert (book.demand == folder.demand).all()
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_commented_keys_show_their_true_defaults(model, tmp_path):
+    new(model, tmp_path)
+    before, file = twin.load(tmp_path).settings, tmp_path / "case.toml"
+    blocks = [block for block in file.read_text().split("\n\n") if not re.search(r"^# \[", block, re.M)]
+    text, count = re.subn(r"^# (\w+ = .+)", r"\1", "\n\n".join(blocks), flags=re.M)
+    file.write_text(text)
+    assert count > 20
+    assert twin.load(tmp_path).settings.model_dump() == before.model_dump()
+
+
+@pytest.mark.parametrize(("mine", "out"), [("notes.txt", ""), ("case.xlsx", "case.xlsx")])
+def test_nothing_is_overwritten(tmp_path, mine, out):
+    (tmp_path / mine).write_text("mine")
+    assert new("vrptw", tmp_path / out).exit_code == 2
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_misspelt_model(tmp_path):
+    assert 'Did you mean "vrptw"' in new("vrptv", tmp_path).output

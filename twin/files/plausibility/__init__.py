@@ -1,0 +1,1 @@
+"""What is valid in a case, but surely or probably wrong."""

@@ -1,0 +1,51 @@
+"""The sizes past which a simulation is refused, before it starts."""
+
+from typing import Any
+
+from models.case import Case
+from models.errors import InputError
+from models.plan import Plan
+from sim.causes import Causes
+
+MOST_SHIPMENTS = 50_000_000
+"""Expected in the busiest period."""
+MOST_REPLICATIONS = 20_000
+MOST_PERIODS = 2_000_000
+"""Over all replications, warm-up included."""
+MOST_SERVICE_DAYS = 100_000_000
+"""The ledger of one replication has 64 bytes for each service on each day."""
+
+
+def refuse_too_much(case: Case[Any], plan: Plan, causes: Causes, replications: int, days: int, warmup: int) -> None:
+    if replications > MOST_REPLICATIONS:
+        raise InputError(f"replications: {replications:,} are asked for, and the limit is {MOST_REPLICATIONS:,}.")
+    if (periods := replications * (days + warmup)) > MOST_PERIODS:
+        raise InputError(
+            f"days: {replications:,} × ({days:,} + {warmup:,} of warm-up) is {periods:,} periods to simulate, and the "
+            f"limit is {MOST_PERIODS:,}. Give fewer --days, --warmup or --replications."
+        )
+    if days * len(plan.services) > MOST_SERVICE_DAYS:
+        raise InputError(
+            f"days: the limit for a plan of {len(plan.services):,} services is "
+            f"{MOST_SERVICE_DAYS // len(plan.services):,}. Give fewer --days and more --replications."
+        )
+    if causes.names:  # with none, freight moves in bulk
+        _refuse_many_shipments(case, causes)
+
+
+def _refuse_many_shipments(case: Case[Any], causes: Causes) -> None:
+    settings, demand = case.settings, case.demand
+    quantity = float(demand.sum())
+    # Surges add to each other, and each only to the freight of its own nodes.
+    for surge in settings.disruptions if causes.disruptions else ():
+        if surge.kind == "surge":
+            nodes = case.named(surge.nodes) if surge.nodes else slice(None)
+            touched = demand[nodes].sum() + demand[:, nodes].sum() - demand[nodes][:, nodes].sum()
+            quantity += float(touched) * ((surge.factor or 1.0) - 1)
+    quantity *= settings.uncertainty.demand_scale if causes.demand else 1.0
+    if (shipments := quantity / case.shipment_size) > MOST_SHIPMENTS:
+        raise InputError(
+            f"case.toml, operations.shipment_size: {quantity:,.0f} {settings.units.quantity} a period, scale and "
+            f"surges included, make {shipments:,.0f} shipments of {case.shipment_size:g}, and the limit is "
+            f"{MOST_SHIPMENTS:,}. Give a larger shipment_size, or check the unit of demand."
+        )
