@@ -11,6 +11,7 @@ from models.metro_taxi.parameters import METRO_KM_PER_HOUR, MetroTaxiCase
 from models.plan import Charge, Facility, Fee, Passing, Plan, Service, Timetable, Vehicle
 
 HANDLING_MINUTES = 10.0
+SECOND = 1 / 3600
 
 
 class Offer:
@@ -25,6 +26,10 @@ class Offer:
         self.allowance = p.taxi.capacity * self.willing * self.trips
         self.metro_distance = _either_way(case.matrix("metro", "distance", missing=np.nan))
         self.metro_hours = _either_way(case.matrix("metro", "minutes", missing=np.nan)) / 60
+        self.metro_headway, self.first_train, self.last_train = (
+            _either_way(case.matrix("metro", column, missing=np.nan))
+            for column in ("headway_minutes", "first_departure", "last_departure")
+        )
         by_rail = np.where(np.isnan(self.metro_distance), case.distance, self.metro_distance)
         self.metro_rate = p.metro.share * p.metro.fare.at(by_rail)
         self.taxi_rate = p.taxi.incentive * p.taxi.fare.at(case.distance)
@@ -94,17 +99,25 @@ class Offer:
         )
 
     def metro_lane(self, start: int, end: int) -> Service:
-        operations = self.case.settings.operations
         distance, hours = self.metro_distance[start, end], self.metro_hours[start, end]
         return Service(
             id=lane_id(self.case, "metro", start, end),
             vehicle="metro",
             stops=(self.case.ids[start], self.case.ids[end]),
-            leaves=Timetable(at=operations.metro_hours, headway_minutes=operations.metro_headway_minutes),
+            leaves=self._trains(start, end),
             tariff=(Charge(component="metro", per="unit", rate=self.metro_rate[start, end]),),
             distances=None if np.isnan(distance) else (distance,),
             hours=None if np.isnan(hours) else (hours,),
         )
+
+    def _trains(self, start: int, end: int) -> Timetable:
+        """The pair's own timetable, with [operations] for whatever the metro table leaves empty."""
+        operations = self.case.settings.operations
+        # A timetable ends before its second time, and the last departure must still run.
+        own = self.first_train[start, end], self.last_train[start, end] + SECOND, self.metro_headway[start, end]
+        usual = *operations.metro_hours, operations.metro_headway_minutes
+        first, closes, headway = np.where(np.isnan(own), usual, own).tolist()
+        return Timetable(at=(first, closes + 24 if closes < first else closes), headway_minutes=headway)
 
 
 def restate(case: MetroTaxiCase, plan: Plan) -> Plan:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from models.case import Case
 from models.fare import Fare
 from models.hubs.parameters import hub_count_problems
@@ -57,6 +59,8 @@ class Metro(Record):
     """The passenger's fare."""
     speed: Positive | None = None
     """Distance an hour, where the metro table gives no minutes. Default: 30 km/h."""
+    listed_only: bool = False
+    """The metro table has every ride there is, so that none is assumed for a pair that it lacks."""
 
 
 class MetroTaxi(Parameters):
@@ -78,7 +82,14 @@ TABLES = (
     DEMAND,
     DISTANCES,
     pair_table("taxi_trips", "trips", Column("willing", "number", maximum=1.0)),
-    pair_table("metro", "distance", Column("minutes", "number")),
+    pair_table(
+        "metro",
+        "distance",
+        Column("minutes", "number"),
+        Column("headway_minutes", "number", minimum=0.5),
+        Column("first_departure", "clock"),
+        Column("last_departure", "clock"),
+    ),
 )
 
 
@@ -88,4 +99,22 @@ def problems(case: MetroTaxiCase) -> Iterator[str]:
         yield (
             "taxi_trips.csv is missing, so no taxi could carry a parcel. Add it (origin, destination, "
             "trips), or set parameters.taxi.willing = 0 to plan without taxis."
+        )
+    if case.parameters.metro.listed_only:
+        yield from _missing_rides(case)
+
+
+def _missing_rides(case: MetroTaxiCase) -> Iterator[str]:
+    """Any two candidates may become hubs, and the model runs a train each way between all hubs."""
+    candidates = case.candidates
+    missing = np.isnan(case.matrix("metro", "distance", missing=np.nan))[np.ix_(candidates, candidates)]
+    np.fill_diagonal(missing, False)
+    if missing.any():
+        worst = (missing.sum(axis=0) + missing.sum(axis=1)).argmax()
+        start, end = next(pair for pair in np.argwhere(missing) if worst in pair)
+        origin, destination, culprit = (case.ids[candidates[each]] for each in (start, end, worst))
+        more = f" (and {missing.sum() - 1:,} more)" if missing.sum() > 1 else ""
+        yield (
+            f'metro.csv: there is no ride from "{origin}" to "{destination}"{more}, though both may be hubs. Add it, '
+            f'take "{culprit}" out of the candidates, or set parameters.metro.listed_only = false to assume a train.'
         )

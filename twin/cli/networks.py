@@ -1,0 +1,84 @@
+"""`twin import gtfs`, `tntp` and `osrm`: a city's transit and road networks, as a new case or added to one."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from twin.cli import options as opt
+from twin.cli.output import Output, reporting
+
+if TYPE_CHECKING:
+    from twin.imports.revision import Revision
+
+Out = Annotated[Path, Option(metavar="DIR", help="A case to add to, or a new or empty folder.")]
+Date = Annotated[
+    datetime | None,
+    Option(formats=["%Y-%m-%d", "%Y%m%d"], metavar="YYYY-MM-DD", help="The day to take. Default: a typical weekday."),
+]
+Modes = Annotated[
+    str | None,
+    Option(help="Any of metro, rail, tram, bus, ferry and so on, with commas; or all. Default: all on rails."),
+]
+Radius = Annotated[float, Option(min=0, help="Metres from a station within which a case's node stays a candidate.")]
+Walk = Annotated[float, Option(min=0, max=2000, help="Metres between platforms within which freight can change.")]
+LengthUnit = Annotated[str | None, Option(help="Of links: mi, km, m or ft. Default: the header's, else mi.")]
+TimeUnit = Annotated[str | None, Option(help="Of free-flow times: min, h or s. Default: the header's, else min.")]
+Encoding = Annotated[str | None, Option(help="Of the files, where it is not UTF-8 and cannot be told.")]
+
+
+def gtfs(
+    feed: Annotated[Path, Argument(metavar="FEED", help="A zip file or a folder.")],
+    out: Out,
+    date: Date = None,
+    modes: Modes = None,
+    radius: Radius = 800,
+    walk: Walk = 250,
+    encoding: Encoding = None,
+    as_json: opt.Json = False,
+) -> None:
+    """A GTFS transit feed: stations as candidates, rides, headways, service hours and lines."""
+    with reporting(as_json) as output:
+        from twin.imports.gtfs.importer import import_gtfs
+        from twin.imports.revision import case_in
+
+        day = date.date() if date else None
+        revision = import_gtfs(feed, case_in(out), date=day, modes=modes, radius=radius, walk=walk, encoding=encoding)
+        _save(output, revision, out)
+
+
+def tntp(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="The net, trips and node files, in any order.")],
+    out: Out,
+    length_unit: LengthUnit = None,
+    time_unit: TimeUnit = None,
+    hubs: Annotated[int | None, Option(min=1, help="How many to open. Default for a new case: 3.")] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """A TNTP road network: demand, and shortest distances and times between its zones."""
+    with reporting(as_json) as output:
+        from twin.imports.revision import case_in
+        from twin.imports.tntp import import_tntp
+
+        _save(output, import_tntp(files, case_in(out), length_unit=length_unit, time_unit=time_unit, hubs=hubs), out)
+
+
+def osrm(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="Saved JSON replies of OSRM's table service.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The case whose nodes were asked for.")],
+    by_order: Annotated[bool, Option("--by-order", help="Take rows and columns in the order of nodes.csv.")] = False,
+    as_json: opt.Json = False,
+) -> None:
+    """Road distances and times from OSRM's table service, for a case's nodes."""
+    with reporting(as_json) as output:
+        from twin.imports.osrm import import_osrm
+        from twin.imports.revision import case_in
+
+        _save(output, import_osrm(files, case_in(out), by_order=by_order), out)
+
+
+def _save(output: Output, revision: "Revision", out: Path) -> None:
+    from twin.cli.imports import announce  # which imports this module
+
+    announce(output, revision.save(out), out)
