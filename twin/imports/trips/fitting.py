@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.case import Floats
+from models.case import Floats, Ints
 from models.fare import Fare
 from twin.imports.trips.log import Trips
 
-FEWEST_TRIPS, FEWEST_IN_AN_HOUR, FEWEST_DAYS = 30, 10, 5
+FEWEST_TRIPS, FEWEST_IN_AN_HOUR, FEWEST_GROUPS = 30, 10, 5
 ROUNDS = 12
 HOURS = np.arange(24)
 
@@ -23,6 +23,8 @@ class Pace:
     """None if the days are too few to tell."""
     thin_hours: tuple[int, ...]
     """Hours with too few trips, whose speeds come from their neighbours."""
+    noise: Floats
+    """The logarithm of each trip's time over the median that these speeds give."""
 
 
 def fit_pace(trips: Trips, distance: Floats) -> Pace:
@@ -52,20 +54,47 @@ def fit_pace(trips: Trips, distance: Floats) -> Pace:
         travel_cv=math.sqrt(math.expm1(by_trip)),
         traffic_cv=None if by_day is None else math.sqrt(math.expm1(by_day)),
         thin_hours=tuple(HOURS[~known].tolist()),
+        noise=noise(speeds),
     )
 
 
-def _variances(noise: Floats, dates: Floats) -> tuple[float, float | None]:
-    """Within and between days, by one-way analysis of variance: a day of few trips differs by chance alone."""
-    _, day, counts = np.unique(dates, return_inverse=True, return_counts=True)
-    trips, days = len(noise), len(counts)
-    if days < FEWEST_DAYS or trips < 2 * days:
+def fit_links(trips: Trips, distance: Floats) -> tuple[Pace, Floats]:
+    """A pace, and for every link the distance that at this pace takes as long as the link really does.
+
+    Long trips find fast roads, some zones are slow to leave or to enter, and a link may have a river in its way.
+    Each of these is trusted as far as its trips warrant. The spread is measured with each trip left out of its own
+    link's figure, or thin links would make the twin look surer than it is.
+    """
+    size, origin, destination = len(distance), trips["origin"].astype(int), trips["destination"].astype(int)
+    length = distance[origin, destination]
+    left = fit_pace(trips, length).noise
+    terms = np.vander(np.log(length), 3 if len(np.unique(length)) >= FEWEST_TRIPS else 1)
+    curve = np.linalg.lstsq(terms, left)[0]
+    slowness = np.polyval(curve, np.log(np.clip(distance, length.min(), length.max())))
+    unseen = slowness[origin, destination]
+    left = left - unseen
+    for group, shape in ((origin, (size, 1)), (destination, (1, size)), (origin * size + destination, (size, size))):
+        within, between = _variances(left, group)
+        if between and within:
+            sums, counts = (np.bincount(group, weights, math.prod(shape)) for weights in (left, None))
+            effect = sums / (counts + within / between)
+            slowness += effect.reshape(shape)
+            unseen += (sums[group] - left) / (counts[group] - 1 + within / between)
+            left = left - effect[group]
+    return fit_pace(trips, length * np.exp(unseen)), distance * np.exp(slowness)
+
+
+def _variances(noise: Floats, labels: Floats | Ints) -> tuple[float, float | None]:
+    """Within and between groups, by one-way analysis of variance: a group of few trips differs by chance alone."""
+    _, group, counts = np.unique(labels, return_inverse=True, return_counts=True)
+    trips, groups = len(noise), len(counts)
+    if groups < FEWEST_GROUPS or trips < 2 * groups:
         return float(noise.var()), None
-    means = np.bincount(day, noise) / counts
-    within = ((noise - means[day]) ** 2).sum() / (trips - days)
-    between = (counts * (means - noise.mean()) ** 2).sum() / (days - 1)
-    trips_a_day = (trips - (counts**2).sum() / trips) / (days - 1)
-    return float(within), max(float((between - within) / trips_a_day), 0.0)
+    means = np.bincount(group, noise) / counts
+    within = ((noise - means[group]) ** 2).sum() / (trips - groups)
+    between = (counts * (means - noise.mean()) ** 2).sum() / (groups - 1)
+    usual_count = (trips - (counts**2).sum() / trips) / (groups - 1)
+    return float(within), max(float((between - within) / usual_count), 0.0)
 
 
 def fit_detour(driven: Floats, crow_flies: Floats) -> float | None:

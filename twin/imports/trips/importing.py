@@ -14,7 +14,7 @@ from twin.files.findings import listed
 from twin.files.limits import MOST_NODES
 from twin.imports.revision import Revision
 from twin.imports.trips import assumptions
-from twin.imports.trips.fitting import FEWEST_DAYS, FEWEST_TRIPS, fit_detour, fit_fare, fit_pace
+from twin.imports.trips.fitting import FEWEST_GROUPS, FEWEST_TRIPS, Pace, fit_detour, fit_fare, fit_links, fit_pace
 from twin.imports.trips.layout import Layout
 from twin.imports.trips.log import Log, Trips, read_log
 from twin.imports.trips.outlines import Outlines
@@ -51,7 +51,7 @@ def new_case(
     lat, lon = kept.centres.round(6).T
     nodes = pd.DataFrame({"id": kept.ids, "name": kept.names, "lat": lat, "lon": lon})
     case = assumptions.bare_case(nodes, records.layout.unit, records.currency)
-    fitted = _fitted(case, records, log, links, hourly, sample)
+    fitted = _fitted(case, records, log, links, hourly, sample, time_links=True)
     parcels = parcels or assumptions.PARCELS
     demand = _by_link(kept.ids, links * parcels / links.sum(), "quantity")
     return replace(
@@ -74,11 +74,14 @@ def revised_case(
     return replace(fitted, notes=(*notes, *fitted.notes))
 
 
-def _fitted(case: Case[Any], records: Records, log: Log, links: Floats, hourly: Floats, sample: Trips) -> Revision:
+def _fitted(
+    case: Case[Any], records: Records, log: Log, links: Floats, hourly: Floats, sample: Trips, time_links: bool = False
+) -> Revision:
     _require_enough(len(sample))
     units, ends = case.settings.units, (sample["origin"], sample["destination"])
     driven = sample["km"].astype(float) / units.km
     settings: dict[str, Any] = {}
+    tables: dict[str, pd.DataFrame] = {}
     notes: list[str] = []
 
     if detour := fit_detour(driven, case.crow_flies()[ends]):
@@ -88,16 +91,17 @@ def _fitted(case: Case[Any], records: Records, log: Log, links: Floats, hourly: 
     else:
         notes.append("The detour was not fitted: that needs the trips' distances and the nodes' coordinates.")
 
-    distance = case.distance[ends]
-    _require_enough(np.count_nonzero(timed := distance > 0))
-    pace = fit_pace(sample[timed], distance[timed])
-    usual_speed = 1 / np.average(1 / pace.speeds, weights=hourly)
-    # The factors keep their mean, so that the case's other vehicles get the day's shape at their usual pace.
-    speed = usual_speed * np.average(1 / np.array(case.settings.traffic.speed_factor), weights=hourly)
-    settings["traffic.speed_factor"] = (pace.speeds / speed).round(3).tolist()
+    pace, speed = _pace(case, sample, hourly)
+    usual_speed, factors = _mean_speed(pace.speeds, hourly), pace.speeds / speed
+    if time_links:
+        pace, as_if = fit_links(sample[case.distance[ends] > 0], case.distance)
+        factors = pace.speeds / (on_links := _mean_speed(pace.speeds, hourly))
+        tables["distances"] = _by_link(case.ids, case.distance, "distance")
+        tables["distances"]["minutes"] = (60 * as_if[case.distance > 0] / on_links).round(2).clip(0.01)
+    settings["traffic.speed_factor"] = factors.round(3).tolist()
     settings["uncertainty.travel_cv"] = round(pace.travel_cv, 3)
     if pace.traffic_cv is None:
-        notes.append(f"The spread between days was not fitted: that needs {FEWEST_DAYS} days of several trips each.")
+        notes.append(f"The spread between days was not fitted: that needs {FEWEST_GROUPS} days of several trips each.")
     else:
         settings["uncertainty.traffic_cv"] = round(pace.traffic_cv, 3)
     if pace.thin_hours:
@@ -112,24 +116,42 @@ def _fitted(case: Case[Any], records: Records, log: Log, links: Floats, hourly: 
         "zones": len(case.ids),
         "links": int(np.count_nonzero(links)),
         "trips_a_day": round(float(links.sum() * scale), 1),
-        "speed": round(float(usual_speed), 2),
+        "speed": round(usual_speed, 2),
         **{key.rpartition(".")[2]: value for key, value in settings.items() if isinstance(value, float)},
     }
     if case.model != WITH_TAXIS:
-        return Revision(settings=settings, tables={}, read=read, dropped=log.dropped, notes=tuple(notes))
+        return Revision(settings, tables, read, log.dropped, tuple(notes))
 
-    settings["parameters.taxi.speed"] = _figures(speed)
+    settings["parameters.taxi.speed"] = float(f"{speed:.4g}")
     settings["uncertainty.taxi_profile"] = (hourly / hourly.mean()).round(3).tolist()
     if records.currency != units.currency:
         notes.append(
             f"The fare was not fitted: the records are in {records.currency} and the case in {units.currency}."
         )
-    elif fare := fit_fare(sample["fare"].astype(float), np.where(np.isnan(driven), distance, driven)):
+    elif fare := fit_fare(sample["fare"].astype(float), np.where(np.isnan(driven), case.distance[ends], driven)):
         settings["parameters.taxi.fare"] = fare.model_dump(mode="json", exclude_defaults=True)
     if not records.daily_trips:
         notes.append("The files are taken to hold every trip. If they are a sample, give --daily-trips.")
     trips = _with_willing(_by_link(case.ids, links * scale * case.parameters.period_hours / 24, "trips"), case)
-    return Revision(settings=settings, tables={"taxi_trips": trips}, read=read, dropped=log.dropped, notes=tuple(notes))
+    return Revision(settings, {**tables, "taxi_trips": trips}, read, log.dropped, tuple(notes))
+
+
+def _pace(case: Case[Any], trips: Trips, hourly: Floats) -> tuple[Pace, float]:
+    """The fit, and the speed that a factor of 1 is to stand for."""
+    ends = trips["origin"], trips["destination"]
+    distance, road_hours = case.distance[ends], case.road_hours[ends]
+    if np.count_nonzero(timed := (road_hours > 0) & (distance > 0)) > len(trips) / 2:
+        # The simulator drives on the case's own times, so the factors are shares of the speed that those imply.
+        speed = float(distance[timed].sum() / road_hours[timed].sum())
+        return fit_pace(trips[timed], speed * road_hours[timed]), speed
+    _require_enough(np.count_nonzero(apart := distance > 0))
+    pace = fit_pace(trips[apart], distance[apart])
+    # The factors keep their mean, so that the case's other vehicles get the day's shape at their usual pace.
+    return pace, _mean_speed(pace.speeds, hourly) / _mean_speed(np.array(case.settings.traffic.speed_factor), hourly)
+
+
+def _mean_speed(by_hour: Floats, trips: Floats) -> float:
+    return float(1 / np.average(1 / by_hour, weights=trips))
 
 
 def _by_link(ids: Sequence[str], matrix: Floats, column: str) -> pd.DataFrame:

@@ -106,7 +106,9 @@ def validate(
         raise InputError("No usable trip goes from one of the case's nodes to another.")
 
     start, real, flat = trips["start"] % 24, trips["hours"].astype(float), distance / speed
-    low, median, high = (simulated_hours(case.settings, start, flat, quantile) for quantile in QUANTILES)
+    road_hours = case.road_hours[trips["origin"], trips["destination"]]
+    free = np.where(np.isnan(road_hours), flat, road_hours)
+    low, median, high = (simulated_hours(case.settings, start, free, quantile) for quantile in QUANTILES)
 
     def score(chosen: NDArray[np.bool_]) -> Score:
         took, error, flat_error = real[chosen], (median - real)[chosen], (flat - real)[chosen]
