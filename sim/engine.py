@@ -12,8 +12,9 @@ from models.case import Case
 from models.plan import OnDemand, Passing, Plan, Timetable, WhenComplete, WhenFull
 from sim.causes import Causes
 from sim.chance import Chance
-from sim.demand import Release, release, surge
+from sim.demand import Release, release, replay, surge
 from sim.dispatchers import Completer, Consolidator, Dispatcher, Hailer, Hirer, keep_timetable, willing_drivers
+from sim.history import History
 from sim.incidents import draw_incidents
 from sim.ledger import Accounts, Ledger
 from sim.network import Network
@@ -36,11 +37,14 @@ class Experiment:
     seed: int
     days: int
     warmup: int
+    history: History | None
+    """The orders that take the place of random demand."""
 
     @classmethod
     def of(cls, case: Case[Any], plan: Plan, causes: Causes, seed: int, days: int, warmup: int) -> Self:
         network = Network(case, plan, causes)
-        return cls(network, build_routes(case, plan, network), seed, days, warmup)
+        history = History.of(case) if causes.demand and case.settings.uncertainty.replay else None
+        return cls(network, build_routes(case, plan, network, history), seed, days, warmup, history)
 
 
 def replicate(experiment: Experiment, replication: int) -> Accounts:
@@ -50,6 +54,7 @@ def replicate(experiment: Experiment, replication: int) -> Accounts:
 class _Replication:
     def __init__(self, experiment: Experiment, replication: int) -> None:
         self.network, self.routes = network, routes = experiment.network, experiment.routes
+        self.history, self.warmup = experiment.history, experiment.warmup
         self.periods = experiment.warmup + experiment.days
         deadlines = np.minimum(routes.within_hours, routes.by)
         longest = deadlines[np.isfinite(deadlines)].max(initial=0.0)
@@ -99,7 +104,10 @@ class _Replication:
 
     def _freight(self, day: int) -> Iterator[Release]:
         network, start = self.network, day * self.network.period
-        yield release(network, self.routes, self.chance, day)
+        if self.history:
+            yield replay(network, self.routes, self.chance, self.history, day - self.warmup)
+        else:
+            yield release(network, self.routes, self.chance, day)
         first, last = start + network.release[0], start + network.release[0] + network.period
         for incident in self.incidents:
             if incident.disruption.kind == "surge" and incident.start <= last and first < incident.end:

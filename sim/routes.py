@@ -14,6 +14,7 @@ from models.case import Case, Floats, Ints
 from models.collector import collector_paused
 from models.plan import OnDemand, Passing, Plan, Routing, WhenComplete, WhenFull, changes
 from sim.detours import Detours
+from sim.history import History
 from sim.network import Network, Ride
 from sim.records import NO_ROUTE, NONE, STEP, UNBLOCKED
 from sim.ways import Path
@@ -21,7 +22,7 @@ from sim.ways import Path
 
 @dataclass(frozen=True, eq=False)
 class Routes:
-    """The case's pairs with demand, in the case's order, and the chains of each in turn."""
+    """The case's pairs with demand or with orders to replay, in the case's order, and the chains of each in turn."""
 
     origin: Ints
     destination: Ints
@@ -44,8 +45,11 @@ class Routes:
 
 
 @collector_paused()
-def build_routes(case: Case[Any], plan: Plan, network: Network) -> Routes:
-    origin, destination = np.nonzero(case.demand)
+def build_routes(case: Case[Any], plan: Plan, network: Network, history: History | None = None) -> Routes:
+    wanted = case.demand != 0
+    if history:
+        wanted[history.origin, history.destination] = True
+    origin, destination = np.nonzero(wanted)
     quantity = case.demand[origin, destination]
     listed = {(routing.origin, routing.destination): routing for routing in plan.routings}
     routings = [listed.get((case.ids[i], case.ids[j])) for i, j in zip(origin, destination, strict=True)]
@@ -62,7 +66,7 @@ def build_routes(case: Case[Any], plan: Plan, network: Network) -> Routes:
         planned[ride.line] += flow
 
     # A first and a last leg share a shipment's time.
-    hold_hours = float(np.median(np.minimum(within, by - network.release[0]))) / 2 * plan.dispatch.hold
+    hold_hours = float(np.median(np.minimum(within, by - network.release[0])[quantity > 0])) / 2 * plan.dispatch.hold
     detours = Detours(network, flows, min(max(hold_hours, 0.1), network.period))
     steps = _Steps(network, detours)
     first_steps = [NO_ROUTE if path is None else steps.link(path, NONE) for _, _, path in chains]

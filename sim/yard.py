@@ -73,7 +73,7 @@ class Yard:
         new["origin"] = new["place"] = routes.origin[pair]
         new["destination"] = routes.destination[pair]
         new["released"] = new["ready"] = new["key"] = start + release.time
-        new["due"] = np.minimum(new["released"] + routes.within_hours[pair], start + routes.by[pair])
+        new["due"] = np.minimum(new["released"] + routes.within_hours[pair], start + routes.by[pair] + release.grace)
         new["leave_by"] = np.nan
         new["left"] = new["right"] = new["first_queue"] = new["last_queue"] = NONE
         new["incident"], new["held"] = release.incident, release.incident != NONE

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from twin.results import Check, Comparison, Simulation
     from twin.study import Study
 
+Replay = Annotated[bool, Option("--replay", help="Send the case's order history instead of random demand.")]
+
 
 def check(
     case: opt.CaseName,
@@ -65,6 +67,7 @@ def simulate(
     warmup: opt.Warmup = None,
     precision: opt.Precision = None,
     causes: opt.CauseNames = "all",
+    replay: Replay = False,
     seed: opt.Seed = 0,
     workers: opt.Workers = None,
     scheduler: opt.Scheduler = None,
@@ -83,6 +86,7 @@ def simulate(
             warmup=warmup,
             precision=precision,
             causes=causes,
+            replay=replay,
             seed=seed,
             workers=workers,
             scheduler=scheduler,
@@ -101,6 +105,7 @@ def run(
     warmup: opt.Warmup = None,
     precision: opt.Precision = None,
     causes: opt.CauseNames = "all",
+    replay: Replay = False,
     seed: opt.Seed = 0,
     workers: opt.Workers = None,
     scheduler: opt.Scheduler = None,
@@ -123,6 +128,7 @@ def run(
                 warmup=warmup,
                 precision=precision,
                 causes=causes,
+                replay=replay,
                 seed=seed,
                 workers=workers,
                 scheduler=scheduler,
@@ -149,6 +155,7 @@ def compare(
     warmup: opt.Warmup = None,
     precision: opt.Precision = None,
     causes: opt.CauseNames = "all",
+    replay: Replay = False,
     seed: opt.Seed = 0,
     workers: opt.Workers = None,
     scheduler: opt.Scheduler = None,
@@ -177,6 +184,7 @@ def compare(
                 warmup=warmup,
                 precision=precision,
                 causes=causes,
+                replay=replay,
                 seed=seed,
                 workers=workers,
                 scheduler=scheduler,

@@ -15,9 +15,10 @@ from twin.defaults import DAYS, REPLICATIONS
 from twin.results import Check, Comparison, Simulation
 from twin.store import Store
 from twin.studies.effort import Effort
-from twin.studies.inputs import CaseLike, PlanLike, check, load
+from twin.studies.inputs import CaseLike, PlanLike, check
 from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
+from twin.studies.replaying import staged
 from twin.studies.rivals import Unplanned, name_of, rivals
 
 
@@ -33,6 +34,7 @@ def compare(
     warmup: int | None = None,
     precision: float | str | None = None,
     causes: str | Iterable[str] = "all",
+    replay: bool = False,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -45,7 +47,8 @@ def compare(
     main plan alone, and each plan that is optimised gets all of `time_limit`.
     """
     effort = Effort(replications, days, warmup, seed, workers, progress, precision, scheduler)
-    switched_on, case, store = Causes.parse(causes), load(case), Store(runs)
+    case, switched_on, effort = staged(case, Causes.parse(causes), effort, replay)
+    store = Store(runs)
     first = case.model if plan is None else name_of(plan)
     others = rivals(case, against, taken=first)
 

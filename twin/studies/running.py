@@ -11,9 +11,10 @@ from twin.defaults import DAYS, REPLICATIONS
 from twin.results import Run, Simulation
 from twin.store import Store
 from twin.studies.effort import Effort
-from twin.studies.inputs import CaseLike, PlanLike, check, load
+from twin.studies.inputs import CaseLike, PlanLike, check
 from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
+from twin.studies.replaying import staged
 
 FIGURES = ("cost", "vmt", "on_time")
 
@@ -29,6 +30,7 @@ def run(
     warmup: int | None = None,
     precision: float | str | None = None,
     causes: str | Iterable[str] = "all",
+    replay: bool = False,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -37,7 +39,8 @@ def run(
 ) -> Run:
     """Plan the case (or take `plan`), and simulate it with one more cause on each time, all on the same days."""
     effort = Effort(replications, days, warmup, seed, workers, progress, precision, scheduler)
-    names, case, store = Causes.parse(causes).names, load(case), Store(runs)
+    case, switched_on, effort = staged(case, Causes.parse(causes), effort, replay)
+    names, store = switched_on.names, Store(runs)
     with Lab(effort, store, "run") as lab:
         found = None
         if plan is None:

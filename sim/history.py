@@ -1,0 +1,50 @@
+"""A case's order history, cut into periods for a replay."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from models.case import Case, Floats, Ints
+from models.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Orders by period. Their quantities are scaled as the case's demand is."""
+
+    origin: Ints
+    destination: Ints
+    quantity: Floats
+    period: Ints
+    midnight: Floats
+    """Of the order's day, in hours from its period's start."""
+    time: Floats
+    """Hours from that midnight; NaN where the history does not say."""
+
+    @classmethod
+    def of(cls, case: Case[Any]) -> Self:
+        rows: pd.DataFrame | None = case.tables.get("history")
+        if rows is None or not rows["quantity"].any():
+            raise InputError(
+                "history.csv: the case has no orders to replay. Add them with `twin import orders FILE --out CASE`."
+            )
+        hours, scale = case.parameters.period_hours, case.settings.uncertainty.demand_scale
+        midnight, time = (rows["day"].to_numpy(float) - 1) * 24, rows["time"].to_numpy(float)
+        period = (np.maximum(midnight + np.nan_to_num(time), 0) // hours).astype(np.int64)
+        quantity = rows["quantity"].to_numpy(float) * case.parameters.demand_factor * scale
+        columns = (rows["origin"].to_numpy(), rows["destination"].to_numpy(), quantity, period)
+        order = np.argsort(period, kind="stable")
+        return cls(*(column[order] for column in (*columns, midnight - period * hours, time)))
+
+    @property
+    def periods(self) -> int:
+        return int(self.period[-1]) + 1
+
+    def during(self, period: int) -> slice:
+        """The orders of a measured period. Before the first there are none, and after the last they start again."""
+        if period < 0:
+            return slice(0)
+        period %= self.periods
+        return slice(*np.searchsorted(self.period, [period, period + 1]))

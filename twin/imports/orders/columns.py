@@ -1,0 +1,107 @@
+"""Which column of somebody's export holds what."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+from models.errors import InputError
+from twin.files.findings import did_you_mean, listed, quoted
+from twin.files.sheets import Sheet, read_sheet
+from twin.imports.orders.request import Remarks, Request
+
+
+def _each(stems: str, endings: str = "") -> tuple[str, ...]:
+    return tuple(stem + ending for stem, ending in product(stems.split(), ["", *endings.split()]))
+
+
+_OF_A_PLACE = "id code no node zone zoneid location locationid city name"
+ORDER_HEADINGS = {
+    "origin": _each("origin orig from source shipfrom pickup sender shipper depot warehouse branch", _OF_A_PLACE),
+    "destination": _each(
+        "destination dest to shipto deliverto dropoff delivery receiver recipient consignee customer", _OF_A_PLACE
+    ),
+    "quantity": _each("quantity qty parcels packages pieces units pallets cartons items count weight weightkg tonnes"),
+    "date": _each("orderdate orderdatetime orderedat date datetime timestamp")
+    + _each("created placed released", "at on date")
+    + _each("releasedate pickupdate pickupdatetime shipdate day"),
+    "time": _each("time ordertime createdtime releasetime pickuptime shiptime timeofday"),
+}
+"""In order of preference, without spaces or capitals."""
+PLACE_HEADINGS = {
+    "node-id": _each("id code") + _each("node place location site zone stop point customer store depot", "id code"),
+    "node-name": _each("name label"),
+    "node-lat": _each("lat latitude"),
+    "node-lon": _each("lon lng long longitude"),
+    "node-x": _each("x easting"),
+    "node-y": _each("y northing"),
+}
+FIGURE = re.compile(r"[-+]?\d[\d\s.,:/TZ+-]*")
+"""A number, a date or a time: what no heading looks like."""
+
+
+def open_sheet(path: Path, request: Request, remarks: Remarks, sheet: str | None = None) -> Sheet:
+    """Unless the user says, the first row is a header if nothing in it looks like data."""
+    read = partial(read_sheet, path, encoding=request.encoding, decimal=request.decimal, sheet=sheet)
+    if request.header is not None:
+        return read(header=request.header)
+    bare = read(header=False)
+    first = [(cells[0], cells) for cells in bare.columns if cells and cells[0]]
+    like_data = any(FIGURE.fullmatch(cell) or cells.count(cell) > 1 for cell, cells in first)
+    if like_data and not any(_bare(cell) in _USUAL for cell, _ in first):
+        remarks.notes.append(f"{bare.name} has no header, since its first row looks like data (else: --header).")
+        return bare
+    headed = read(header=True)
+    if not any(_bare(heading) in _USUAL for heading in headed.header):
+        remarks.notes.append(f"Row {headed.header_row} of {headed.name} is taken for a header (else: --no-header).")
+    return headed
+
+
+def find_columns(
+    sheet: Sheet, usual: Mapping[str, Sequence[str]], named: Mapping[str, str | None], remarks: Remarks
+) -> dict[str, int]:
+    """The position of each column that the user names or that has a usual heading, by its flag."""
+    given = {flag: name for flag in usual if (name := named.get(flag)) is not None}
+    found = {flag: _position(sheet, flag, name) for flag, name in given.items() if name.casefold() != "none"}
+    headings, guesses = [_bare(heading) for heading in sheet.header], []
+    for flag in (flag for flag in usual if flag not in given):
+        fitting = (headings.index(name) for name in usual[flag] if name in headings)
+        if (at := next((at for at in fitting if at not in found.values()), None)) is not None:
+            found[flag] = at
+            if headings[at] != flag.removeprefix("node-"):
+                guesses.append(f"--{flag} {quoted(sheet.header[at])}")
+    if guesses:
+        remarks.notes.append(f"Guessed from the headings of {sheet.name}: {' '.join(guesses)}.")
+    return found
+
+
+def unnamed(sheet: Sheet, what: str, flags: str) -> InputError:
+    return InputError(f"{sheet.name}: no column is known to hold {what}. Name it with {flags}. {_offer(sheet)}")
+
+
+def _position(sheet: Sheet, flag: str, name: str) -> int:
+    if name in sheet.header:
+        return sheet.header.index(name)
+    if (bare := _bare(name)) and bare in (headings := [_bare(heading) for heading in sheet.header]):
+        return headings.index(bare)
+    if name.isdecimal() and 1 <= int(name) <= len(sheet.header):
+        return int(name) - 1
+    hint = _offer(sheet) if name.isdecimal() else did_you_mean(name, sheet.header, _offer(sheet)).strip()
+    raise InputError(f"--{flag}: {sheet.name} has no column {quoted(name)}. {hint}")
+
+
+def _offer(sheet: Sheet) -> str:
+    """Each column by its number, with its heading or else its first cell."""
+    shown = [
+        f"{number} ({quoted(cells[0] if heading == str(number) and cells else heading)})"
+        for number, (heading, cells) in enumerate(zip(sheet.header, sheet.columns, strict=True), 1)
+    ]
+    return f"The columns are {listed(shown)}."
+
+
+def _bare(heading: str) -> str:
+    return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+_USUAL = {name for names in (ORDER_HEADINGS | PLACE_HEADINGS).values() for name in names}

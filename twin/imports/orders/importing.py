@@ -1,0 +1,206 @@
+"""`twin import orders`, from the files to the changes in a case."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.case import Case, Ints
+from models.errors import InputError
+from models.schema import format_clock
+from twin.files.findings import did_you_mean, listed, quoted
+from twin.imports.imported import Dropped
+from twin.imports.orders import patterns
+from twin.imports.orders.dates import is_calendar, written
+from twin.imports.orders.nodes import from_the_depot, nearest_sites, reach_of, with_roles
+from twin.imports.orders.places import busiest, read_places
+from twin.imports.orders.reading import drop, read_orders
+from twin.imports.orders.request import Remarks, Request, counted
+from twin.imports.orders.span import within_span
+from twin.imports.orders.starters import spelt_out, starter
+from twin.imports.revision import Revision, case_in, nodes_of
+
+MOST_PLACES = 2000
+MODELS_WITH_ROLES = ("vrptw", "micro-hubs")
+
+
+def import_orders(request: Request, folder: Path) -> Revision:
+    """The changes to the case in `folder`, or the whole of a new one."""
+    case, remarks = case_in(folder), Remarks()
+    _require_sense(request, case, folder)
+    known = nodes_of(case) if case else pd.DataFrame({"id": pd.Series(dtype=str)})
+    places = read_places(request.nodes, request, remarks)
+    places = places[~places["id"].isin(known["id"])]
+    depot = known["id"][known["role"] == "depot"].iloc[0] if case and case.model in MODELS_WITH_ROLES else None
+
+    orders, rows = read_orders(request, request.source or depot, remarks)
+    orders, days = _on_days(orders, request, remarks)
+    orders = _between_places(orders, {*known["id"], *places["id"]}, request, remarks)
+    model = case.model if case else request.model or _fitting_model(orders, request)
+    if model in MODELS_WITH_ROLES:
+        orders = from_the_depot(orders, known, model, remarks)
+    orders = _of_usable_size(orders, request.busiest, remarks)
+
+    period_days = case.parameters.period_hours / 24 if case else 1.0
+    weekday = patterns.weekdays_of(days)
+    kind = np.zeros_like(days) if weekday is None else weekday
+    weighted = orders.assign(quantity=orders["quantity"] * patterns.day_weights(kind)[orders["day"]])
+    demand = weighted.groupby(["origin", "destination"], as_index=False)["quantity"].sum()
+    demand["quantity"] = [float(f"{each:.10g}") for each in demand["quantity"] * period_days / (request.days or 1)]
+
+    nodes = _nodes(known, places, orders, model, request, remarks)
+    tables = {"nodes": with_roles(nodes, demand)} if model in MODELS_WITH_ROLES else {"demand": demand}
+    if "nodes" not in tables and len(nodes) > len(known):
+        tables["nodes"] = nodes
+    settings = _day_to_day(orders, days, weekday, period_days, remarks) | _hours(orders, case, model, remarks)
+    if (request.days or 1) == 1:
+        tables["history"] = _history(orders)
+    else:
+        remarks.notes.append("Orders of several days without dates cannot be replayed, so no history is written.")
+    if request.unit:
+        settings["units.quantity"] = request.unit
+    if case is None:
+        settings = _new_case(request, model, demand, nodes, remarks) | settings
+
+    read = {
+        "rows": rows,
+        "orders": len(orders),
+        "quantity": float(orders["quantity"].sum()),
+        "days": request.days or len(days),
+        "places": len({*orders["origin"], *orders["destination"]}),
+        "pairs": len(demand),
+        "demand": float(demand["quantity"].sum()),
+    }
+    notes = tuple(dict.fromkeys(remarks.notes))
+    return Revision(settings=settings, tables=tables, read=read, dropped=tuple(remarks.dropped), notes=notes)
+
+
+def _require_sense(request: Request, case: Case[Any] | None, folder: Path) -> None:
+    if case is None and not request.nodes:
+        raise InputError(f"{folder}: there is no case here to say where the places are. Give their files with --nodes.")
+    if case and request.model not in (None, case.model):
+        raise InputError(f"--model: {folder} holds a {case.model} case. Leave --model out, or give another --out.")
+    for flag, given, least in (("days", request.days, 1), ("busiest", request.busiest, 2)):
+        if given is not None and given < least:
+            raise InputError(f"--{flag}: give a whole number from {least} up, not {given}.")
+
+
+def _on_days(orders: pd.DataFrame, request: Request, remarks: Remarks) -> tuple[pd.DataFrame, Ints]:
+    """The days that count, and the orders with their day's position among those."""
+    if orders["day"].isna().all():
+        if request.since or request.until:
+            raise InputError("--since and --until need dates. Name their column with --date.")
+        if request.days is None:
+            remarks.notes.append("There are no dates, so the orders are taken for one day's (else: --date or --days).")
+        return orders.assign(day=0), np.ones(1, np.int64)
+    if request.days is not None:
+        raise InputError("--days is for orders without dates. Choose among these with --since and --until.")
+    orders, days = within_span(orders, request, remarks)
+    quiet = len(days) - orders["day"].nunique()
+    remarks.notes.append(
+        f"The history runs from {written(days[0])} to {written(days[-1])}"
+        + (f", and counts {counted(quiet, 'day')} without orders." if quiet else ".")
+    )
+    return orders.assign(day=np.searchsorted(days, orders["day"])), days
+
+
+def _between_places(orders: pd.DataFrame, placed: set[str], request: Request, remarks: Remarks) -> pd.DataFrame:
+    if (source := request.source) is not None:
+        if source not in (origins := set(orders["origin"])):
+            raise InputError(f"--from: no order has the origin {quoted(source)}.{did_you_mean(source, origins)}")
+        orders = drop(orders, orders["origin"] != source, f"the origin is not {quoted(source)}", remarks)
+    for end in ("origin", "destination"):
+        orders = drop(orders, ~orders[end].isin(placed), f"the {end} is not among the nodes", remarks, end)
+    return orders
+
+
+def _fitting_model(orders: pd.DataFrame, request: Request) -> str:
+    if orders["origin"].nunique() > 1:
+        return "hub-median"
+    return "micro-hubs" if request.sites else "vrptw"
+
+
+def _of_usable_size(orders: pd.DataFrame, most: int | None, remarks: Remarks) -> pd.DataFrame:
+    if most:
+        kept = orders[["origin", "destination"]].isin(busiest(orders, most)).all(axis=1)
+        orders = drop(orders, ~kept, f"an end is not among the {most:,} busiest places", remarks)
+    if (count := len({*orders["origin"], *orders["destination"]})) > MOST_PLACES:
+        origin = orders.groupby("origin")["quantity"].sum().idxmax()
+        raise InputError(
+            f"The orders have {count:,} places, and at most {MOST_PLACES:,} can be imported. Keep the busiest, as with "
+            f"--busiest 100, or one origin's orders with --from; the busiest origin is {quoted(origin)}."
+        )
+    return orders
+
+
+def _nodes(
+    known: pd.DataFrame, places: pd.DataFrame, orders: pd.DataFrame, model: str, request: Request, remarks: Remarks
+) -> pd.DataFrame:
+    """The case's own, then the places that the orders need, then the sites for hubs."""
+    used = places["id"].isin({*orders["origin"], *orders["destination"]})
+    if not used.all():
+        remarks.dropped.append(
+            Dropped(counted(int((~used).sum()), "place"), "no order that is kept goes from or to it")
+        )
+    nodes = pd.concat([part for part in (known, places[used]) if len(part)], ignore_index=True)
+    sites = read_places(request.sites, request, remarks)
+    if len(sites := sites[~sites["id"].isin(nodes["id"])]):
+        served = nodes[nodes["id"].isin(orders["destination"])]
+        nodes = pd.concat([nodes, nearest_sites(sites, served, remarks)], ignore_index=True)
+    elif model == "micro-hubs" and known.empty:
+        raise InputError("A micro-hubs case needs places for its hubs, other than the customers'. Give --sites FILE.")
+    return nodes
+
+
+def _day_to_day(
+    orders: pd.DataFrame, days: Ints, weekday: Ints | None, period_days: float, remarks: Remarks
+) -> dict[str, Any]:
+    if len(days) < patterns.FEWEST_FOR_SPREAD:
+        remarks.notes.append(f"The spread from day to day is not measured: it takes {patterns.FEWEST_FOR_SPREAD} days.")
+        return {}
+    spread = patterns.spread_of(orders, np.zeros_like(days) if weekday is None else weekday)
+    # The luck of the days in a longer period partly cancels.
+    common, by_origin = (round(cv / math.sqrt(max(period_days, 1)), 3) for cv in (spread.common, spread.by_origin))
+    factors = [1.0] * 7 if weekday is None else patterns.weekday_factors(orders, weekday).round(3).tolist()
+    if weekday is None:
+        remarks.notes.append("It takes two weeks to show a weekday pattern, so any is part of the spread.")
+    else:
+        first = "Monday to Sunday" if is_calendar(days[0]) else "days 1 to 7 of the week"
+        remarks.notes.append(f"Over an average day's, demand on {first} is {listed([f'{f:.2f}' for f in factors])}.")
+    remarks.notes.append(f"From day to day, all demand varies by {common:.1%}, and each origin's by {by_origin:.1%}.")
+    return {"uncertainty.weekday_factor": factors, "uncertainty.demand_cv": common, "uncertainty.origin_cv": by_origin}
+
+
+def _hours(orders: pd.DataFrame, case: Case[Any] | None, model: str, remarks: Remarks) -> dict[str, Any]:
+    if (timed := orders.dropna(subset="time")).empty:
+        return {}
+    window = [format_clock(time) for time in patterns.release_window(timed)]
+    settings: dict[str, Any] = {"uncertainty.demand_profile": patterns.hourly_profile(timed).round(3).tolist()}
+    seen = f"Orders come {'at' if len(window) == 1 else 'between'} {listed(window)}"
+    if case and case.parameters.period_hours < 24:
+        remarks.notes.append(f"{seen}, but the period is shorter than a day, so operations.release is left as it is.")
+        return settings
+    remarks.notes.append(f"{seen}, which is now operations.release.")
+    return settings | {"operations.release": window}
+
+
+def _history(orders: pd.DataFrame) -> pd.DataFrame:
+    in_order = orders.sort_values(["day", "time"], kind="stable").reset_index(drop=True)
+    time = in_order["time"].map(format_clock, na_action="ignore")
+    return in_order.assign(day=in_order["day"] + 1, time=time)[["day", "time", "origin", "destination", "quantity"]]
+
+
+def _new_case(
+    request: Request, model: str, demand: pd.DataFrame, nodes: pd.DataFrame, remarks: Remarks
+) -> dict[str, Any]:
+    parameters = starter(model, demand, len(nodes), reach_of(nodes))
+    remarks.notes.append(
+        f"Orders say nothing of prices or vehicles. Replace these placeholders in case.toml: "
+        f"{', '.join(spelt_out(parameters))}."
+    )
+    if "x" in nodes:
+        remarks.notes.append("x and y are taken to be kilometres (else: units.distance in case.toml).")
+    named = {"name": request.files[0].stem, "model": model}
+    return named | {f"parameters.{key}": value for key, value in parameters.items()}

@@ -1,0 +1,111 @@
+"""From the files to one table of orders: origin, destination, quantity, day and time."""
+
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from models.errors import InputError
+from twin.files.cells import clock, number
+from twin.files.findings import quoted
+from twin.imports.imported import Dropped
+from twin.imports.orders.columns import ORDER_HEADINGS, find_columns, open_sheet, unnamed
+from twin.imports.orders.dates import has_date, read_moments
+from twin.imports.orders.request import Remarks, Request, counted
+
+
+def read_orders(request: Request, only_origin: str | None, remarks: Remarks) -> tuple[pd.DataFrame, int]:
+    """The sound orders, and the number of rows. `day` and `time` are NaN where the files have none."""
+    cells = pd.concat([_cells(path, request, only_origin, remarks) for path in request.files], ignore_index=True)
+    for column in ("quantity", "date"):
+        if column in cells and (lacking := cells["file"][cells[column].isna()]).size:
+            raise InputError(f"{lacking.iloc[0]}: it has no {column} column, but another file has. Give --{column}.")
+    orders = cells.fillna("")
+    if "quantity" not in orders:
+        remarks.notes.append("No column holds a quantity, so each order counts as 1 (else: --quantity).")
+        orders["quantity"] = "1"
+    orders = orders.reindex(columns=["file", "row", *ORDER_HEADINGS], fill_value="")
+    figures = _moments(orders, request.dates, remarks).assign(quantity=_parsed(orders["quantity"], number))
+
+    dated = figures["day"].notna().any()
+    if not dated and (unread := orders[(orders["date"] != "") & figures["time"].isna()]).size:
+        raise InputError(
+            f"{_where(unread)}: {quoted(unread['date'].iloc[0])} is not a date, and nor is any cell of its column. "
+            "Write dates as 2024-01-31, or name another column with --date (or none)."
+        )
+    for column, fault, bad in (
+        ("origin", "is empty", orders["origin"] == ""),
+        ("destination", "is empty", orders["destination"] == ""),
+        ("quantity", "is not a number above 0", ~(figures["quantity"] > 0)),
+        ("date", "cannot be read", figures["day"].isna() & dated),
+        ("time", "cannot be read", figures["time"].isna() & (orders["time"] != "")),
+    ):
+        orders = drop(orders, bad[orders.index], f"the {column} {fault}", remarks, column)
+    orders = orders[["file", "row", "origin", "destination"]].join(figures)
+    if (orders["time"].dropna() == 0).all():  # as a spreadsheet writes a date alone
+        orders["time"] = math.nan
+    return orders, len(cells)
+
+
+def drop(orders: pd.DataFrame, bad: ArrayLike, why: str, remarks: Remarks, shown: str | None = None) -> pd.DataFrame:
+    """The other orders. With `shown`, the first bad one is named, with its cell of that column."""
+    if not (marked := np.asarray(bad, dtype=bool)).any():
+        return orders
+    if shown:
+        cell = orders[shown][marked].iloc[0]
+        why += f" ({'first in ' * int(marked.sum() > 1)}{_where(orders[marked])}{f': {quoted(cell)}' * bool(cell)})"
+    remarks.dropped.append(Dropped(counted(int(marked.sum()), "order"), why))
+    if marked.all():
+        raise InputError("No order is left.", *(f"Dropped {each.what}: {each.why}." for each in remarks.dropped))
+    return orders[~marked]
+
+
+def _cells(path: Path, request: Request, only_origin: str | None, remarks: Remarks) -> pd.DataFrame:
+    sheet = open_sheet(path, request, remarks, request.sheet)
+    if not sheet.rows:
+        raise InputError(f"{sheet.name}: there are no orders under the header.")
+    found = find_columns(sheet, ORDER_HEADINGS, request.columns, remarks)
+    if "destination" not in found:
+        raise unnamed(sheet, "the destination", "--destination")
+    if "origin" not in found and only_origin is None:
+        raise unnamed(sheet, "the origin", "--origin, or give the origin of all orders with --from")
+    cells = {flag: sheet.columns[at] for flag, at in found.items()}
+    first = next(filter(None, cells.get("time", ())), "")
+    if "date" not in cells and not request.columns.get("date") and has_date(first):
+        cells["date"] = cells.pop("time")
+    return pd.DataFrame({"file": sheet.name, "row": sheet.rows, "origin": only_origin} | cells)
+
+
+def _moments(orders: pd.DataFrame, order: str | None, remarks: Remarks) -> pd.DataFrame:
+    """A time column of its own overrules the time that comes with a date."""
+    dated = read_moments(orders["date"], order, lambda cell: _where(orders[orders["date"] == cell]))
+    moments = pd.DataFrame([dated[cell] for cell in orders["date"]], index=orders.index)
+    if moments.pop("utc").any():
+        remarks.notes.append("The times are in UTC, and are taken as they stand. Convert them if yours are not.")
+    return moments.assign(time=moments["time"].where(orders["time"] == "", _parsed(orders["time"], _time_of_day)))
+
+
+def _time_of_day(cell: str) -> float:
+    try:
+        hours = clock(cell)
+    except ValueError:
+        hours = read_moments([cell], "dmy", str)[cell].time
+    return hours if 0 <= hours < 48 else math.nan
+
+
+def _parsed(cells: Sequence[str], parse: Callable[[str], float]) -> list[float]:
+    """NaN where a cell cannot be read."""
+    values = dict.fromkeys(cells, math.nan)
+    for cell in values:
+        try:
+            values[cell] = parse(cell)
+        except ValueError:
+            continue
+    return [values[cell] for cell in cells]
+
+
+def _where(orders: pd.DataFrame) -> str:
+    return f"{orders['file'].iloc[0]}, row {orders['row'].iloc[0]}"
