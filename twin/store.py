@@ -170,10 +170,10 @@ class Store:
             raise InputError(f'There is no run "{run_id}" in {self.folder}.{hint}')
         folder, manifest = self.folder / run_id, self._manifest(run_id)
         changed = checksums.changed(folder)
-        case = _read_case(folder)
         if damaged := [name for name in changed or () if not name.startswith("case/") and name != "run.json"]:
             what = "table" if damaged[0].endswith(".parquet") else "file"
             raise InputError(f"{folder / damaged[0]}: this {what} of the run is missing or damaged.")
+        case = _read_case(folder)
         # The case is there to be run again, so an edit to it is no reason to withhold the results.
         edits = tuple(f"{folder / name} has changed since these results were stored." for name in changed or ())
         try:

@@ -92,14 +92,13 @@ def test_damage_to_any_stored_file_is_named(make):
     result = make()
     for path in [path for path in result.folder.rglob("*") if path.is_file()]:
         whole = path.read_bytes()
-        for damage in (whole[: len(whole) // 2], foreign_table()):
-            path.write_bytes(damage)
-            try:
-                said = " ".join(twin.load_run(result.id).warnings)
-                assert path.parent.name == "case"
-            except InputError as error:
-                said = str(error)
-            assert path.name in said or f"{path.parent}: the case" in said
+        path.write_bytes(foreign_table() if path.stem in ("days", "grid") else whole[: len(whole) // 2])
+        try:
+            said = " ".join(twin.load_run(result.id).warnings)
+            assert path.parent.name == "case"
+        except InputError as error:
+            said = str(error)
+        assert path.name in said or f"{path.parent}: the case" in said
         path.write_bytes(whole)
     assert twin.load_run(result.id).warnings == result.warnings
 

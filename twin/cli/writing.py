@@ -7,13 +7,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 import twin
-from models.registry import MODELS
 from twin.cli import options as opt
 from twin.cli.output import reporting
 
+# Spelt out, because the registry is slow to import.
+MODEL_HELP = "hub-median, hub-tours, hybrid-ltl, intermodal, metro-taxi, micro-hubs or vrptw."
+
 
 def new(
-    model: Annotated[str, Argument(metavar="MODEL", help=f"One of {', '.join(MODELS)}.")],
+    model: Annotated[str, Argument(metavar="MODEL", help=MODEL_HELP)],
     out: Annotated[Path, Argument(metavar="DIR", help="A new folder, or a new workbook that ends in .xlsx.")],
     as_json: opt.Json = False,
 ) -> None:

@@ -44,7 +44,7 @@ PARAMETERS: dict[str, dict[str, Any]] = {
     "metro-taxi": {
         "hubs": 2,
         "hub_cost": 100,
-        "taxi": {"capacity": 10, "willing": 0.5, "incentive": 0.05, "fare": {"base": 4, "steps": [[1, 1.8]]}},
+        "taxi": {"capacity": 10, "willing": 0.5, "incentive": 0.02, "fare": {"base": 4, "steps": [[1, 1.8]]}},
         "truck": {"capacity": 50, "speed": 30, "fare": {"base": 25, "steps": [[5, 1.5]]}},
         "metro": {"share": 0.05, "fare": {"base": 2.5}},
     },

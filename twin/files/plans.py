@@ -57,6 +57,8 @@ def _read_json(path: Path) -> Any:
         else:
             fault = f"this is not valid JSON ({error.msg.removesuffix(' at')})"
         raise InputError(f"{path}, line {error.lineno}, column {error.colno}: {fault}.") from None
+    except InputError:
+        raise
     except (RecursionError, ValueError):  # brackets or digits by the thousand
         raise InputError(f"{path}: this is not a plan. `twin plan CASE --out FILE` writes one.") from None
 

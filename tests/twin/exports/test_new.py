@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 import twin
 from models.registry import MODELS
 from twin.cli import app
+from twin.cli.writing import MODEL_HELP
 
 
 def new(model, out):
@@ -47,6 +48,10 @@ def test_nothing_is_overwritten(tmp_path, mine, out):
     (tmp_path / mine).write_text("mine")
     assert new("vrptw", tmp_path / out).exit_code == 2
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_the_help_names_every_model():
+    assert all(model in MODEL_HELP for model in MODELS)
 
 
 def test_a_misspelt_model(tmp_path):

@@ -65,9 +65,9 @@ def test_distances_reveal_a_swap_from_land_to_land():
 
 def test_coordinates_out_of_range_are_explained_only_by_a_common_cause():
     lat, lon, _ = around("Shanghai")
-    assert "swapped" in not_degrees(lon, lat)
-    assert "feet or metres" in not_degrees(200_000 + GRID[0], 990_000 + GRID[1])
-    assert not_degrees(np.r_[312.3, lat[1:]], lon) is None
+    assert "swapped" in not_degrees("nodes.csv", lon.astype(str), lat.astype(str))
+    assert "feet or metres" in not_degrees("nodes.csv", ["201234.5", ""], ["987654.3", "x"])
+    assert not_degrees("nodes.csv", ["312.3", *lat[1:].astype(str)], lon.astype(str)) is None
 
 
 def test_degrees_under_x_and_y():

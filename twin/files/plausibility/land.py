@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from models.case import Floats
 
 # Boxes of south, north, west and east, in degrees.
-REGIONS = {
+REGIONS: dict[str, list[tuple[float, float, float, float]]] = {
     "North America": [
         (51, 72, -170, -130), (48, 74, -135, -52), (42, 49, -126, -52), (32, 43, -125, -69), (22, 33, -118, -78),
         (14, 23, -107, -86), (7, 17, -93, -77), (10, 28, -86, -59), (32, 33, -65.5, -64), (59, 73, -56, -36),

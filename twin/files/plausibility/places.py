@@ -1,10 +1,11 @@
 """Nodes that are not where, or not who, they seem to be."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from models.case import EARTH_RADIUS_KM, Case, Floats
 from twin.files.plausibility.land import region_of, share_on_land
@@ -19,8 +20,9 @@ STRAY, STRAY_DEPOT, MENDABLE = 25, 250, 4
 NAMED = 3
 
 
-def not_degrees(lat: Floats, lon: Floats, file: str = "nodes.csv") -> str | None:
-    """Why the columns lat and lon are out of range, if one cause explains them. Unreadable cells are NaN."""
+def not_degrees(file: str, lats: Sequence[str], lons: Sequence[str]) -> str | None:
+    """Why the cells under lat and lon are out of range, if one cause explains them."""
+    lat, lon = (pd.to_numeric(pd.Series(list(cells)), errors="coerce").to_numpy(float) for cells in (lats, lons))
     known = np.isfinite(lat) & np.isfinite(lon)
     lat, lon = np.abs(lat[known]), np.abs(lon[known])
     if not len(lat) or np.mean((lat > 90) | (lon > 180)) < 1 - MOST:
