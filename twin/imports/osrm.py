@@ -83,7 +83,7 @@ def _reply(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not JSON ({error}). The file may be cut short.") from None
     if isinstance(reply, dict) and reply.get("code", "Ok") != "Ok":
-        raise InputError(f"{path}: this is an error, not a table: {reply['code']}, {reply.get('message', '')}")
+        raise InputError(f"{path}: OSRM gave no table, but {reply['code']}. {reply.get('message', '')}")
     if not isinstance(reply, dict) or not (reply.get("distances") or reply.get("durations")):
         raise InputError(f"{path}: this is not a reply of OSRM's table service, which has durations or distances.")
     return reply
@@ -115,8 +115,8 @@ def _nodes(path: Path, case: Case[Any], side: str, waypoints: Any, count: int, b
     if by_order or not waypoints or not case.geographic:
         if count != len(case.ids):
             raise InputError(
-                f"{path}: there are {count:,} {side}, and the case has {len(case.ids):,} nodes. Matching by order needs "
-                "one for each node; matching by position needs the reply's waypoints, and lat and lon in nodes.csv."
+                f"{path}: there are {count:,} {side}, and the case has {len(case.ids):,} nodes. Matching by order "
+                "needs one for each; matching by position needs the reply's waypoints, and lat and lon in nodes.csv."
             )
         return in_order
     try:

@@ -95,7 +95,8 @@ def _connect(
     Without a radius the sites are the stations themselves. With one, a site whose station is cut off tries the next.
     """
     stations = rides.stops.stations
-    everywhere, cut_off = points(stations["lat"], stations["lon"]), []
+    everywhere = points(stations["lat"], stations["lon"])
+    cut_off: list[int] = []
     while True:
         usable = np.setdiff1d(np.arange(len(stations)), cut_off)
         candidates = station = usable

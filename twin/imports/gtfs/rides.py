@@ -150,12 +150,13 @@ def _summaries(bounds: Ints, hop: Ints, leaves: Floats, arrival: Floats, metres:
         span = length = ride = headway = 0.0
         for journey in range(count - 1):
             # A journey is taken by whatever becomes ready in the gap before it.
-            start, previous = best[journey], leaves[best[journey + 1]]
-            weight = max(min(leaves[start], closes) - max(previous, opens), 0.0)
+            start = best[journey]
+            since, until = max(leaves[best[journey + 1]], opens), min(leaves[start], closes)
+            weight = max(until - since, 0.0)
             span += weight
             length += weight * metres[hop[start]]
             ride += weight * (arrival[hop[start]] - leaves[start])
-            headway += weight * (leaves[start] - previous)
+            headway += weight * (2 * leaves[start] - since - until)  # twice the mean wait
         if count == 1:
             span, length, ride, headway = 1.0, metres[hop[best[0]]], earliest - first, float(DAY_SECONDS)
         for figure, value in enumerate((length / span, ride / span, headway / span, first, last)):
