@@ -119,7 +119,7 @@ def test_the_fit_finds_the_truth(town, trips):
 
 def test_a_slow_link_gets_its_own_time(imported, trips, town):
     slow = (trips[FROM] == 9) & (trips[TO] == 1)
-    _, case = imported(trips.assign(**{END: trips[END] + (trips[END] - trips[START]) * slow}))
+    _, case = imported(trips.assign(**{END: trips[END] + (trips[END] - trips[START]) * slow.astype(int)}))
     longer = case.road_hours / twin.load(town).road_hours
     assert (longer[8, 0], longer[0, 8], np.nanmedian(longer)) == pytest.approx((2, 1, 1), rel=0.1)
 
