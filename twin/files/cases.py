@@ -22,7 +22,7 @@ from twin.files.atomic import write_text, writing
 from twin.files.criteria import load_criteria, spare_columns, with_criteria, without_criteria
 from twin.files.findings import Findings, did_you_mean, listed
 from twin.files.folders import Sheets, read_sheets, read_worksheets, table_files
-from twin.files.headings import names_of, plain_name, unit_faults
+from twin.files.headings import LENGTHS, names_of, plain_name, unit_faults
 from twin.files.keys import read_keys, read_toml, settings_sheet
 from twin.files.limits import refuse_many_nodes
 from twin.files.overrides import Document, apply_overrides
@@ -140,6 +140,8 @@ def _read(
 ) -> Case[Any]:
     """Checks speak of case.toml and nodes.csv. `places` gathers what this case calls them."""
     findings = Findings()
+    if isinstance(units := keys.get("units"), dict) and isinstance(length := units.get("distance"), str):
+        units["distance"] = LENGTHS.get(unicodedata.normalize("NFKC", length).casefold().strip(". "), length)
     try:
         refuse_newer_format(keys, "case.toml")
         document = apply_overrides(keys, overrides, findings)
@@ -153,7 +155,8 @@ def _read(
         if settings:
             findings.errors += _other_units(sheets, model, settings.units)
         tables = _tables(sheets, model, _criteria(document), findings)
-        spare = spare_columns(nodes, model.tables[0]) if (nodes := sheets.get("nodes")) else pd.DataFrame()
+        nodes = sheets.get("nodes")
+        spare = spare_columns(nodes, model.tables[0], _criteria(document)) if nodes else pd.DataFrame()
         case = _assemble(settings, tables, spare, model, document, findings)
     except InputError as error:
         raise InputError(*(_renamed(problem, places) for problem in error.problems)) from None

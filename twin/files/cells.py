@@ -168,6 +168,6 @@ def _flag(cell: str) -> bool:
 
 def _choice(cell: str, choices: Sequence[str]) -> str:
     for choice in choices:
-        if choice.casefold() == cell.casefold():
+        if choice.casefold() == unicodedata.normalize("NFKC", cell).casefold():
             return choice
     raise CellError(cell, f"is not {listed(choices, 'or')}.", choices)

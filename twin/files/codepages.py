@@ -5,10 +5,16 @@ A general detector always names a winner, and on a few place names often the wro
 
 import re
 
-ALPHABETS = ("äöüßé", "àâæçéèêëîïôœùûü", "áéíñóúüºª", "àáâãçéêíóôõúºª", "àçèéíïìòóùúü", "åæøé", "åäöé")
-"""The accented letters of German, French, Spanish, Portuguese, Italian and Catalan, Danish, and Swedish."""
-SIGNS = "\u00a0€£¥¢§©®™°±²³µ·×÷«»‘’‚“”„–—…•¿¡½¼¾´"  # noqa: RUF001
-WITHIN_WORDS = "\u00a0·’–—´×…"  # noqa: RUF001
+ALPHABETS = ("àáâäåæçèéêëíîïñóôöœúûüßºª", "àáâãçéêíóôõúºª", "àçèéíïìòóùúü", "åæøé")
+"""Letters that may share a word. Those that stand for ř, ě, ň or ő in Windows-1250 must keep to one language."""
+HANGUL = (
+    "가간강개거경계고곡공과관광교구국군귀금기김나남내노논다단당대덕도동두라래로류리릉마만명모목무문물미민반발방배백"
+    "보본봉부북분사산삼상서석선성세센소속송수순시신아악안암야양업여역연영예오옥용우운울원월유은을의이익인일자장전점"
+    "정제조종주중지진창천철청초춘충타탄태택터통파판평포하한함항해허현호홍화황흥브"
+)
+"""The syllables of most Korean place names, whose bytes are also common Chinese characters."""
+SIGNS = "\u00a0€£¥¢§©®™°±²³µ·×÷«»‘’‚“”„–—…•¿¡½¼¾´"
+WITHIN_WORDS = "\u00a0·’–—´×…"
 WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 OTHERS = ("cp1252", "cp1250", "cp1254", "cp1251", "gbk", "big5", "shift_jis", "cp949", "mac_roman", "cp850")
 
@@ -18,7 +24,7 @@ def code_page(sample: bytes) -> str | None:
     words = list(dict.fromkeys(word for word in WORD.findall(sample) if not word.isascii()))
     if all(_is_western(word.decode("cp1252", "replace")) for word in words):
         return "cp1252"
-    return "gb18030" if _is_chinese(b" ".join(words)) else None
+    return "gb18030" if _is_chinese(sample) and not _may_be_korean(sample) else None
 
 
 def readings(sample: bytes) -> dict[str, str]:
@@ -36,12 +42,12 @@ def _is_western(text: str) -> bool:
     if re.search(rf"[^\W\d_][{''.join(set(SIGNS) - set(WITHIN_WORDS))}]+[a-z]|^[£¥³][^\W\d_]{2}", text):
         return False
     if text and not re.search(r"[A-Za-z\u00a0]", text) and len(text) > 1:
-        return all(sign in "€°«»“”„–—…" for sign in text)  # noqa: RUF001
+        return all(sign in "€°«»“”„–—…" for sign in text)
     for word in re.split(f"[{SIGNS}]", text):
         accented = {letter.lower() for letter in word if not letter.isascii()}
         if not any(accented <= set(alphabet) for alphabet in ALPHABETS):
             return False
-        if re.search(r"[^\x00-\x7f]{4}|[a-z][À-Þ]|[À-Þ]{2}[a-z]|[A-Z][À-Þ][à-ÿ]|[ìù][a-z]", word):
+        if re.search(r"[^\x00-\x7f]{4}|[a-z][À-Þ]|[À-Þ]{2}[a-z]|[A-Z][À-Þ][à-ÿ]|[ìù]\w|[a-z]ñ$", word):
             return False
     return True
 
@@ -57,5 +63,12 @@ def _is_chinese(data: bytes) -> bool:
     # The rows of GB 2312 that hold punctuation and the 3,755 commonest characters.
     common = [code[0] for code in codes if code[1] > 0xA0 and (0xB0 <= code[0] <= 0xD7 or code[0] in (0xA1, 0xA3))]
     rare = sum(code[0] <= 0xA0 or code[1] <= 0xA0 for code in codes)
-    korean = len(common) >= 8 and max(common) <= 0xC8  # Hangul fills the first of those rows, and no others
-    return bool(common) and len(common) >= 0.6 * len(codes) and rare <= 0.1 * len(codes) and not korean
+    return bool(common) and len(common) >= 0.6 * len(codes) and rare <= 0.1 * len(codes)
+
+
+def _may_be_korean(sample: bytes) -> bool:
+    letters = {letter for letter in sample.decode("euc_kr", "replace") if not letter.isascii()}
+    if not all("가" <= letter <= "힣" for letter in letters):
+        return False
+    has_spaces = re.search(rb"[\xa1-\xfe] [\xb0-\xc8]", sample)  # Chinese has none between words
+    return bool(has_spaces) or len(letters) >= 16 or len(letters & set(HANGUL)) > 0.6 * len(letters)

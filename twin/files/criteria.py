@@ -1,6 +1,6 @@
 """The columns of the nodes table that no model knows, and those of them that a screening names."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,18 +11,27 @@ from models.case import Case
 from models.schema import Column, Table
 from twin.files.cells import CellError, format_cell, parse_cell
 from twin.files.findings import Findings, capped, did_you_mean, listed, quoted
-from twin.files.headings import plain_name
+from twin.files.headings import names_of, plain_name
+from twin.files.numerals import marks_shown, readings
 from twin.files.sheets import Sheet
 
 CRITERION = Column("criterion", "number", minimum=None)
 
 
-def spare_columns(sheet: Sheet, table: Table) -> pd.DataFrame:
-    """As text, with the file's own headings and row numbers."""
-    known = {column.name for column in table.columns}
-    spare = [at for at, heading in enumerate(sheet.header) if heading and plain_name(heading) not in known]
-    cells = pd.DataFrame({at: list(sheet.columns[at]) for at in spare}, index=list(sheet.rows), dtype=object)
+def spare_columns(sheet: Sheet, table: Table, criteria: Iterable[str]) -> pd.DataFrame:
+    """As text, with the file's own headings and row numbers, but with points for decimals."""
+    headings = without_criteria(sheet, table, criteria).header
+    names = names_of(headings, [column.name for column in table.columns])
+    read = {heading for heading, name in zip(headings, names, strict=True) if name}
+    spare = [at for at, heading in enumerate(sheet.header) if heading and heading not in read]
+    cells = pd.DataFrame({at: _with_points(sheet.columns[at]) for at in spare}, index=list(sheet.rows), dtype=object)
     return cells.set_axis([sheet.header[at] for at in spare], axis=1)
+
+
+def _with_points(cells: Sequence[str]) -> list[str]:
+    if "," not in marks_shown(set(cells)):
+        return list(cells)
+    return [found[","] if list(found := readings(cell)) == [","] else cell for cell in cells]
 
 
 def without_criteria(sheet: Sheet, table: Table, names: Iterable[str]) -> Sheet:

@@ -6,10 +6,9 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from itertools import islice
 
-
 from models.errors import InputError
 from twin.files.findings import capped, quoted
-from twin.files.headings import meaning
+from twin.files.headings import is_unit, meaning
 from twin.files.numerals import readings
 
 Grid = dict[int, tuple[str, ...]]
@@ -18,7 +17,7 @@ Grid = dict[int, tuple[str, ...]]
 TOP_ROWS = 40
 TOTAL = re.compile(
     r"((grand|row|column) )?(totals?|sum)|all|totale|totaal|summe|gesamt(summe|ergebnis)?|somme|suma|toplam"
-    r"|total g[eé]n[eé]ral|合计|总计|合計|итого|σ",  # noqa: RUF001
+    r"|total g[eé]n[eé]ral|合计|总计|合計|итого|σ",
 )
 
 
@@ -56,11 +55,14 @@ def find_table(grid: Grid, name: str, header: bool, separator: str | None, exact
     width = len(grid[first]) if header and separator else max(map(len, grid.values()))
     if header:
         headings = [*(cell.strip() for cell in grid.pop(first)), *[""] * width][:width]
+        headings = _with_units(headings, grid)
     else:
         headings = [str(at + 1) for at in range(width)]
     _drop_footnotes(grid, sum(map(bool, headings)))
     short = _even_out(grid, width, name)
-    columns = [[record[at].strip() for record in grid.values()] for at in range(width)]
+    columns = [[record[at] for record in grid.values()] for at in range(width)]
+    if separator:  # a workbook's cells come trimmed, and some carry a fault that `strip` would drop
+        columns = [list(map(str.strip, cells)) for cells in columns]
     rows = list(grid)
     if _ends_in_totals(columns):
         for cells in (*columns, rows):
@@ -94,6 +96,15 @@ def _first_row(grid: Grid, header: bool) -> int:
     wide = [row for row, cells in top.items() if len(cells) > 1]
     usual = Counter(reach[row] for row in reversed(wide)).most_common(1)[0][0] if header else 0
     return next(row for row in top if reach[row] >= usual and (row in wide or not grid[row][0].strip()))
+
+
+def _with_units(headings: list[str], grid: Grid) -> list[str]:
+    """A row of units under the header becomes a part of it."""
+    row = next(iter(grid), None)
+    if row is None or grid[row][0].strip() or not all(map(is_unit, _filled(grid[row]))):
+        return headings
+    units = zip(headings, (*grid.pop(row), *[""] * len(headings)), strict=False)
+    return [f"{heading} {unit.strip()}".strip() for heading, unit in units]
 
 
 def _drop_footnotes(grid: Grid, width: int) -> None:

@@ -29,7 +29,7 @@ SYNONYMS = {
 }
 """A synonym counts only in a table that has the column, and has no column of the synonym's own name."""
 SHEETS = {
-    "nodes": "node cities locations sites zones places",
+    "nodes": "node cities locations sites places",
     "demand": "demands flow flows od od_matrix",
     "distances": "distance distance_matrix",
 }
@@ -68,6 +68,10 @@ def unit_faults(heading: str, units: Units) -> Iterator[str]:
         ours = getattr(units, key)
         if unit in spellings and spellings[unit] != spellings.get(ours.casefold()):
             yield f'"{heading}" is in {unit}, but units.{key} is "{ours}". Change that, or convert the figures.'
+
+
+def is_unit(cell: str) -> bool:
+    return _split(f"x {cell}")[0] == "x" and bool(cell)
 
 
 def _split(heading: str) -> tuple[str, str]:

@@ -20,10 +20,10 @@ SLIPS = re.compile(
     |(?<![\w:.-])(?P<time>\d{1,3}:\d\d(?::\d\d)?(?:\ ?[AaPp][Mm])?|\d{1,2}\ ?[AaPp][Mm])(?![\w:.])
     |(?<==)[ \t]*(?P<comma>-?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,})))(?=[ \t]*(?:\#|$))
     |(?<==)[ \t]*(?P<flag>True|TRUE|False|FALSE)\b
-    |(?P<sign>[\u00a0\u202f\u3000\u200b\ufeff\u2212\u2013＝，［］])""",  # noqa: RUF001
+    |(?P<sign>[\u00a0\u202f\u3000\u200b\ufeff\u2212\u2013＝，［］])""",
     re.VERBOSE | re.MULTILINE,
 )
-SIGNS = str.maketrans("\u00a0\u202f\u3000\u200b\ufeff\u2212\u2013＝，［］", "     --=,[]")  # noqa: RUF001
+SIGNS = str.maketrans("\u00a0\u202f\u3000\u200b\ufeff\u2212\u2013＝，［］", "     --=,[]")
 TEXT_KEYS = ("name", "quantity", "currency")
 
 
@@ -95,7 +95,7 @@ def _value(cell: str, key: str) -> object:
     value = parse_value(cell)
     if key in TEXT_KEYS and not isinstance(value, str | dict) and (key != "quantity" or not cell[0].isdigit()):
         return cell
-    if cell[0] in "[{“„‘":  # noqa: RUF001
+    if cell[0] in "[{“„‘":
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(f"value = {_mended(cell)}")["value"]
     if value == cell and key not in TEXT_KEYS and not cell.isdigit():  # 007 is an id

@@ -9,6 +9,8 @@ PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 MAY_BE_DOUBTFUL = re.compile(r"[.,]\d{3}(?!\d)")
 MONEY = re.compile(r"^([+-]?)(?:US|R)?[$€£¥₹₺] ?| ?[$€£¥₹₺元°]$")
+OWED = re.compile(r"\(([^()]+)\)|([\d.,]+)-")
+"""An accountant's negative numbers: (6.5) and 6.5-."""
 MINUS = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
@@ -26,7 +28,10 @@ def bare(text: str) -> str:
     """Without a currency's sign, and with the keyboard's minus, spaces and digits."""
     if not text.isascii() and not any(unicodedata.category(letter) == "No" for letter in text):  # ² is no 2
         text = unicodedata.normalize("NFKC", text).translate(MINUS)
-    return MONEY.sub(r"\1", text.strip())
+    text = text.strip()
+    if text.endswith((")", "-")) and (owed := OWED.fullmatch(text)):
+        text = f"-{owed[1] or owed[2]}"
+    return MONEY.sub(r"\1", text)
 
 
 def readings(text: str) -> dict[str, str]:

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from models.schema import Column, Table
-from twin.files.cells import DTYPES, EMPTY, CellError, NodeNumbers, as_written, format_cell, parse_cell
+from twin.files.cells import ABSENT, DTYPES, EMPTY, CellError, NodeNumbers, as_written, format_cell, parse_cell
 from twin.files.findings import REPEATS, Findings, and_more, capped, listed, near_miss, quoted
 from twin.files.grids import Sheet, is_total
 from twin.files.headings import meaning, names_of, plain_name
+from twin.files.numerals import readings
 
 PAIRED_COORDINATES = (("lat", "lon"), ("x", "y"))
 DASHES = ("-", "\u2013", "\u2014", "x", "X")
@@ -33,7 +34,8 @@ def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findin
         if column.name in cells
     }
     if table.key:
-        spelt = (_one_spelling(cells[name], values[name]) for name in table.key)
+        judged = nodes is not None or table.name == "nodes"
+        spelt = (_one_spelling(cells[name], values[name]) if judged else cells[name] for name in table.key)
         findings.errors += capped(_repeats(sheet, list(zip(*spelt, strict=True)), listed(table.key)))
     if table.name == "nodes":
         findings.errors += capped(_half_given_coordinates(sheet, cells))
@@ -131,6 +133,8 @@ def _parse(
 
 def _one_spelling(cells: Sequence[str], values: Sequence[Any]) -> Sequence[str]:
     """So that 9:00 and 09:00 count as the same key. A faulty cell, whose value is empty, keeps its own."""
+    if values and not isinstance(values[0], str) and len(set(cells)) == len(set(values)):
+        return cells
     first: dict[Any, str] = {}
     spellings = {
         cell: first.setdefault(unicodedata.normalize("NFC", value) if isinstance(value, str) else value, cell)
@@ -141,9 +145,16 @@ def _one_spelling(cells: Sequence[str], values: Sequence[Any]) -> Sequence[str]:
 
 
 def _without_margins(sheet: Sheet, nodes: NodeNumbers) -> Sheet:
-    """A would-be square without its column of totals, nor a column of names beside that of ids."""
+    """A would-be square with its ids first, and without a column of totals or one of names beside the ids."""
     ids = nodes or {}
+    folded = {node.casefold(): node for node in ids}
+    respelt = [folded.get(heading.casefold(), heading) for heading in sheet.header]
+    if len(folded) == len(ids) and sum(heading not in ids for heading in respelt) <= 1:
+        sheet = replace(sheet, header=respelt)
     kept = [at for at, heading in enumerate(sheet.header) if not at or heading in ids or not is_total(heading)]
+    others = [at for at in kept if sheet.header[at] not in ids]
+    if len(others) == 1 and meaning(sheet.header[others[0]]) in ("origin", "id"):
+        kept.sort(key=lambda at: at not in others)
     first, second, third, *_ = *sheet.header, None, None
     if third in ids and second not in ids and (not second or meaning(second) in ("id", "name")) and first not in ids:
         first_has_ids = meaning(second or "") != "id" and all(cell in ids for cell in sheet.columns[0])
@@ -168,6 +179,9 @@ def _parse_square(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Find
     """Origins down the side, destinations across the top. An empty cell is a pair left out."""
     origin, destination, figure = table.columns[:3]
     kept = [at for at, heading in enumerate(sheet.header) if at and (heading or any(sheet.columns[at]))]
+    for at in [at for at in kept if nodes and sheet.header[at] not in nodes and _is_prose(sheet.columns[at])]:
+        findings.warnings.append(f"{ignored(sheet.name, sheet.header[at] or at + 1)} It is not a node.")
+        kept.remove(at)
     side, top = as_written(sheet.columns[0]), [sheet.header[at] for at in kept]
     header = f"{sheet.name}, row {sheet.header_row}"
 
@@ -196,6 +210,10 @@ def _parse_square(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Find
     return frame_of(table, dict(zip((origin.name, destination.name, figure.name), values, strict=True)))
 
 
+def _is_prose(cells: Sequence[str]) -> bool:
+    return any(cells) and not any(map(readings, cells))
+
+
 def _repeats(sheet: Sheet, keys: Sequence[tuple[str, ...]], what: str) -> Iterator[tuple[str, str]]:
     first_rows: dict[tuple[str, ...], int] = {}
     for row, key in zip(sheet.rows, keys, strict=True):
@@ -213,5 +231,5 @@ def _half_given_coordinates(sheet: Sheet, cells: dict[str, Sequence[str]]) -> It
             if name not in cells:
                 yield name, f"{sheet.name}: there is no column {name}. {advice}"
             for position, cell in enumerate(cells.get(name, ())):
-                if not cell:
+                if not cell or cell in ABSENT:
                     yield name, f"{sheet.place(position, name)}: the cell is empty. {advice}"

@@ -57,7 +57,7 @@ class Workbook:
                     if cell.data_type == "f" and self._is_unsaved(cells[at]):
                         formula = cell.value if isinstance(cell.value, str) else "=…"
                         texts[at] = Unreadable(formula, formula, UNSAVED)
-                while texts and not texts[-1].strip():
+                while texts and not texts[-1]:
                     texts.pop()
                 if texts:
                     grid[row], widest = tuple(texts), max(widest, len(texts))
@@ -75,7 +75,7 @@ class Workbook:
 def open_workbook(path: Path) -> Iterator[Workbook]:
     from openpyxl import load_workbook  # slow to import, and most cases are CSV
 
-    with open_archive(path) as archive, _explaining(path.name):
+    with _archive(path) as archive, _explaining(path.name):
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(f"{path.name}: this is an archive, but not an Excel workbook. Save it as .xlsx.")
         uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
@@ -89,7 +89,7 @@ def open_workbook(path: Path) -> Iterator[Workbook]:
 
 
 def read_worksheet(path: Path, header: bool, title: str | None) -> Sheet:
-    """The sheet with that title; else the one named like the file; else the only one that is not empty."""
+    """The sheet with that title; else the one named like the file; else the only one with a table."""
     with open_workbook(path) as book:
         named = {its.strip().casefold(): its for its in book.titles}
         if found := named.get((title or path.stem).strip().casefold()):
@@ -99,6 +99,7 @@ def read_worksheet(path: Path, header: bool, title: str | None) -> Sheet:
             raise InputError(f"{path.name}: there is no sheet {quoted(title)}.{hint}")
         visible = [its.title for its in book.values.worksheets if its.sheet_state == "visible"]
         grids = {its: cells for its in visible if (cells := book.grid(its))[0]}
+        grids = {its: cells for its, cells in grids.items() if _is_table(cells[0])} or grids
         if len(grids) > 1:
             raise InputError(
                 f"{path.name}: the table may be on sheet {listed(list(map(quoted, grids)), 'or')}. "
@@ -119,6 +120,18 @@ def _explaining(name: str) -> Iterator[None]:
         raise
     except Exception:  # damage surfaces as whatever the zip, XML or cell parser meets first
         raise InputError(f"{name}: this workbook is damaged. Open it in Excel, and save it again.") from None
+
+
+def _is_table(grid: Grid) -> bool:
+    """Notes have one cell to a row."""
+    return sum(sum(map(bool, cells)) > 1 for cells in grid.values()) > 1
+
+
+def _archive(path: Path) -> ZipFile:
+    try:
+        return open_archive(path)
+    except InputError as error:
+        raise InputError(*(problem.replace(str(path), path.name, 1) for problem in error.problems)) from None
 
 
 def _has_formulas(archive: ZipFile) -> bool:
@@ -160,4 +173,4 @@ def _text(cell: Any, exact: set[str]) -> str:
             return format_clock(value.total_seconds() / 3600)
         case datetime.datetime() if value < DAY_ZERO + datetime.timedelta(days=8):  # a time past 24:00
             return format_clock((value - DAY_ZERO).total_seconds() / 3600)
-    return str(value)
+    return str(value).strip()

@@ -1,6 +1,7 @@
 import pytest
 
-from twin.files.cases import read_case
+from twin.files.cases import read_case, write_case
+from twin.files.sheets import read_sheet
 
 CLEAN = "origin,destination,quantity\nZ1,Z13,10\n007,Z1,2.5\n"
 
@@ -18,6 +19,17 @@ CLEAN = "origin,destination,quantity\nZ1,Z13,10\n007,Z1,2.5\n"
         CLEAN.replace(",", " ,\u00a0").encode(),
         CLEAN.replace("\n", ",,\n").encode(),
         CLEAN.upper().encode(),
+        CLEAN.encode("utf-16-le"),
+        CLEAN.encode("utf-16-be"),
+        CLEAN.replace(",", ";").replace(".", ",").encode(),
+        CLEAN.replace("2.5", '"2,5"').encode(),
+        CLEAN.replace("007", '="007"').encode(),
+        CLEAN.replace("origin,destination,quantity", "From,To,Qty (parcels)").encode(),
+        ("Parcels, May\nExported,today,\n\n" + CLEAN + "Total,,12.5\n\nSource: our survey\n").encode(),
+        "".join(f'"{line}"\n' for line in CLEAN.splitlines()).encode(),
+        b"Parcels\n,Z1,Z13,007,Total\nZ1,-,10,,10\n007,2.5,,-,2.5\nTotal,2.5,10,0,12.5\n",
+        b",,Mill,Quay\nName,ID,Z1,Z13\nMill,Z1,,10\nBond,007,2.5,\n",
+        b"z13,z1,FROM\n10,,Z1\n,2.5,007\n",
         b'Quantity,Origin,Destination\n"1e1", "Z1",Z13\n+2.50,"007",Z1',
     ],
 )
@@ -33,14 +45,15 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(folder, data):
     [
         (b"", "the file is empty"),
         (b",,\n,,\n", "the file is empty"),
-        (CLEAN.replace("007", "Zü").encode("cp1252"), "line 3: this is not UTF-8"),
-        (CLEAN.encode("utf-16-le"), "not UTF-8"),
+        (CLEAN.replace("007", "Łódź").encode("cp1250"), "line 3: this is not UTF-8, and its encoding is not clear"),
         (CLEAN.replace("2.5", "2,5").encode(), "row 3: the header has 3 cells, but this row 4"),
-        (CLEAN.replace(",2.5", "").encode(), "row 3: the header has 3 cells, but this row 2"),
-        (CLEAN.replace("2.5", '"1,234"').encode(), '"1,234" is not a number'),
-        (CLEAN.replace("2.5", "1.234").replace(",", ";").encode(), '"1.234" may mean 1234'),
+        (CLEAN.replace(",2.5", "").encode(), "row 3, column quantity: the cell is empty"),
+        (CLEAN.replace("2.5", '"1,23,4"').encode(), '"1,23,4" is not a number'),
+        (CLEAN.replace("2.5", "1.234").replace(",", ";").encode(), '"1.234" may be over a thousand'),
         (CLEAN.replace("Z13", '"Z13').encode(), "row 2: a quoted cell does not end"),
-        (("Parcels in May\n" + CLEAN).encode(), "row 1: this is not a header"),
+        (CLEAN.replace("007", "7").encode(), "lost its leading zeros"),
+        (CLEAN.replace("quantity", "quantity (kg)").encode(), 'is in kg, but units.quantity is "parcel"'),
+        (b"from,to,flow,volume\nZ1,Z13,1,2\n", 'two columns "quantity": "flow" and "volume"'),
     ],
 )
 def test_a_doubtful_file_is_refused_with_the_cause(folder, refusal, data, message):
@@ -57,3 +70,64 @@ def test_one_plain_decimal_settles_what_a_point_means(folder):
 def test_yes_and_no_have_their_usual_spellings(folder):
     (folder / "nodes.csv").write_text("id,x,y,hub\nZ1,0,0,TRUE\nZ13,3,0,N\n007,3,4,\nA,1,1,0\nB,2,2,1\n")
     assert read_case(folder).candidates.tolist() == [0, 2, 4]
+
+
+@pytest.mark.parametrize(
+    ("separator", "first", "second", "stated", "expected"),
+    [
+        (";", "1.234", "2,5", ".", 1234),  # the column outranks the setting
+        (";", "1,234", "2,5", None, 1.234),
+        (";", "1.234", "7", ",", 1234),
+        (";", "1.234", "7", ".", 1.234),
+        (",", '"1,234"', "7", None, 1234),
+        (",", '"1,234"', "7", ",", 1.234),
+        (",", "1.234", "7", ",", 1.234),  # a clean file, whatever the setting
+    ],
+)
+def test_three_digits_after_a_mark_go_by_the_evidence(folder, separator, first, second, stated, expected):
+    rows = [("origin", "destination", "quantity"), ("Z1", "Z13", first), ("007", "Z1", second)]
+    (folder / "demand.csv").write_text("\n".join(map(separator.join, rows)))
+    assert read_case(folder, {"files.decimal": stated} if stated else {}).demand[0, 1] == expected
+
+
+def test_a_neighbouring_file_shows_the_decimal_mark(folder):
+    (folder / "nodes.csv").write_text("id;x;y\nZ1;0;0,5\nZ13;3;0\n007;3;4\n")
+    (folder / "demand.csv").write_text("origin;destination;quantity\nZ1;Z13;1.234\n")
+    assert read_case(folder).demand[0, 1] == 1234
+
+
+def test_an_id_is_never_taken_for_a_number(folder):
+    (folder / "nodes.csv").write_text("id;x;y\nZ1;0;0,5\nZ13;3;0\n1.001;3;4\n")
+    (folder / "demand.csv").write_text(";Z1;Z13\n1.001;2,5;1\n")
+    assert read_case(folder).demand[2].tolist() == [2.5, 1, 0]
+
+
+def test_an_accent_is_the_same_composed_or_not(folder):
+    (folder / "nodes.csv").write_text("id,x,y\nZ1,0,0\nZ13,3,0\nZu\u0308,3,4\n", encoding="utf-8")
+    (folder / "demand.csv").write_text(CLEAN.replace("007", "Z\u00fc"), encoding="utf-8")
+    assert read_case(folder).demand[2, 0] == 2.5
+
+
+def test_a_stored_case_does_not_keep_what_settled_its_files(folder, tmp_path):
+    (folder / "nodes.csv").write_bytes("ID;Name;X;Y\nZ1;Łódź;0;0\nZ13;;1.500;0\n007;;3;4\n".encode("cp1250"))
+    case = read_case(folder, {"files.encoding": "cp1250", "files.decimal": ","})
+    assert (case.nodes["name"][0], case.nodes["x"][1]) == ("Łódź", 1500)
+    write_case(case, tmp_path / "copy")
+    assert "files" not in (tmp_path / "copy" / "case.toml").read_text()
+    assert read_case(tmp_path / "copy").settings == case.settings
+
+
+def test_without_a_header_the_columns_are_numbered(tmp_path):
+    (tmp_path / "orders.txt").write_text("a;1,5\nb;2,5\n")
+    sheet = read_sheet(tmp_path / "orders.txt", header=False)
+    assert (sheet.header, sheet.columns, sheet.rows) == (["1", "2"], [["a", "b"], ["1,5", "2,5"]], [1, 2])
+
+
+def test_case_toml_as_a_word_processor_leaves_it(folder):
+    file = folder / "case.toml"
+    typed = file.read_text().replace('"Generated city, 9 zones"', "“Köln, 8:00”").replace('"km"', "‘KM’")
+    typed = typed.replace("willing = 0.5", "willing\u00a0= 0,25") + "[operations]\nrelease = [8:30, 5 PM]\n"
+    file.write_bytes(typed.encode("cp1252"))
+    settings = read_case(folder).settings
+    assert (settings.name, settings.units.distance) == ("Köln, 8:00", "km")
+    assert (settings.parameters.taxi.willing, settings.operations.release) == (0.25, (8.5, 17))
