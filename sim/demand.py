@@ -37,7 +37,7 @@ def release(network: Network, routes: Routes, chance: Chance, day: int) -> Relea
         return Release(chain[order], np.full(len(order), size), time[order])
 
     by_pair = _counts(network, routes, chance, day) * size if causes.demand else routes.quantity
-    return _in_bulk(network, routes, by_pair)
+    return _in_bulk(network, routes, np.asarray(by_pair, float))
 
 
 def replay(network: Network, routes: Routes, chance: Chance, history: History, period: int) -> Release:
@@ -138,15 +138,15 @@ def _times(network: Network, chance: Chance, period: int, quantiles: Floats) -> 
     passed = np.append(0.0, np.cumsum(weights))
     reached = quantiles * passed[-1]
     day = np.searchsorted(passed, reached, side="right") - 1
-    return 24 * day + _in_window(network, (reached - passed[day]) / weights[day])
+    return _in_window(network, (reached - passed[day]) / weights[day], 24 * day)
 
 
-def _in_window(network: Network, quantiles: Floats) -> Floats:
+def _in_window(network: Network, quantiles: Floats, midnight: Ints | int = 0) -> Floats:
     start, end = network.release[0], network.release[-1]
     profile = DailyCurve(network.settings.uncertainty.demand_profile)
     if network.causes.demand and profile.between(start, end) > 0:
-        return profile.times(start, end, quantiles)
-    return start + quantiles * (end - start)
+        return midnight + profile.times(start, end, quantiles)
+    return midnight + start + quantiles * (end - start)
 
 
 def _deal(routes: Routes, counts: Ints, offsets: Floats) -> Ints:

@@ -43,7 +43,7 @@ def daily(days, row="A,B,10"):
     return "date,from,to,qty\n" + "".join(f"{MONDAY + timedelta(int(day))},{row}\n" for day in days)
 
 
-def generated(common, by_origin, origins, destinations, rate, days=700):
+def generated(common, by_origin, origins, destinations, rate, days=1400):
     """Poisson orders of 1 to 5 units, under gamma shocks: not the simulator's own lognormal ones."""
     rng = np.random.default_rng(1)
     shocks = [
@@ -147,6 +147,21 @@ def test_columns_by_number_without_a_header(imported):
     assert "history" not in case.tables
 
 
+@pytest.mark.parametrize("form", ["xlsx", "parquet", "german"])
+def test_an_export_in_any_form_gives_the_same_case(imported, tmp_path, form):
+    plain = imported("date,from,to,qty\n2024-01-13 09:30,A,007,1.5\n2024-01-14 17:00,B,C,1200\n").case
+    when = pd.to_datetime(["2024-01-13 09:30", "2024-01-14 17:00"])
+    rows = pd.DataFrame({"Created at": when, "From": ["A", "B"], "To": ["007", "C"], "Weight (kg)": [1.5, 1200]})
+    file = tmp_path / f"export.{'csv' if form == 'german' else form}"
+    if form == "german":
+        lines = ["Orders of January", "", "Date;Time;From;To;Qty", "13.01.2024;9:30;A;007;1,5"]
+        file.write_text("\r\n".join([*lines, "14.01.2024;17:00;B;C;1.200,0"]), encoding="utf-16")
+    else:
+        (rows.to_excel if form == "xlsx" else rows.to_parquet)(file, index=False)
+    case = import_orders(Request([file], [tmp_path / "places.csv"]), tmp_path / form).save(tmp_path / form).case
+    assert all(case.tables[name].equals(table) for name, table in plain.tables.items())
+
+
 def test_the_busiest_places_come_with_partners(imported):
     case = imported("from,to,qty\nA,B,5\nA,C,4\n007,B,1\n007,C,7\n", busiest=2).case
     assert demand_of(case) == {("A", "C"): 4}
@@ -188,9 +203,10 @@ def test_a_new_case_of_any_model_runs_and_replays(imported, tmp_path, model):
 def test_an_existing_case_with_roles_gets_its_customers_quantities(imported, tmp_path):
     before = twin.load(shutil.copytree(CASES / "micro-hubs", tmp_path / "case"))
     depot, hub, customer = (before.ids[before.with_role(role)[0]] for role in ("depot", "hub", "customer"))
-    result = imported(f"customer,qty\n{customer},4\n{customer},5\n{hub},1\n", nodes=None)
+    result = imported(f"customer,qty,time\n{customer},4,15:00\n{customer},5,17:00\n{hub},1,9:00\n", nodes=None)
     assert demand_of(result.case) == {(depot, customer): 9}
     assert result.case.parameters == before.parameters
+    assert result.case.settings.operations == before.settings.operations
     assert result.case.nodes.drop(columns="quantity").equals(before.nodes.drop(columns="quantity"))
     assert "not a customer" in result.dropped[0].why
 
@@ -199,20 +215,7 @@ def test_an_existing_case_with_roles_gets_its_customers_quantities(imported, tmp
 def test_shanghai(tmp_path):
     command = ["import", "orders", SHANGHAI / "new_4.csv", "--out", tmp_path / "case", "--json"]
     command += ["--nodes", SHANGHAI / "new_1.csv", "--nodes", SHANGHAI / "new_2.csv"]
-    command += [
-        "--origin",
-        "3",
-        "--destination",
-        "2",
-        "--quantity",
-        "4",
-        "--node-id",
-        "1",
-        "--node-lon",
-        "2",
-        "--node-lat",
-        "3",
-    ]
+    command += ["--origin", 3, "--destination", 2, "--quantity", 4, "--node-id", 1, "--node-lon", 2, "--node-lat", 3]
     refused = CliRunner().invoke(app, list(map(str, command)))
     assert refused.exit_code == 2
     assert "--busiest" in refused.output

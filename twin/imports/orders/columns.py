@@ -42,18 +42,20 @@ FIGURE = re.compile(r"[-+]?\d[\d\s.,:/TZ+-]*")
 
 
 def open_sheet(path: Path, request: Request, remarks: Remarks, sheet: str | None = None) -> Sheet:
-    """Unless the user says, the first row is a header if nothing in it looks like data."""
+    """Unless the user says, the first row is a header or not by what its cells look like."""
     read = partial(read_sheet, path, encoding=request.encoding, decimal=request.decimal, sheet=sheet)
     if request.header is not None:
         return read(header=request.header)
-    bare = read(header=False)
-    first = [(cells[0], cells) for cells in bare.columns if cells and cells[0]]
-    like_data = any(FIGURE.fullmatch(cell) or cells.count(cell) > 1 for cell, cells in first)
-    if like_data and not any(_bare(cell) in _USUAL for cell, _ in first):
-        remarks.notes.append(f"{bare.name} has no header, since its first row looks like data (else: --header).")
-        return bare
     headed = read(header=True)
-    if not any(_bare(heading) in _USUAL for heading in headed.header):
+    usual = sum(_bare(heading) in _USUAL for heading in headed.header)
+    like_data = sum(
+        bool(FIGURE.fullmatch(heading) or (heading and heading in cells))
+        for heading, cells in zip(headed.header, headed.columns, strict=True)
+    )
+    if like_data and like_data >= usual:
+        remarks.notes.append(f"{headed.name} has no header, since its first row looks like data (else: --header).")
+        return read(header=False)
+    if like_data or not usual:
         remarks.notes.append(f"Row {headed.header_row} of {headed.name} is taken for a header (else: --no-header).")
     return headed
 

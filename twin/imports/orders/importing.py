@@ -11,6 +11,7 @@ from models.case import Case, Ints
 from models.errors import InputError
 from models.schema import format_clock
 from twin.files.findings import did_you_mean, listed, quoted
+from twin.files.limits import MOST_NODES
 from twin.imports.imported import Dropped
 from twin.imports.orders import patterns
 from twin.imports.orders.dates import is_calendar, written
@@ -22,7 +23,6 @@ from twin.imports.orders.span import within_span
 from twin.imports.orders.starters import spelt_out, starter
 from twin.imports.revision import Revision, case_in, nodes_of
 
-MOST_PLACES = 2000
 MODELS_WITH_ROLES = ("vrptw", "micro-hubs")
 
 
@@ -126,10 +126,10 @@ def _of_usable_size(orders: pd.DataFrame, most: int | None, remarks: Remarks) ->
     if most:
         kept = orders[["origin", "destination"]].isin(busiest(orders, most)).all(axis=1)
         orders = drop(orders, ~kept, f"an end is not among the {most:,} busiest places", remarks)
-    if (count := len({*orders["origin"], *orders["destination"]})) > MOST_PLACES:
+    if (count := len({*orders["origin"], *orders["destination"]})) > MOST_NODES:
         origin = orders.groupby("origin")["quantity"].sum().idxmax()
         raise InputError(
-            f"The orders have {count:,} places, and at most {MOST_PLACES:,} can be imported. Keep the busiest, as with "
+            f"The orders have {count:,} places, and at most {MOST_NODES:,} can be imported. Keep the busiest, as with "
             f"--busiest 100, or one origin's orders with --from; the busiest origin is {quoted(origin)}."
         )
     return orders
@@ -180,10 +180,14 @@ def _hours(orders: pd.DataFrame, case: Case[Any] | None, model: str, remarks: Re
     settings: dict[str, Any] = {"uncertainty.demand_profile": patterns.hourly_profile(timed).round(3).tolist()}
     seen = f"Orders come {'at' if len(window) == 1 else 'between'} {listed(window)}"
     if case and case.parameters.period_hours < 24:
-        remarks.notes.append(f"{seen}, but the period is shorter than a day, so operations.release is left as it is.")
-        return settings
-    remarks.notes.append(f"{seen}, which is now operations.release.")
-    return settings | {"operations.release": window}
+        obstacle = "the period is shorter than a day"
+    elif model == "micro-hubs" or (case and "deadline" in case.nodes and case.nodes["deadline"].notna().any()):
+        obstacle = "a day's freight must be at the depot in time for that day's slots and deadlines"
+    else:
+        remarks.notes.append(f"{seen}, which is now operations.release.")
+        return settings | {"operations.release": window}
+    remarks.notes.append(f"{seen}, but operations.release is left as it is, since {obstacle}.")
+    return settings
 
 
 def _history(orders: pd.DataFrame) -> pd.DataFrame:

@@ -56,7 +56,7 @@ def starter(model: str, demand: pd.DataFrame, places: int, reach: float) -> dict
             "truck": {"capacity": truck, "speed": speed, "fare": {"base": 20, "steps": [[0, 1]]}},
             "metro": {"share": 0.05, "fare": {"base": 2}},
         },
-        "vrptw": last_mile,
+        "vrptw": last_mile | {"slot_hours": 1},  # the depot opens one slot early
         "micro-hubs": last_mile | {"hub_cost": 50, "radius": math.ceil(reach), "cart": {"speed": 4.5, "per_hour": 15}},
     }
     if model not in starters:
