@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
+from twin.cli import networks, orders, trips
 from twin.cli import options as opt
 from twin.cli.output import Output, reporting
 
@@ -94,8 +95,8 @@ def _plain(value: object) -> str:
     return "not given" if value is None else str(value)
 
 
-KINDS = (solomon, vrplib, ap, cab)
+KINDS = (orders.orders, trips.taxi_trips, networks.gtfs, networks.tntp, networks.osrm, solomon, vrplib, ap, cab)
 
-app = Typer(name="import", help="Write a case from files in another format.", no_args_is_help=True)
+app = Typer(name="import", help="Write a case, or add to one, from files in another format.", no_args_is_help=True)
 for kind in KINDS:
     app.command()(kind)
