@@ -113,14 +113,18 @@ def number(cell: str) -> float:
     """The value of 1234.5, 1,234.5, 1.234,5, 1 234,5 or $1234.50."""
     if isinstance(cell, Unreadable):
         raise CellError(cell.written, cell.fault)
-    plain = {cell} if PLAIN.fullmatch(cell) else set(readings(cell).values())
-    if len(plain) > 1:
-        raise CellError(cell, DOUBT)
-    if not plain:
-        raise CellError(cell, "is not a number. Write it as 1234.5, with no unit." if cell else "is empty.")
-    if math.isinf(value := float(plain.pop())):
+    if math.isinf(value := float(cell if PLAIN.fullmatch(cell) else _plain(cell))):
         raise CellError(cell, "is too large.")
     return value
+
+
+def _plain(cell: str) -> str:
+    meanings = set(readings(cell).values())
+    if len(meanings) > 1:
+        raise CellError(cell, DOUBT)
+    if not meanings:
+        raise CellError(cell, "is not a number. Write it as 1234.5, with no unit." if cell else "is empty.")
+    return meanings.pop()
 
 
 def _number(cell: str, column: Column) -> float:

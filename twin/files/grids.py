@@ -60,13 +60,11 @@ def find_table(grid: Grid, name: str, header: bool, separator: str | None, exact
         headings = [str(at + 1) for at in range(width)]
     _drop_footnotes(grid, sum(map(bool, headings)))
     short = _even_out(grid, width, name)
-    columns = [[record[at] for record in grid.values()] for at in range(width)]
-    if separator:  # a workbook's cells come trimmed, and some carry a fault that `strip` would drop
-        columns = [list(map(str.strip, cells)) for cells in columns]
+    # A workbook's cells come trimmed, and some carry a fault that `strip` would drop.
+    columns = [[record[at].strip() if separator else record[at] for record in grid.values()] for at in range(width)]
     rows = list(grid)
     if _ends_in_totals(columns):
-        for cells in (*columns, rows):
-            cells.pop()
+        columns, rows = [cells[:-1] for cells in columns], rows[:-1]
     while header and len(columns) > 1 and not headings[0] and not any(columns[0]):  # a margin
         del headings[0], columns[0]
     warnings = []

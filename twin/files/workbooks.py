@@ -73,7 +73,8 @@ class Workbook:
 
 @contextmanager
 def open_workbook(path: Path) -> Iterator[Workbook]:
-    from openpyxl import load_workbook  # slow to import, and most cases are CSV
+    # Slow to import, and most cases are CSV.
+    from openpyxl import load_workbook
 
     with _archive(path) as archive, _explaining(path.name):
         if "xl/workbook.xml" not in archive.namelist():
