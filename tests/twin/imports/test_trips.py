@@ -227,6 +227,13 @@ def test_a_case_with_its_own_road_times_is_fitted_and_tested_on_those(imported, 
     assert answer("validate", folder, town.parent / "trips.csv")["coverage"] == pytest.approx(0.9, abs=0.02)
 
 
+def test_a_model_without_taxis_gets_the_traffic_alone(imported, trips, tmp_path):
+    before = twin.load(shutil.copytree(CASES / "hub-median", tmp_path / "case"))
+    _, case = imported(trips.assign(**{end: np.array(before.ids)[trips[end] - 1] for end in (FROM, TO)}), flags=())
+    assert case.tables.keys() == before.tables.keys()
+    assert case.settings.traffic.speed_factor[3] > 1 > case.settings.traffic.speed_factor[17]
+
+
 def test_times_in_utc_are_made_local(imported, trips, town, zones):
     utc = trips.assign(**{time: (trips[time] - pd.Timedelta(hours=9)).dt.tz_localize("UTC") for time in (START, END)})
     assert "--time-zone" in imported(utc, status=2)["errors"][0]

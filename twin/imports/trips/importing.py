@@ -144,7 +144,7 @@ def _pace(case: Case[Any], trips: Trips, hourly: Floats) -> tuple[Pace, float]:
         # The simulator drives on the case's own times, so the factors are shares of the speed that those imply.
         speed = float(distance[timed].sum() / road_hours[timed].sum())
         return fit_pace(trips[timed], speed * road_hours[timed]), speed
-    _require_enough(np.count_nonzero(apart := distance > 0))
+    _require_enough(int(np.count_nonzero(apart := distance > 0)))
     pace = fit_pace(trips[apart], distance[apart])
     # The factors keep their mean, so that the case's other vehicles get the day's shape at their usual pace.
     return pace, _mean_speed(pace.speeds, hourly) / _mean_speed(np.array(case.settings.traffic.speed_factor), hourly)

@@ -69,7 +69,7 @@ class Log:
             trips = _sound(_trips(batch, places.ends(batch, path.name), layout), dropped)
             dates, counts = np.unique((trips["start"] // 24).astype(int), return_counts=True)
             days.update(dict(zip(dates.tolist(), counts.tolist(), strict=True)))
-            placed += np.count_nonzero(np.minimum(trips["origin"], trips["destination"]) != NOWHERE)
+            placed += int(np.count_nonzero(np.minimum(trips["origin"], trips["destination"]) != NOWHERE))
             sizes.append(self._spool.write(trips.tobytes()))
         self.rows += days.total() + dropped.total()
         if not days:

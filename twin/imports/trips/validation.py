@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from itertools import pairwise
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any
@@ -26,8 +25,9 @@ from twin.plain import table, text
 
 QUANTILES = (0.05, 0.5, 0.95)
 TRUE_ENOUGH = (0.85, 0.95)
-BANDS_KM = (2, 4, 8, 16)
-BANDS_MI = (1, 2, 5, 10)
+FEWEST_TO_JUDGE = 150
+"""With fewer trips, chance alone takes a true twin out of that range more than one time in twenty."""
+BANDS = {"km": (2, 4, 8, 16), "mi": (1, 2, 5, 10), "m": (2000, 4000, 8000, 16000), "ft": (5000, 10000, 25000, 50000)}
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,8 @@ class Validation:
     def report(self) -> Iterator[RenderableType]:
         score, (low, high) = self.overall, TRUE_ENOUGH
         verdict = "too narrow" if score.coverage < low else "too wide" if score.coverage > high else "about right"
+        if score.trips < FEWEST_TO_JUDGE:
+            verdict = f"not to be judged on fewer than {FEWEST_TO_JUDGE} trips"
         yield text(f"{self.name}: {score.trips:,} real trips, {self.read['from']} to {self.read['to']}", "bold")
         yield text(f"The simulator's 90% range holds {score.coverage:.1%} of them: it is {verdict}.")
         yield text(
@@ -123,8 +125,8 @@ def validate(
         )
 
     unit, hour = case.settings.units.distance, start.astype(int)
-    edges = {"km": BANDS_KM, "mi": BANDS_MI, "m": [1000 * km for km in BANDS_KM], "ft": [5280 * mi for mi in BANDS_MI]}
-    bands, band = list(pairwise([0, *edges[unit], None])), np.digitize(distance, edges[unit])
+    bands = list(zip((0, *BANDS[unit]), (*BANDS[unit], None), strict=True))
+    band = np.digitize(distance, BANDS[unit])
     return Validation(
         name=case.name,
         unit=unit,
