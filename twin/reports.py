@@ -191,7 +191,8 @@ def _differences(result: Comparison) -> Table:
 
 
 def _days(result: Simulation) -> str:
-    return f"Simulated {result.replications} × {result.days} {period_name(result.case)}s, seed {result.seed}."
+    verb = "Replayed the history in" if result.case.settings.uncertainty.replay else "Simulated"
+    return f"{verb} {result.replications} × {result.days} {period_name(result.case)}s, seed {result.seed}."
 
 
 def _heading(case: Case[Any], plan: Plan) -> Report:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-CaseName = Annotated[str, Argument(metavar="CASE", help="A case's folder, or a demo's name.")]
+CaseName = Annotated[str, Argument(metavar="CASE", help="A case's folder or workbook, or a demo's name.")]
 Overrides = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override case.toml, such as taxi.willing=0.25."),
