@@ -27,6 +27,7 @@ from twin.imports.revision import Revision, nodes_of
 RADIUS_METRES = 800.0
 WALK_METRES = 250.0
 MOST_CANDIDATES = 1500
+MANY_CANDIDATES = 200
 NAMES_SHOWN = 4
 
 
@@ -76,6 +77,8 @@ def import_gtfs(
         if case.model != "metro-taxi":
             del tables["metro"], settings["parameters.metro.listed_only"], notes[0]
             dropped.append(Dropped("the rides", f"a {case.model} case has no metro table"))
+    if len(candidates) > MANY_CANDIDATES:
+        notes.append("With so many candidates a full search can take minutes. For a first look, add --time-limit 10.")
     read = {
         "date": str(timetable.date),
         "routes": timetable.patterns.index.get_level_values("route").nunique(),
