@@ -27,14 +27,21 @@ SIGNS = str.maketrans("\u00a0\u202f\u3000\u200b\ufeff\u2212\u2013＝，［］", 
 TEXT_KEYS = ("name", "quantity", "currency")
 
 
-def read_toml(file: Path, encoding: str | None = None) -> dict[str, Any]:
+def toml_text(file: Path, encoding: str | None = None) -> str:
+    """With the slips of a word processor mended, if it is no valid TOML as it stands."""
     # The file may name its own encoding, in letters that every code page shares.
     stated = re.search(rb"""^\s*(?:files\.)?encoding\s*=\s*["']([\w-]+)""", read_bytes(file, file.name), re.MULTILINE)
     text = read_text(file, file.name, encoding or (stated[1].decode() if stated else None))
     with suppress(tomllib.TOMLDecodeError, RecursionError):
-        return tomllib.loads(text)
+        tomllib.loads(text)
+        return text
+    return _mended(text)
+
+
+def read_toml(file: Path, encoding: str | None = None) -> dict[str, Any]:
+    text = toml_text(file, encoding)
     try:
-        return tomllib.loads(_mended(text))
+        return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{file.name}: its brackets are nested too deeply.") from None
     except tomllib.TOMLDecodeError as error:

@@ -17,9 +17,10 @@ from models.errors import InputError
 from models.registry import model_named
 from twin.files.atomic import new_folder, writing
 from twin.files.cases import read_case
-from twin.files.folders import TABLE_SUFFIXES
-from twin.files.tables import plain_name, sheet_of
-from twin.files.text import read_text
+from twin.files.folders import table_files
+from twin.files.keys import toml_text
+from twin.files.sheets import SUFFIXES
+from twin.files.tables import sheet_of
 from twin.imports.imported import Dropped, Imported
 
 SETTINGS = "case.toml"
@@ -58,11 +59,11 @@ class Revision:
             return Imported(case, self.read, self.dropped, notes)
 
         with writing(folder), tempfile.TemporaryDirectory(dir=folder, prefix=".draft-") as scratch:
-            draft, files = Path(scratch), [path for path in folder.iterdir() if path.suffix.lower() in TABLE_SUFFIXES]
-            replaced = [path for path in files if plain_name(path.stem) in self.tables]
+            draft, files = Path(scratch), [path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES]
+            replaced = [path for name in self.tables for path in table_files(folder, name)]
             for path in set(files) - set(replaced):
                 shutil.copyfile(path, draft / path.name)
-            case = self._apply(draft, read_text(folder / SETTINGS, SETTINGS))
+            case = self._apply(draft, toml_text(folder / SETTINGS))
             new = [draft / SETTINGS, *(draft / f"{name}.csv" for name in self.tables)]
             kept = _swap([folder / SETTINGS, *replaced], new, folder)
         return Imported(case, self.read, self.dropped, (*notes, f"The files that this replaces are in {kept}."))
