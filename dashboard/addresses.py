@@ -1,14 +1,22 @@
 """The URL of each view."""
 
-import re
-from urllib.parse import quote, unquote
+from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 
 def run_path(run_id: str) -> str:
     return f"/runs/{quote(run_id, safe='')}"
 
 
-def run_in(path: str) -> str | None:
-    """The id that a path names, if it is a run's."""
-    match = re.fullmatch(r"/runs/([^/]+)/?", path)
-    return unquote(match[1]) if match else None
+def view_path(run_id: str | None, slug: str, **query: object) -> str:
+    """A run's first page has the slug "". A choice that is None is left out."""
+    path = ("" if run_id is None else run_path(run_id)) + (f"/{slug}" if slug else "")
+    chosen = urlencode({name: value for name, value in query.items() if value is not None})
+    return (path or "/") + (f"?{chosen}" if chosen else "")
+
+
+def words_in(path: str) -> list[str]:
+    return [unquote(word) for word in path.split("/") if word]
+
+
+def query_in(search: str) -> dict[str, str]:
+    return dict(parse_qsl(search.removeprefix("?")))

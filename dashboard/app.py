@@ -1,19 +1,18 @@
-"""The Dash application: which page an address shows."""
+"""The Dash application, put together."""
 
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from dash import Dash, Input, Output, dcc, html
 
-from dashboard.addresses import run_in
 from dashboard.guard import keep_local
 from dashboard.pages import notices
-from dashboard.pages.comparison import comparison
-from dashboard.pages.frame import frame
-from dashboard.pages.overview import overview
-from models.errors import InputError
-from twin.results import Comparison
+from dashboard.pages.frame import bare_frame
+from dashboard.routing import page, views
+from dashboard.shelf import Shelf
+from dashboard.views import Services
 from twin.store import Store
-from twin.study import Study
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -22,7 +21,18 @@ INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app(store: Store) -> Dash:
+@contextmanager
+def open_services(store: Store) -> Iterator[Services]:
+    try:
+        from dashboard.jobs import Pool
+    except ImportError:
+        yield Services(Shelf(store), None)  # type: ignore[arg-type]
+        return
+    with closing(Pool()) as pool:
+        yield Services(Shelf(store), pool)
+
+
+def create_app(services: Services) -> Dash:
     app = Dash(
         __name__,
         title="Freight Twin",
@@ -33,29 +43,16 @@ def create_app(store: Store) -> Dash:
         serve_locally=True,
         enable_mcp=False,
         add_log_handler=False,
+        suppress_callback_exceptions=True,
     )
-    app.layout = html.Div([dcc.Location(id="address"), html.Div(frame([], None, notices.waiting()), id="page")])
+    address = dcc.Location(id="address", refresh="callback-nav")
+    app.layout = html.Div([address, html.Div([bare_frame(), notices.waiting()], id="page")])
 
-    @app.callback(Output("page", "children"), Input("address", "pathname"))
-    def show(path: str | None) -> html.Div:
-        return page(store, path or "/")
+    @app.callback(Output("page", "children"), Input("address", "pathname"), Input("address", "search"))
+    def show(path: str | None, search: str | None) -> html.Div:
+        return page(services, path or "/", search or "")
 
-    keep_local(app)
+    for view in views():
+        view.register(app, services)
+    keep_local(app)  # last, since it must know every script
     return app
-
-
-def page(store: Store, path: str) -> html.Div:
-    """The store is read at each visit, so a run that ends while the server is up needs only a reload."""
-    entries = store.list()
-    if path == "/" and not entries:
-        return frame(entries, None, notices.no_runs())
-    run_id = entries[0].id if path == "/" else run_in(path)
-    if run_id is None:
-        return frame(entries, None, notices.problem("There is no such page", [f"Nothing is at {path}."]))
-    try:
-        run = store.open(run_id)
-    except InputError as error:
-        return frame(entries, None, notices.problem("This run cannot be shown", error.problems))
-    if isinstance(run, Study):
-        return frame(entries, run.id, notices.problem(run.verdict, [f"For the details: twin runs {run.id}"]))
-    return frame(entries, run.id, comparison(run) if isinstance(run, Comparison) else overview(run))

@@ -5,6 +5,8 @@ import re
 from dash import Dash
 from flask import Response, request
 
+MOST_UPLOAD_BYTES = 25 * 2**20
+"""Of the files in one upload, together."""
 LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?", re.IGNORECASE)
 
 

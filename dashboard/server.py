@@ -10,7 +10,7 @@ from typing import Any
 from waitress import create_server, wasyncore
 
 from dashboard.addresses import run_path
-from dashboard.app import create_app
+from dashboard.app import create_app, open_services
 from dashboard.browser import open_in_browser
 from models.errors import InputError
 from twin.store import Store
@@ -27,8 +27,8 @@ def serve(
     # One page asks for more files at once than there are threads, which waitress reports as a fault.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     channels: dict[int, Any] = {}
-    with _listen(port) as listener:
-        server = create_server(create_app(store).server, map=channels, sockets=[listener])
+    with _listen(port) as listener, open_services(store) as services:
+        server = create_server(create_app(services).server, map=channels, sockets=[listener])
         try:
             url = f"http://{LOOPBACK}:{listener.getsockname()[1]}{path}"
             announce(url)

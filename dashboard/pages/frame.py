@@ -1,35 +1,82 @@
-"""The bar above every page, with the run picker."""
+"""The bar above every page: a tab for each view, the plan picker and the run picker."""
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 from dash import dcc, html
 
-from dashboard.addresses import run_path
-from dashboard.text import counted, number
+from dashboard.addresses import run_path, view_path
+from dashboard.text import capital, counted, number
+from dashboard.views import View, Visit
 from twin.phrases import matchup, percent
 from twin.store import Entry
 
-
-def frame(entries: Sequence[Entry], shown: str | None, content: html.Main) -> html.Div:
-    brand = dcc.Link([html.Img(src="/assets/icon.svg", alt=""), "Freight Twin"], href="/", className="brand")
-    bar = html.Nav([brand, _picker(entries, shown) if entries else None])
-    # A new key makes the browser start afresh: the picker closes and the map forgets its zoom.
-    return html.Div(html.Div([html.Header(bar, className="bar"), content], key=shown or ""))
+MOST_LISTED = 30
 
 
-def _picker(entries: Sequence[Entry], shown: str | None) -> html.Details:
+def bare_frame() -> html.Header:
+    """Shown until the first page arrives."""
+    return html.Header(html.Nav(_brand(Linker(False))), className="bar")
+
+
+def frame(entries: Sequence[Entry], views: Sequence[View], visit: Visit, shown: View | None) -> html.Header:
+    link, result = Linker(reload="tiles" in visit.query), visit.result
+    plan = visit.plan_name if visit.query.get("plan") in visit.simulations else None
+    tabs = [
+        link(view.title, view_path(result.id, view.slug, plan=plan), shown=view is shown)
+        for view in views
+        if result and view.suits(result)
+    ]
+    cases = link("Cases and runs", view_path(None, "cases"), shown=bool(shown and shown.slug == "cases"))
+    parts = [
+        _brand(link),
+        html.Div(tabs, className="tabs"),
+        _plans(visit, shown, link) if shown and shown.per_plan and len(visit.simulations) > 1 else None,
+        html.Div(cases, className="tabs apart"),
+        _runs(entries, result.id if result else None, link) if entries else None,
+    ]
+    return html.Header(html.Nav(parts), className="bar")
+
+
+class Linker:
+    """A page with map tiles may reach the internet. Leaving it by a full load leaves that permission behind."""
+
+    def __init__(self, reload: bool) -> None:
+        self.reload = reload
+
+    def __call__(self, content: Any, href: str, shown: bool = False, kind: str = "") -> dcc.Link:
+        said = html.Span(" (shown)", className="unseen") if shown else None
+        children = [*(content if isinstance(content, list) else [content]), said]
+        return dcc.Link(children, href=href, className="shown" if shown else kind, refresh=self.reload)
+
+
+def _brand(link: Linker) -> dcc.Link:
+    return link([html.Img(src="/assets/icon.svg", alt=""), html.Span("Freight Twin")], "/", kind="brand")
+
+
+def _plans(visit: Visit, view: View, link: Linker) -> html.Details:
+    assert visit.result is not None
+    choices = [
+        html.Li(link(html.Strong(name), view_path(visit.result.id, view.slug, plan=name), name == visit.plan_name))
+        for name in visit.simulations
+    ]
+    return html.Details([html.Summary(f"Plan: {visit.plan_name}"), html.Ul(choices)], className="picker", id="plans")
+
+
+def _runs(entries: Sequence[Entry], shown: str | None, link: Linker) -> html.Details:
     summary = html.Summary([shown or "Choose a run", html.Span(counted(len(entries), "run"))])
-    choices = html.Ul([_choice(entry, entry.id == shown) for entry in entries])
-    return html.Details([summary, choices], className="picker")
+    choices = [html.Li(link(_lines(its), run_path(its.id), its.id == shown)) for its in entries[:MOST_LISTED]]
+    if len(entries) > MOST_LISTED:
+        choices.append(html.Li(link(html.Strong("Older runs…"), view_path(None, "cases"))))
+    return html.Details([summary, html.Ul(choices)], className="picker", id="runs")
 
 
-def _choice(entry: Entry, shown: bool) -> html.Li:
+def _lines(entry: Entry) -> list[Any]:
     costs = f"{number(entry.planned_cost)} planned, {number(entry.simulated_cost)} simulated ({entry.currency})"
-    figures = f"Comparison: {matchup(entry.plans)}" if entry.plans else f"{costs} · {percent(entry.on_time)} on time"
-    lines = [
+    figures = {"run": f"{costs} · {percent(entry.on_time)} on time"}.get(entry.kind, f"{capital(entry.kind)} study")
+    return [
         html.Strong(entry.name),
         html.Span(f"{datetime.fromisoformat(entry.created):%d %b %Y, %H:%M} · {entry.model} · {entry.id}"),
-        html.Span(figures),
+        html.Span(f"Comparison: {matchup(entry.plans)}" if entry.plans else figures),
     ]
-    return html.Li(dcc.Link(lines, href=run_path(entry.id), className="shown" if shown else ""))

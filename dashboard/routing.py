@@ -1,0 +1,65 @@
+"""Which page an address shows."""
+
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+
+from dash import html
+
+from dashboard.addresses import query_in, words_in
+from dashboard.pages import notices
+from dashboard.pages.comparison import comparison
+from dashboard.pages.frame import frame
+from dashboard.pages.overview import overview
+from dashboard.views import Services, View, Visit
+from models.errors import InputError
+from twin.results import Comparison, Run
+
+PAGES = ("network", "live", "what_if", "shipments", "studies", "cases", "jobs")
+
+
+def first_page(visit: Visit) -> html.Main:
+    result = visit.result
+    assert result is not None
+    if isinstance(result, Run):
+        return overview(result)
+    if find_spec("dashboard.pages.studies") and hasattr(studies := import_module("dashboard.pages.studies"), "page"):
+        return studies.page(visit)
+    if isinstance(result, Comparison):
+        return comparison(result)
+    return notices.problem(result.verdict, [f"For the details: twin runs {result.id}"])
+
+
+@cache
+def views() -> tuple[View, ...]:
+    """In the order of the tabs."""
+    found = [View("", "Overview", first_page)]
+    for name in PAGES:
+        if find_spec(f"dashboard.pages.{name}"):
+            module = import_module(f"dashboard.pages.{name}")
+            found += getattr(module, "VIEWS", [module.VIEW] if hasattr(module, "VIEW") else [])
+    return tuple(found)
+
+
+def page(services: Services, path: str, search: str = "") -> html.Div:
+    """The store is listed at each visit, so a run that ends while the server is up needs only a reload."""
+    entries, query = services.shelf.store.list(), query_in(search)
+    words = words_in(path) or (["runs", entries[0].id] if entries else [])
+    visit, view = Visit(services, query=query), None
+    try:
+        result = None
+        if len(words) > 1 and words[0] == "runs":
+            result, words = services.shelf.open(words[1]), words[2:] or [""]
+        visit = Visit(services, result, query, tuple(words[1:]))
+        offered = [its for its in views() if (its.suits(result) if result else not its.of_run)]
+        view = next((its for its in offered if [its.slug] == words[:1]), None)
+        if view:
+            content = view.layout(visit)
+        else:
+            content = (
+                notices.problem("There is no such page", [f"Nothing is at {path}."]) if words else notices.no_runs()
+            )
+    except InputError as error:
+        content = notices.problem("This cannot be shown", error.problems)
+    # A new key makes the browser start afresh: the pickers close and the map forgets its zoom.
+    return html.Div(html.Div([frame(entries, views(), visit, view), content], key=path + search))
