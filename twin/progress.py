@@ -1,14 +1,31 @@
-"""Progress bars and notes, on standard error."""
+"""Progress bars and notes, on standard error or for whoever listens."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+Listener = Callable[[str, int, int | None], None]
+"""Is told a step's label, how much of it is done, and of how much, if that is known."""
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def reported_to(listener: Listener) -> Iterator[None]:
+    """In this block bars go to `listener`, and nothing is printed."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
 
 def note(message: str) -> None:
-    Console(stderr=True, markup=False, highlight=False, soft_wrap=True).print(message)
+    if not _listener.get():
+        Console(stderr=True, markup=False, highlight=False, soft_wrap=True).print(message)
 
 
 @contextmanager
@@ -17,6 +34,9 @@ def progress_bar(label: str, total: int | None, shown: bool, *, again: bool = Fa
 
     A log gets one line instead of a bar, and none if this is the same step `again`.
     """
+    if shown and (listener := _listener.get()):
+        yield _relay(listener, label, total)
+        return
     console = Console(stderr=True, markup=False, highlight=False)
     live = console.is_terminal or console.is_jupyter
     if shown and not live and not again:
@@ -33,3 +53,15 @@ def progress_bar(label: str, total: int | None, shown: bool, *, again: bool = Fa
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=total)
         yield lambda **changes: bar.update(task, **changes)
+
+
+def _relay(listener: Listener, label: str, total: int | None) -> Callable[..., None]:
+    done = 0
+
+    def update(advance: int = 0, description: str | None = None) -> None:
+        nonlocal done, label
+        done, label = done + advance, description or label
+        listener(label, done, total)
+
+    update()
+    return update

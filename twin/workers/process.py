@@ -12,10 +12,11 @@ import signal
 import threading
 import traceback
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing import Pipe, resource_tracker
 from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from typing import Any
 
 from loky.backend import get_context
@@ -32,11 +33,7 @@ class Worker:
         self.job: Job | None = None
         self.holds: deque[str] = deque(maxlen=SUBJECTS_KEPT)
         """The keys of its latest subjects, newest first."""
-        self.pipe, far_end = Pipe()
-        # Unlike multiprocessing's, loky's processes need no `__main__` guard in the user's script.
-        self._process = get_context("loky").Process(target=_serve, args=(far_end,), daemon=True)
-        with _ctrl_c_held_back(), far_end:
-            self._process.start()
+        self._process, self.pipe = spawn(_serve)
 
     def begin(self, job: Job) -> None:
         self.job = job
@@ -63,20 +60,40 @@ class Worker:
         self._process.join()
 
 
-def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
-    if "fork" in multiprocessing.get_all_start_methods():
-        # Nothing forks here. But under any other method the lock that Pyomo makes is reported as leaked at the end.
-        multiprocessing.set_start_method("fork", force=True)
+def spawn(serve: Callable[[Connection], None]) -> tuple[BaseProcess, Connection]:
+    """A new process that runs `serve` on the far end of a pipe, and the near end."""
+    pipe, far_end = Pipe()
+    # Unlike multiprocessing's, loky's processes need no `__main__` guard in the user's script.
+    process = get_context("loky").Process(target=_settle_in, args=(serve, far_end), daemon=True)
+    with _ctrl_c_held_back(), far_end:
+        process.start()
+    return process, pipe
+
+
+def inbox_of(pipe: Connection, when_closed: Callable[[], object]) -> queue.SimpleQueue[bytes]:
+    """What the parent sends. A thread reads it, so that even a busy worker learns that its parent has gone."""
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
         with suppress(EOFError, OSError):
             while True:
                 inbox.put(pipe.recv_bytes())
-        os._exit(0)  # the pipe closes however the parent ends
+        when_closed()  # the pipe closes however the parent ends
 
     threading.Thread(target=listen, daemon=True).start()
+    return inbox
+
+
+def _settle_in(serve: Callable[[Connection], None], pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
+    if "fork" in multiprocessing.get_all_start_methods():
+        # Nothing forks here. But under any other method the lock that Pyomo makes is reported as leaked at the end.
+        multiprocessing.set_start_method("fork", force=True)
+    serve(pipe)
+
+
+def _serve(pipe: Connection) -> None:
+    inbox = inbox_of(pipe, lambda: os._exit(0))
     answer: tuple[Any, Exception | None]
     while True:
         try:
