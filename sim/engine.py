@@ -48,11 +48,17 @@ class Experiment:
 
 
 def replicate(experiment: Experiment, replication: int) -> Accounts:
-    return _Replication(experiment, replication).run()
+    return Replication(experiment, replication).run()
 
 
-class _Replication:
-    def __init__(self, experiment: Experiment, replication: int) -> None:
+class Replication:
+    def __init__(
+        self,
+        experiment: Experiment,
+        replication: int,
+        ledger: type[Ledger] = Ledger,
+        vehicles: type[Vehicles] = Vehicles,
+    ) -> None:
         self.network, self.routes = network, routes = experiment.network, experiment.routes
         self.history, self.warmup = experiment.history, experiment.warmup
         self.periods = experiment.warmup + experiment.days
@@ -64,13 +70,13 @@ class _Replication:
         self.env = simpy.Environment(min(0.0, network.release[0], network.planned_release))
         self.incidents = draw_incidents(network, self.chance, experiment.warmup, self.horizon)
         self.yard = Yard(network, routes, self.periods, len(self.incidents))
-        self.ledger = Ledger(network, experiment.warmup, experiment.days, self.incidents, itemise=replication == 0)
+        self.ledger = ledger(network, experiment.warmup, experiment.days, self.incidents, itemise=replication == 0)
         self.outages = Outages(network, routes, self.incidents, self.horizon)
         self.env.process(self.outages.watch(self.env, self.yard, over=lambda: self.drained))
         self.env.process(self._periods())
         roads = Roads(network.settings, self.chance, self.incidents)
-        vehicles = Vehicles(self.env, network, self.yard, self.ledger, roads, self.chance)
-        self.dispatchers = self._appoint_dispatchers(vehicles)
+        self.vehicles = vehicles(self.env, network, self.yard, self.ledger, roads, self.chance)
+        self.dispatchers = self._appoint_dispatchers(self.vehicles)
 
     def run(self) -> Accounts:
         """Between SimPy's events the yard catches up on freight, and adds an event wherever a dispatcher is due."""

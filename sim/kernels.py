@@ -399,6 +399,22 @@ def alight(
     return first, quantity, staying
 
 
+@compiled
+def alighting(rows: Records, steps: Records, load: int, stop: int) -> NDArray[np.int64]:
+    """The number and the queue of each shipment that `alight` would take off."""
+    found = np.empty((16, 2), np.int64)
+    count = 0
+    while load != NONE:
+        step = steps[rows[load].step]
+        if step.alight == stop:
+            if count == len(found):
+                found = np.concatenate((found, found))
+            found[count, 0], found[count, 1] = rows[load].number, step.queue
+            count += 1
+        load = rows[load].left
+    return found[:count].copy()
+
+
 @compiled_in_place
 def set_aside(rows: Records, queues: Records, q: int, quantity: float) -> int:
     """Take a queue's most urgent freight, up to `quantity`, out of it as a list, until `put_back`."""

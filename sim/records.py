@@ -73,6 +73,7 @@ SHIPMENT = np.dtype(
         ("first_queue", "i4"),
         ("last_queue", "i4"),
         ("place", "i4"),  # the node at which `reason` arose
+        ("number", "i4"),  # in order of release
         ("incident", "i4"),  # the last that touched it
         ("held", "?"),  # but for that incident, it would not be waiting here
         ("reason", "i1"),

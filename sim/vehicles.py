@@ -40,6 +40,8 @@ class Trip:
     distance: float = 0.0
     unloading: float = 0.0
     """Hours that its tariff leaves out."""
+    number: int = NONE
+    """In a trace."""
 
 
 class Vehicles:
@@ -137,8 +139,10 @@ class Vehicles:
         if line.service.crewed and home in self._hubs:
             self._note_overtime(trip, home, called, crew=True)
         distance = trip.distance if line.service.counted_distance is None else line.length
-        hours = trip.now - started - trip.unloading
-        self.ledger.trip(trip.day, line.number, trip.spot, trip.vehicles, distance, hours, trip.peak)
+        self._book(trip, line.number, distance, trip.now - started - trip.unloading)
+
+    def _book(self, trip: Trip, line: int, distance: float, hours: float) -> None:
+        self.ledger.trip(trip.day, line, trip.spot, trip.vehicles, distance, hours, trip.peak)
 
     def _spot_calls(self, trip: Trip) -> Iterator[int]:
         """Positions among the stops of `trip.line`, which changes as the vehicle turns to its next load."""

@@ -46,6 +46,7 @@ class Yard:
         spread = network.settings.uncertainty
         self._caution = 1 + network.dispatch.margin * math.hypot(spread.travel_cv, spread.traffic_cv)
         self._hold = float(network.dispatch.hold)
+        self._received = 0
         self.next_ready = math.inf
         """When the next freight on the calendar is ready."""
 
@@ -76,6 +77,7 @@ class Yard:
         new["due"] = np.minimum(new["released"] + routes.within_hours[pair], start + routes.by[pair] + release.grace)
         new["leave_by"] = np.nan
         new["left"] = new["right"] = new["first_queue"] = new["last_queue"] = NONE
+        new["number"], self._received = self._received + np.arange(len(new)), self._received + len(new)
         new["incident"], new["held"] = release.incident, release.incident != NONE
         unrouted = new["step"] == NO_ROUTE
         new["state"] = np.select([unrouted, new["step"] == NONE], [State.UNDELIVERED, State.DELIVERED], State.LIVE)
@@ -123,6 +125,9 @@ class Yard:
         if staying and ready < self.next_ready:
             self.next_ready = ready
         return rest, quantity, staying
+
+    def alighting(self, load: int, stop: int) -> NDArray[np.int64]:
+        return kernels.alighting(self._rows, self.steps, load, stop)
 
     @contextmanager
     def set_aside(self, queue: int, quantity: float) -> Iterator[int]:
