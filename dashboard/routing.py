@@ -1,8 +1,9 @@
 """Which page an address shows."""
 
+import logging
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
+from typing import Any
 
 from dash import html
 
@@ -18,12 +19,20 @@ from twin.results import Comparison, Run
 PAGES = ("network", "live", "what_if", "shipments", "studies", "cases", "jobs")
 
 
+def _module(name: str) -> Any:
+    try:
+        return import_module(f"dashboard.pages.{name}")
+    except ImportError as error:
+        logging.getLogger(__name__).warning("The page %s is left out: %s", name, error)
+        return None
+
+
 def first_page(visit: Visit) -> html.Main:
     result = visit.result
     assert result is not None
     if isinstance(result, Run):
         return overview(result)
-    if find_spec("dashboard.pages.studies") and hasattr(studies := import_module("dashboard.pages.studies"), "page"):
+    if hasattr(studies := _module("studies"), "page"):
         return studies.page(visit)
     if isinstance(result, Comparison):
         return comparison(result)
@@ -35,8 +44,7 @@ def views() -> tuple[View, ...]:
     """In the order of the tabs."""
     found = [View("", "Overview", first_page)]
     for name in PAGES:
-        if find_spec(f"dashboard.pages.{name}"):
-            module = import_module(f"dashboard.pages.{name}")
+        if module := _module(name):
             found += getattr(module, "VIEWS", [module.VIEW] if hasattr(module, "VIEW") else [])
     return tuple(found)
 

@@ -1,6 +1,3 @@
-import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -9,17 +6,6 @@ import twin
 from twin.store import Store
 
 ROOT = Path(__file__).parents[2]
-SERVE = """
-import signal, sys
-from dashboard.server import serve
-from twin.store import Store
-
-signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
-try:
-    serve(Store(sys.argv[1]), None, None, False, lambda url: print(url, flush=True))
-except KeyboardInterrupt:
-    sys.exit(130)
-"""
 
 
 @pytest.fixture(scope="session")
@@ -42,14 +28,3 @@ def store(tmp_path_factory, markup):
 @pytest.fixture(scope="session")
 def run(store):
     return store.open(store.list()[0].id)
-
-
-@pytest.fixture
-def served(store):
-    """A server in a process of its own, and its address."""
-    command = [sys.executable, "-c", SERVE, store.folder]
-    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield process, process.stdout.readline().strip()
-        finally:
-            process.send_signal(signal.SIGTERM)

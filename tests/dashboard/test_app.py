@@ -3,11 +3,18 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.app import create_app, page
+from dashboard import routing
+from dashboard.app import create_app
 from dashboard.pages.overview import overview
+from dashboard.shelf import Shelf
+from dashboard.views import Services
 from sim.outcome import Outcome
 from twin.phrases import figure, percent, verdict
 from twin.store import Store
+
+
+def page(store, path, search=""):
+    return routing.page(Services(Shelf(store), pool=None), path, search)
 
 
 def words(part):
@@ -67,6 +74,6 @@ def test_a_damaged_run_says_what_is_wrong(run, tmp_path):
     [("127.0.0.1:8050", 200), ("localhost", 200), ("example.com", 403), ("localhost.example.com:8050", 403)],
 )
 def test_only_local_host_names_are_answered(tmp_path, host, status):
-    client = create_app(Store(tmp_path)).server.test_client()
+    client = create_app(Services(Shelf(Store(tmp_path)), pool=None)).server.test_client()
     for path in ("/", "/_dash-layout"):
         assert client.get(path, headers={"Host": host}).status_code == status
