@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import twin
-from twin.cli import harden, imports, stress, studies, sweep, trips, views, writing
+from twin.cli import harden, imports, stress, studies, sweep, trace, trips, views, writing
 
 app = typer.Typer(
     name="twin",
@@ -29,6 +29,7 @@ for command in (
     studies.plan,
     studies.simulate,
     views.runs,
+    trace.trace,
     writing.export,
     views.dashboard,
 ):

@@ -3,14 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from models.errors import InputError
 from models.settings import Disruption
 from sim.causes import Causes
 from sim.engine import Experiment
 from sim.recorder import record
 from sim.trace import Trace
-from twin.results import Simulation
+from twin.files.findings import listed, quoted
+from twin.files.overrides import parse_value
+from twin.files.records import dotted, validate
+from twin.results import Comparison, Run, Simulation
 from twin.studies.inputs import load, require_at_least
 from twin.studies.size import refuse_too_much
+from twin.study import Study
 
 
 def trace(simulation: Simulation, *, days: int | None = None, extra: Sequence[Disruption] = ()) -> Trace:
@@ -26,3 +31,22 @@ def trace(simulation: Simulation, *, days: int | None = None, extra: Sequence[Di
     days = days or simulation.days
     refuse_too_much(case, simulation.plan, causes, 1, days, simulation.warmup)
     return record(Experiment.of(case, simulation.plan, causes, simulation.seed, days, simulation.warmup))
+
+
+def simulation_named(result: Run | Comparison | Study, name: str | None) -> Simulation:
+    """One of those that a stored result keeps; by default the first."""
+    if isinstance(result, Run):
+        return result
+    kept = result.plans if isinstance(result, Comparison) else result.contents.simulations
+    if not kept:
+        raise InputError(f"{result.id} keeps no simulation to trace. Make a run of the point that you want.")
+    if name is not None and name not in kept:
+        raise InputError(f"--plan: {result.id} has no plan {quoted(name)}. It has {listed(list(kept))}.")
+    return kept[name or next(iter(kept))]
+
+
+def disruption_in(text: str) -> Disruption:
+    """From a TOML inline table."""
+    if not isinstance(keys := parse_value(text), dict):
+        raise InputError(f'--disrupt: {quoted(text)} is not a table. Write it as {{kind="taxi_strike", hours=6}}.')
+    return validate(Disruption, keys, lambda path: f"--disrupt, {dotted(path)}".removesuffix(", "))

@@ -1,0 +1,50 @@
+"""`twin trace`: one replication of a stored run, drive by drive."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import twin
+from models.errors import InputError
+from twin.cli import options as opt
+from twin.cli.output import reporting
+
+
+def trace(
+    run: Annotated[str, Argument(metavar="RUN", help="A run, comparison or study, as `twin runs` lists it.")],
+    plan: Annotated[str | None, Option(metavar="NAME", help="Which of its plans. Default: the first.")] = None,
+    shipment: Annotated[int | None, Option(metavar="N", help="Show this shipment's path, leg by leg.")] = None,
+    node: Annotated[str | None, Option(metavar="ID", help="Show the day of this hub or place.")] = None,
+    service: Annotated[str | None, Option(metavar="ID", help="Show the day of this lane or tour.")] = None,
+    day: Annotated[int, Option(min=1, help="The measured period to show.")] = 1,
+    days: Annotated[int | None, Option(help="Periods to simulate. Default: as many as the run.")] = None,
+    disrupt: Annotated[
+        list[str] | None, Option(metavar="TABLE", help='Add a disruption: {kind="storm", factor=0.5, start="10:00"}')
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write every hop, leg and shipment here, as CSV.")] = None,
+    runs: opt.Runs = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Follow a run's first replication: a day hour by hour, or one shipment's path."""
+    with reporting(as_json) as output:
+        from twin.exports.spreadsheets import csv_bytes
+        from twin.files.atomic import new_folder
+        from twin.studies import tracing
+        from twin.timelines import day_report, journey_report
+
+        if sum(asked is not None for asked in (shipment, node, service)) > 1:
+            raise InputError("Give one of --shipment, --node and --service.")
+        simulation = tracing.simulation_named(twin.load_run(run, runs), plan)
+        if day > (simulated := days or simulation.days):
+            raise InputError(f"--day: {day} is beyond the {simulated} simulated. Give more --days.")
+        traced = tracing.trace(simulation, days=days, extra=[tracing.disruption_in(text) for text in disrupt or ()])
+        if shipment is None:
+            facts, report = day_report(simulation.case, traced, day, node, service)
+        else:
+            facts, report = journey_report(traced, shipment)
+        if out:
+            with new_folder(out) as folder:
+                for name in ("hops", "legs", "shipments"):
+                    (folder / f"{name}.csv").write_bytes(csv_bytes(getattr(traced, name)))
+        output.result(facts, report)
