@@ -29,12 +29,10 @@ def record(experiment: Experiment) -> Trace:
     legs = _legs(network, vehicles, hops, rows)
     hops = _priced(experiment, vehicles, hops, legs)
     nothing = np.zeros((1, len(network.ids)))
-    shipments = _shipments(rows, experiment.warmup)
-    return Trace(
-        *(_in_words(table, network, experiment.warmup) for table in (hops, legs.drop(columns="trip"), shipments)),
-        fixed_cost=float(sum(cost.sum() for cost in facility_costs(network, nothing, nothing).values())),
-        period=network.period,
-    )
+    fixed_cost = float(sum(cost.sum() for cost in facility_costs(network, nothing, nothing).values()))
+    tables = (hops, legs.drop(columns="trip"), _shipments(rows, experiment.warmup))
+    hops, legs, shipments = (_in_words(table, network, experiment.warmup) for table in tables)
+    return Trace(hops, legs, shipments, fixed_cost, network.period)
 
 
 _HOP = ["trip", "line", "origin", "destination", "depart", "arrive", "load", "distance"]
