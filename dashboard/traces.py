@@ -3,10 +3,9 @@
 from functools import lru_cache
 from pathlib import Path
 
-from models.errors import InputError
-from twin.results import Comparison, Simulation
+from sim.trace import Trace
 from twin.store import Store
-from twin.studies.tracing import Trace, trace
+from twin.studies.tracing import simulation_named, trace
 
 KEPT = 2
 """Traces that a worker keeps, so that the next click needs no simulation. A city's takes tens of megabytes."""
@@ -22,11 +21,4 @@ def traced(store_folder: str | Path, run_id: str, plan_name: str | None) -> Trac
 
 @lru_cache(maxsize=KEPT)
 def _traced(store_folder: Path, run_id: str, plan_name: str | None) -> Trace:
-    result = Store(store_folder).open(run_id)
-    if isinstance(result, Simulation):
-        return trace(result)
-    simulations = result.plans if isinstance(result, Comparison) else result.contents.simulations
-    name = plan_name or next(iter(simulations), "")
-    if name not in simulations:
-        raise InputError(f'The run "{run_id}" has no simulated plan "{name}".')
-    return trace(simulations[name])
+    return trace(simulation_named(Store(store_folder).open(run_id), plan_name))
