@@ -1,26 +1,26 @@
 """The main plan minus each other plan, with the interval of that difference against zero."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import plotly.graph_objects as go
 
 from dashboard.text import escape, shorten
 from dashboard.theme import BETTER, INK, MUTED, PLANNED, RULE, WORSE, blank_figure
-from twin.results import Comparison
+from twin.differences import Differences
 
 ROW_PIXELS = 58
 COLOURS = {1: BETTER, 0: PLANNED, -1: WORSE}
 
 
 def difference_plot(
-    comparison: Comparison, measure: str, show: Callable[[float], str], ends: Sequence[str]
+    rivals: Mapping[str, Differences], measure: str, show: Callable[[float], str], ends: Sequence[str]
 ) -> go.Figure:
     """`ends` says what a difference below zero and one above it mean for the main plan.
 
     Each row has its own scale: one plan that is far behind would press a close rival's interval onto the zero.
     """
-    gaps = {name: getattr(differences, measure) for name, differences in comparison.differences.items()}
+    gaps = {name: getattr(differences, measure) for name, differences in rivals.items()}
     good = 1 if measure == "on_time" else -1
     figure = blank_figure(
         24 + ROW_PIXELS * len(gaps),

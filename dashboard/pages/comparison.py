@@ -1,11 +1,12 @@
 """Several plans on the same days: which wins, by how much, and what each looks like."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
-from dash import html
+from dash import dcc, html
 
+from dashboard.addresses import view_path
 from dashboard.figures.costs import cost_by_plan
 from dashboard.figures.differences import difference_plot
 from dashboard.figures.flows import links
@@ -13,6 +14,7 @@ from dashboard.figures.network import network_map
 from dashboard.pages.cards import card, graph, table
 from dashboard.pages.heading import heading, repeat
 from dashboard.text import MINUS, counted, number, signed
+from twin.differences import Differences
 from twin.phrases import matchup, percent, period_name, points, quality
 from twin.results import Comparison, Simulation
 
@@ -36,28 +38,41 @@ def comparison(result: Comparison) -> html.Main:
     )
 
 
-def _differences(result: Comparison) -> html.Section:
+def paired_plots(plans: Sequence[Simulation], rivals: Mapping[str, Differences]) -> html.Div:
+    """The first of `plans` minus each of the others, in cost, miles and punctuality."""
+
     def plot(title: str, unit: str, measure: str, show: Callable[[float], str], *ends: str) -> html.Div:
         label = html.H3([title, " ", html.Span(unit, className="note")])
-        return html.Div([label, graph(difference_plot(result, measure, show, ends))])
+        return html.Div([label, graph(difference_plot(rivals, measure, show, ends))])
 
-    period, outcome = period_name(result.case), result.main.outcome
-    money, cost = f"{result.case.settings.units.currency} a {period}", partial(signed, like=outcome.cost.mean)
-    penalised = any(its.outcome.penalty.mean for its in result.plans.values())
+    case, outcome = plans[0].case, plans[0].outcome
+    period = period_name(case)
+    money, cost = f"{case.settings.units.currency} a {period}", partial(signed, like=outcome.cost.mean)
+    penalised = any(its.outcome.penalty.mean for its in plans)
     plots = [
         plot("Cost", money, "cost", cost, "cheaper", "dearer"),
         plot("Cost with penalties", money, "total", cost, "cheaper", "dearer") if penalised else None,
         plot("Vehicle miles (VMT)", f"a {period}", "vmt", partial(signed, like=outcome.vmt.mean), "fewer", "more"),
-        plot("On time", "percentage points", "on_time", _points, "less", "more"),
+        plot("On time", "percentage points", "on_time", signed_points, "less", "more"),
     ]
+    return html.Div(plots, className="gaps")
+
+
+def _differences(result: Comparison) -> html.Section:
+    period = period_name(result.case)
     note = (
         f"Paired {period} by {period}, with the 95% interval, each line on its own scale. "
         f"Grey where it takes in zero: the {period}s simulated cannot tell the plans apart."
     )
-    return card(f"How {result.main_name} differs", note, html.Div(plots, className="gaps"), name="differences")
+    live = [
+        dcc.Link(f"Watch it beside {name}", href=view_path(result.id, "live", beside=name))
+        for name in result.differences
+    ]
+    plots = paired_plots(list(result.plans.values()), result.differences)
+    return card(f"How {result.main_name} differs", note, plots, html.P(live, className="onward"), name="differences")
 
 
-def _points(change: float) -> str:
+def signed_points(change: float) -> str:
     return points(change, signed=True).replace("-", MINUS)
 
 

@@ -27,7 +27,7 @@ def test_a_comparison_has_its_own_page_and_a_place_in_the_picker(compared):
 
 
 def test_a_difference_is_coloured_only_if_it_is_sure(compared):
-    figure = difference_plot(compared, "vmt", lambda miles: signed(miles, 100), ("fewer", "more"))
+    figure = difference_plot(compared.differences, "vmt", lambda miles: signed(miles, 100), ("fewer", "more"))
     direct, itself = figure.data
     assert (direct.marker.color, itself.marker.color) == (BETTER, PLANNED)
     assert direct.x[0] + direct.error_x.array[0] < 0 == itself.x[0]

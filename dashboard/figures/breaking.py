@@ -1,0 +1,60 @@
+"""The share of freight on time as one threat grows, against the target."""
+
+import math
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from dashboard.figures.curves import add_band, tint, up_to_all
+from dashboard.text import escape
+from dashboard.theme import INK, MUTED, PLANNED, SIMULATED, WORSE, blank_figure
+from twin.phrases import percent
+from twin.studies.stressing.bisection import meets
+from twin.studies.stressing.result import Stress
+
+LEVELS = {"demand": "More demand", "taxis": "Fewer taxis", "roads": "Slower roads", "hub": "Hours closed"}
+
+
+def breaking_curve(result: Stress, point: Any) -> go.Figure:
+    """`point` is a row of `Stress.breaking_points`."""
+    probes = result.probes[result.probes["threat"] == point.threat]
+    levels, shares = probes["level"].tolist(), probes["on_time"].tolist()
+    figure = blank_figure(170, margin={"t": 6, "r": 16})
+    figure.update_xaxes(
+        title_text=LEVELS[point.kind], title_standoff=4, showgrid=False, showline=True, linecolor=PLANNED
+    )
+    figure.update_xaxes(tickformat=".0%" if point.unit == "share" else "~g", nticks=6)
+    figure.update_yaxes(title={"text": "On time", "font_color": MUTED, "standoff": 6}, tickfont_color=MUTED)
+    figure.update_yaxes(showgrid=True)
+    up_to_all(figure, pd.Series([*probes["on_time_low"], *probes["on_time_high"], result.target]))
+    add_band(figure, levels, probes["on_time_low"].tolist(), probes["on_time_high"].tolist(), SIMULATED)
+    figure.add_hline(result.target, line={"color": INK, "width": 1, "dash": "dash"})
+    figure.add_annotation(
+        text="Target", xref="paper", x=0, xanchor="left", y=result.target, yanchor="bottom", showarrow=False
+    )
+    if point.status == "breaks":
+        end = max(levels) if math.isnan(point.high) else point.high
+        figure.add_vrect(point.low, end, fillcolor=tint(WORSE, 0.1), line_width=0, layer="below")
+        figure.add_vline(point.breaks_at, line={"color": WORSE, "width": 1.5}, layer="below")
+    kept = [meets(share, result.target) for share in shares]
+    figure.add_scatter(
+        x=levels,
+        y=shares,
+        mode="lines+markers",
+        line={"color": SIMULATED, "width": 2},
+        marker={
+            "color": [SIMULATED if met else WORSE for met in kept],
+            "symbol": ["circle" if met else "x" for met in kept],
+            "size": 8,
+            "line_width": 0,
+        },
+        hovertext=[_hover(row) for row in probes.itertuples()],
+        hoverinfo="text",
+    )
+    return figure
+
+
+def _hover(row: Any) -> str:
+    share = f"{percent(row.on_time)} on time ({percent(row.on_time_low)} to {percent(row.on_time_high)})"
+    return f"<b>{escape(row.label) if row.level else 'Unstressed'}</b><br>{escape(share)}"

@@ -1,0 +1,109 @@
+"""What the forms do: follow the typing with the command and the address, and start the work."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html, no_update
+from dash.exceptions import PreventUpdate
+
+from dashboard.addresses import view_path
+from dashboard.pages.studies.downloads import serve_plans
+from dashboard.pages.studies.forms import FIELDS, part_id, preview
+from dashboard.pages.studies.keys import keys_of, suggested
+from dashboard.pages.studies.orders import TITLES, Filled, Order, carry_out, order_of, ready_order, vet
+from dashboard.views import Services, Visit
+from models.errors import InputError
+
+SUBJECT = State("studies-subject", "data")
+
+
+def register(app: Dash, services: Services) -> None:
+    serve_plans(app.server, services)
+    for kind in FIELDS:
+        _form(app, services, kind)
+    _suggestions(app, services, "key", "values", [Output(part_id("sweep", "about"), "children")])
+    _suggestions(app, services, "key2", "values2", [])
+
+    @app.callback(
+        Output("address", "href", allow_duplicate=True),
+        Output("studies-ready-problems", "children"),
+        Input({"studies-ready": ALL}, "n_clicks"),
+        prevent_initial_call=True,
+    )
+    def start_ready(clicks: list[int | None]) -> tuple[Any, Any]:
+        if not any(clicks):
+            raise PreventUpdate
+        try:
+            study = str(ctx.triggered_id["studies-ready"])
+            return _start(services, ready_order(study), f"Sweep: {study}"), None
+        except InputError as error:
+            return no_update, _listed(error)
+
+
+def _form(app: Dash, services: Services, kind: str) -> None:
+    fields = [part_id(kind, name) for name in FIELDS[kind]]
+    typing, problems = [Input(field, "value") for field in fields], part_id(kind, "problems")
+    app.clientside_callback(
+        ClientsideFunction("studies", "remember"),
+        Output(problems, "children", allow_duplicate=True),
+        *typing,
+        prevent_initial_call=True,
+    )
+
+    @app.callback(Output(part_id(kind, "command"), "children"), *typing, SUBJECT, prevent_initial_call=True)
+    def follow(*values: Any) -> Any:
+        try:
+            return preview(kind, _visit(services, values[-1]), _filled(kind, values[:-1]))
+        except InputError:  # the run has gone; starting will say so
+            raise PreventUpdate from None
+
+    @app.callback(
+        Output("address", "href", allow_duplicate=True),
+        Output(problems, "children"),
+        Input(part_id(kind, "start"), "n_clicks"),
+        SUBJECT,
+        *(State(field, "value") for field in fields),
+        running=[(Output(part_id(kind, "start"), "disabled"), True, False)],
+        prevent_initial_call=True,
+    )
+    def start(clicks: int | None, subject: dict[str, str], *values: Any) -> tuple[Any, Any]:
+        if not clicks:
+            raise PreventUpdate
+        try:
+            visit = _visit(services, subject)
+            assert visit.result is not None
+            vet(order := order_of(kind, visit, _filled(kind, values)), visit.result.case)
+            return _start(services, order, f"{TITLES[kind]}: {visit.result.case.name}"), None
+        except InputError as error:
+            return no_update, _listed(error)
+
+
+def _suggestions(app: Dash, services: Services, field: str, values: str, about: list[Output]) -> None:
+    outputs = [Output(part_id("sweep", values), "value"), *about]
+
+    @app.callback(outputs, Input(part_id("sweep", field), "value"), SUBJECT, prevent_initial_call=True)
+    def suggest(name: str | None, subject: dict[str, str]) -> list[str]:
+        try:
+            case = services.shelf.open(str(subject["run"])).case
+        except InputError:
+            raise PreventUpdate from None
+        key = keys_of(case).get(str(name))
+        return ([suggested(case, key), key.about] if key else ["", ""])[: len(outputs)]
+
+
+def _visit(services: Services, subject: dict[str, str]) -> Visit:
+    return Visit(services, services.shelf.open(str(subject["run"])), {"plan": str(subject["plan"])})
+
+
+def _filled(kind: str, values: Sequence[Any]) -> Filled:
+    texts = (",".join(map(str, value)) if isinstance(value, list) else str(value or "") for value in values)
+    return dict(zip(FIELDS[kind], texts, strict=True))
+
+
+def _start(services: Services, order: Order, title: str) -> str:
+    """The address of the job."""
+    return view_path(None, f"jobs/{services.pool.start(title, carry_out, order, services.shelf.store.folder)}")
+
+
+def _listed(error: InputError) -> html.Ul:
+    return html.Ul([html.Li(problem) for problem in error.problems], className="problems")

@@ -1,0 +1,88 @@
+"""A hardening: the frontier, how the hardened plan differs, and what still stands in its way."""
+
+from collections.abc import Callable
+
+from dash import dcc, html
+
+from dashboard.addresses import view_path
+from dashboard.figures.frontier import frontier_plot
+from dashboard.pages.cards import card, graph, table
+from dashboard.pages.comparison import paired_plots
+from dashboard.pages.heading import heading, repeat
+from dashboard.pages.studies.downloads import plan_link
+from dashboard.text import capital, counted, number
+from twin.differences import total
+from twin.phrases import percent, period_name
+from twin.results import Simulation
+from twin.studies.hardening.goal import TAIL
+from twin.studies.hardening.result import Hardening
+from twin.studies.stressing.wording import target_words
+
+
+def harden_page(result: Hardening) -> html.Main:
+    facts = ["Hardening", f"target {target_words(result.target)}, {'met' if result.met else 'missed'}"]
+    beside = [_changes(result), _differences(result) if result.improved else _figures(result)]
+    return html.Main(
+        [
+            heading(result.hardened, facts, result.verdict, result.warnings),
+            _obstacles(result) if len(result.obstacles) else None,
+            html.Div([_frontier(result), html.Div(beside, className="study-stack")], className="study-pair"),
+            _figures(result) if result.improved else None,
+            repeat("hardening", result.command),
+        ]
+    )
+
+
+def _objective(result: Hardening) -> str:
+    worst = f" on the worst {TAIL:.0%} of {period_name(result.case)}s" if result.worst_days else ""
+    return f"Cost with penalties{worst}"
+
+
+def _frontier(result: Hardening) -> html.Section:
+    period = period_name(result.case)
+    figure = frontier_plot(result, f"{_objective(result)}, {result.case.settings.units.currency} a {period}")
+    note = f"{counted(len(result.candidates), 'plan')}, on the search's own {period}s. Up and to the left is better."
+    return card("Cost against reliability", note, graph(figure), name="harden-frontier")
+
+
+def _changes(result: Hardening) -> html.Section:
+    if not result.improved:
+        links = html.P(plan_link(result, "nominal", "Download the nominal plan"), className="onward")
+        return card("Nothing changed", "No other plan proved better.", links, name="harden-changes")
+    live = dcc.Link(
+        "Watch it beside the nominal plan", href=view_path(result.id, "live", plan="hardened", beside="nominal")
+    )
+    links = html.P([plan_link(result, "hardened", "Download the hardened plan"), live], className="onward")
+    changes = html.Ul([html.Li(change) for change in result.changes["change"]], className="study-changes")
+    return card("What changed", "", changes, links, name="harden-changes")
+
+
+def _differences(result: Hardening) -> html.Section:
+    period = period_name(result.case)
+    note = f"Paired on {period}s that the search never saw, with the 95% interval. Grey where it takes in zero."
+    plots = paired_plots([result.hardened, result.nominal], {"nominal": result.differences})
+    return card("How the hardened plan differs", note, plots, name="differences")
+
+
+def _obstacles(result: Hardening) -> html.Section:
+    rows = [(capital(row.reason), row.places, row.remedy, f"{row.share:.2%}") for row in result.obstacles.itertuples()]
+    listed = table(["Why freight is not on time", "Chiefly at", "It takes", "Of all freight"], rows, words=3)
+    return card("What stands in the way of the target", "", listed, name="harden-obstacles")
+
+
+def _figures(result: Hardening) -> html.Section:
+    plans, money = result.contents.simulations, total(result.nominal.outcome)
+    costs: dict[str, Callable[[Simulation], float]] = {
+        "Planned cost": lambda its: its.plan.cost,
+        "Simulated cost": lambda its: its.outcome.cost.mean,
+        "Penalties": lambda its: its.outcome.penalty.mean,
+        "Cost with penalties": lambda its: total(its.outcome),
+    }
+    rows = [[label, *(number(cost(its), money) for its in plans.values())] for label, cost in costs.items()]
+    if result.worst_days:
+        rows.append([_objective(result), *(number(result.objective[name]["mean"], money) for name in plans)])
+    rows.append(["Vehicle miles", *(number(its.outcome.vmt.mean) for its in plans.values())])
+    rows.append(["On time", *(percent(its.outcome.on_time.mean) for its in plans.values())])
+    period = period_name(result.case)
+    note = f"For a {period}, in {result.case.settings.units.currency}, on {period}s that the search never saw."
+    return card("Planned and simulated", note, table(["", *map(capital, plans)], rows), name="harden-figures")

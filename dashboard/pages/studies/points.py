@@ -1,0 +1,66 @@
+"""A sweep's points and break-even points, as tables."""
+
+from typing import Any
+
+from dash import html
+
+from dashboard.pages.cards import card, table
+from dashboard.pages.studies.downloads import plan_link
+from dashboard.text import MISSING, number, signed
+from twin.phrases import percent, period_name
+from twin.studies.sweeping.grid import label, shown
+from twin.studies.sweeping.result import Sweep, plan_name
+from twin.studies.sweeping.verdict import break_even
+
+
+def break_even_table(result: Sweep) -> html.Section | None:
+    if result.break_even.empty:
+        return None
+    rows = [
+        (row.against, row.basis, f"{row.key} = {break_even(row)}", row.cheaper_above, row.where)
+        for row in result.break_even.itertuples()
+    ]
+    headings = ["Against", "Cost", "At (95% interval)", "Cheaper above", "Where" * result.break_even["where"].any()]
+    note = "Read off the straight line between two points. Sweep more finely around one that matters."
+    return card("Break-even points", note, table(headings, rows, words=5), name="sweep-break-even")
+
+
+def points_table(result: Sweep) -> html.Section:
+    margins = result.margins[result.margins["measure"] == "total"].set_index("point")
+    best = margins["mean"].idxmin()
+    money, miles = (result.points[best - 1]["simulated"][measure]["mean"] for measure in ("cost", "vmt"))
+    headings = ["Hubs", "Planned cost", "Simulated cost", "Penalties", "Both, minus the least"]
+    headings += ["Planned miles", "Simulated miles", "On time", "Plan"]
+
+    def cells(position: int, point: dict[str, Any]) -> list[Any]:
+        if point["infeasible"]:
+            return [*[MISSING] * (len(headings) - 1), "none feasible"]
+        planned, simulated, gap = point["planned"], point["simulated"], margins.loc[position]
+        cost, behind = simulated["cost"], f"{signed(gap['mean'], money)} ± {number(gap['high'] - gap['mean'], money)}"
+        return [
+            len(point["plan"]["hubs"]),
+            number(planned["cost"], money),
+            f"{number(cost['mean'], money)} ± {number(cost['high'] - cost['mean'], money)}",
+            number(simulated["penalty"]["mean"], money),
+            html.Strong("the least") if position == best else behind,
+            number(planned["vmt"], miles),
+            number(simulated["vmt"]["mean"], miles),
+            percent(simulated["on_time"]["mean"]),
+            plan_link(result, plan_name(position), "Download"),
+        ]
+
+    rows = [[*map(shown, point["values"].values()), *cells(n, point)] for n, point in enumerate(result.points, 1)]
+    reasons = [
+        html.Li(f"At {label(point['values'])}, {its['name']} has no plan: {its['infeasible']}")
+        for point in result.points
+        for its in ({"name": result.main_name} | point, *point["against"])
+        if its["infeasible"]
+    ]
+    units = f"{result.case.settings.units.currency} a {period_name(result.case)}"
+    return card(
+        "Every point",
+        f"Of {result.main_name}. Costs are in {units}; ± is the 95% interval.",
+        table([*result.keys, *headings], rows, words=len(result.keys)),
+        html.Ul(reasons, className="study-notes") if reasons else None,
+        name="sweep-points",
+    )
