@@ -13,16 +13,14 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from dashboard.shelf import Result, Shelf
 from models.errors import InfeasibleError, InputError
 from twin.progress import reported_to
-from twin.results import Comparison, Run
 from twin.store import Store
-from twin.study import Study
 from twin.workers.process import inbox_of
 
 GRACE_SECONDS = 2.0
 """How long a stopped job has to take away its drafts and its children."""
-RESULTS_KEPT = 4
 
 _pipe: Connection | None = None
 _sending = threading.Lock()
@@ -37,10 +35,9 @@ def publish(partial: Any) -> None:
     _send(partial=partial)
 
 
-@lru_cache(RESULTS_KEPT)
-def opened(folder: Path, run_id: str) -> Run | Comparison | Study:
+def opened(folder: Path, run_id: str) -> Result:
     """A stored result, which the worker keeps for its next jobs."""
-    return Store(folder).open(run_id)
+    return _shelf(folder).open(run_id)
 
 
 def serve(pipe: Connection) -> None:
@@ -90,3 +87,8 @@ def _stop() -> None:
 def _unwind(*_: object) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second one would cut the tidying short
     raise _Stopped
+
+
+@lru_cache(1)
+def _shelf(folder: Path) -> Shelf:
+    return Shelf(Store(folder))
