@@ -1,29 +1,67 @@
 """Where each node lies on a flat map, in the case's unit of distance."""
 
 import numpy as np
+import pandas as pd
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from models.case import EARTH_RADIUS_KM, Case, Floats
+
+TILES_END = np.radians(85.05)
+"""The latitude at which the square world of map tiles ends."""
 
 
 def has_coordinates(case: Case) -> bool:
     return case.geographic or bool(case.nodes[["x", "y"]].notna().all(axis=None))
 
 
-def positions(case: Case) -> Floats:
+def positions(case: Case, tiled: bool = False) -> Floats:
     """A row of x and y for each node."""
     if case.geographic:
-        lat, lon = np.radians(case.nodes[["lat", "lon"]].to_numpy(float).T)
-        return project(lat, lon) * EARTH_RADIUS_KM / case.settings.units.km
+        return on_plane(case, case.nodes, tiled)
     if has_coordinates(case):
         return np.asarray(case.nodes[["x", "y"]], dtype=float)
     return lay_out(case.distance)
 
 
-def project(lat: Floats, lon: Floats) -> Floats:
-    """Azimuthal equidistant about the nodes' centre, which holds for a continent and across the date line."""
+def on_plane(case: Case, places: pd.DataFrame, tiled: bool = False) -> Floats:
+    """Any `lat` and `lon` on a geographic case's map. A `tiled` one must be Mercator's, as the tiles are."""
+    lat, lon = _radians(places)
+    lat0, lon0 = centre(case)
+    turn = (lon - lon0 + np.pi) % (2 * np.pi) - np.pi
+    if tiled:
+        return np.column_stack([turn, _northing(lat) - _northing(lat0)]) * _radius(case) * np.cos(lat0)
+    return _equidistant(lat, turn, lat0) * _radius(case)
+
+
+def tile_world(case: Case) -> dict[str, float]:
+    """The square that tiles cover, on the `tiled` map: its side, its middle, and the equator's true length."""
+    (lat0, lon0), equator = centre(case), 2 * np.pi * _radius(case)
+    radius = _radius(case) * np.cos(lat0)
+    world = {"side": 2 * np.pi * radius, "x": -lon0 * radius, "y": -_northing(lat0) * radius, "equator": equator}
+    return {name: float(value) for name, value in world.items()}
+
+
+def centre(case: Case) -> tuple[float, float]:
+    """The nodes' mean latitude and longitude, in radians, taken on the globe so that the date line is no edge."""
+    lat, lon = _radians(case.nodes)
     x, y, z = (np.cos(lat) * np.cos(lon)).mean(), (np.cos(lat) * np.sin(lon)).mean(), np.sin(lat).mean()
-    lat0, turn = np.arctan2(z, np.hypot(x, y)), lon - np.arctan2(y, x)
+    return float(np.arctan2(z, np.hypot(x, y))), float(np.arctan2(y, x))
+
+
+def _radians(places: pd.DataFrame) -> Floats:
+    return np.asarray(np.radians(places[["lat", "lon"]].to_numpy(float).T))
+
+
+def _radius(case: Case) -> float:
+    return float(EARTH_RADIUS_KM / case.settings.units.km)
+
+
+def _northing(lat: Floats | float) -> Floats:
+    return np.asarray(np.arcsinh(np.tan(np.clip(lat, -TILES_END, TILES_END))))
+
+
+def _equidistant(lat: Floats, turn: Floats, lat0: float) -> Floats:
+    """Azimuthal equidistant, which holds for a continent. `turn` is the longitude east of the centre."""
     east = np.cos(lat) * np.sin(turn)
     north = np.cos(lat0) * np.sin(lat) - np.sin(lat0) * np.cos(lat) * np.cos(turn)
     up = np.sin(lat0) * np.sin(lat) + np.cos(lat0) * np.cos(lat) * np.cos(turn)

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from dashboard.figures.colourings import Colouring
 from dashboard.figures.flows import flow_traces
 from dashboard.figures.geography import positions
 from dashboard.figures.labels import place_labels
 from dashboard.figures.places import place_traces
 from dashboard.figures.viewport import Viewport, with_role
+from dashboard.figures.zones import zone_traces
 from dashboard.text import escape, node_names, shorten
 from dashboard.theme import INK, MUTED, PLANNED, SMALL, blank_figure
 from models.case import Case, Floats
@@ -30,6 +32,22 @@ def network_map(run: Simulation, canvas: Floats = CANVAS, heaviest: float | None
     """Maps of one case with the same `canvas`, and the same `heaviest` link, are on one scale."""
     points = positions(run.case)
     view = Viewport.around(points, with_role(run.case, "depot"), canvas)
+    figure = draw(run, points, view, heaviest)
+    west = bool((points[view.outside(points), 0] < view.centre[0]).any())
+    _add_scale_bar(figure, view, run.case, on_the_right=west)
+    return figure
+
+
+def draw(
+    run: Simulation,
+    points: Floats,
+    view: Viewport,
+    heaviest: float | None = None,
+    colouring: Colouring | None = None,
+    tiled: bool = False,
+) -> go.Figure:
+    """The map without its scale bar. With a `colouring`, its lines can be clicked along their length."""
+    canvas = view.canvas
     (low, high), outside = view.corners, view.outside(points)
     axis = {"visible": False, "fixedrange": False, "automargin": False}
     key_pixels = LEGEND_PIXELS * (1 if canvas[0] > NARROW_PIXELS else 2)
@@ -47,12 +65,12 @@ def network_map(run: Simulation, canvas: Floats = CANVAS, heaviest: float | None
     )
     figure.add_traces(
         [
+            *zone_traces(run, tiled),
             *_transit_lines(run.case, points),
-            *flow_traces(run, points, outside, heaviest),
+            *flow_traces(run, points, outside, heaviest, colouring, view if colouring else None),
             *place_traces(run, points, canvas[0] / CANVAS[0]),
         ]
     )
-    _add_scale_bar(figure, view, run.case, on_the_right=bool((points[outside, 0] < view.centre[0]).any()))
     return figure
 
 
@@ -68,7 +86,10 @@ def _transit_lines(case: Case, points: Floats) -> list[go.Scatter]:
         return []
     paths = [points[stops.to_numpy(int)] for _, stops in lines.groupby("line", sort=False)["node"]]
     x, y = np.vstack([np.vstack([path, [np.nan, np.nan]]) for path in paths]).T
-    line = {"color": "#dbe1e9", "width": 8}
+    # Among a zone's outlines and a city's many lines, a broad band would hide the land.
+    line = (
+        {"color": "rgba(140,153,170,0.4)", "width": 2} if "zones" in case.tables else {"color": "#dbe1e9", "width": 8}
+    )
     return [go.Scatter(x=x, y=y, mode="lines", line=line, name="Transit lines", hoverinfo="skip", legendrank=1003)]
 
 

@@ -49,6 +49,7 @@ def place_traces(run: Simulation, points: Floats, zoom: float) -> list[go.Scatte
             name=name,
             hovertext=[hovers[node] for node in nodes],
             hoverinfo="text",
+            customdata=[f"hub:{case.ids[node]}" for node in nodes],
             legendrank=1001 + len(layers) - depth,
         )
         for depth, (name, (nodes, marker)) in enumerate(layers.items())

@@ -1,0 +1,44 @@
+"""The case's own zones, under the map."""
+
+from collections import defaultdict
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboard.figures.geography import on_plane
+from models.case import Case, Floats
+from twin.results import Simulation
+
+LAND = "rgba(160,172,188,0.2)"
+TINTS = tuple(
+    f"rgba({rgb},0.17)"
+    for rgb in (
+        *("70,130,200", "215,165,60", "70,165,125", "190,110,165"),
+        *("110,120,135", "90,190,215", "215,115,90", "150,170,60"),
+    )
+)
+"""For the zones of one hub. They are pale, since colour on this map belongs to the lines."""
+
+
+def outlines(case: Case, tiled: bool = False) -> dict[int, Floats]:
+    """Each node's rings as one path, with a gap after each. Nothing, if the case has none that can be placed."""
+    table = case.tables.get("zones")
+    if table is None or table.empty or not case.geographic:
+        return {}
+    points, rings = on_plane(case, table, tiled), defaultdict(list)
+    for (node, _), rows in table.groupby(["node", "ring"], sort=False).indices.items():
+        rings[int(node)] += [points[[*rows, rows[0]]], np.full((1, 2), np.nan)]
+    return {node: np.vstack(parts) for node, parts in rings.items()}
+
+
+def zone_traces(run: Simulation, tiled: bool = False) -> list[go.Scatter]:
+    """Zones that share a hub share a tint."""
+    index, tints, paths = run.case.index, {}, defaultdict(list)
+    for number, hub in enumerate(hub for hub in run.plan.facilities if hub.serves):
+        tints |= {index[node]: TINTS[number % len(TINTS)] for node in (hub.node, *hub.serves)}
+    for node, path in outlines(run.case, tiled).items():
+        paths[tints.get(node, LAND)].append(path)
+    line = {"color": "rgba(90,102,117,0.45)" if tiled else "white", "width": 1}
+    style = {"mode": "lines", "fill": "toself", "line": line, "hoverinfo": "skip", "showlegend": False}
+    joined = {tint: np.vstack(its) for tint, its in paths.items()}
+    return [go.Scatter(x=xy[:, 0], y=xy[:, 1], fillcolor=tint, name="Outlines", **style) for tint, xy in joined.items()]

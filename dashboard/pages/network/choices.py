@@ -1,0 +1,73 @@
+"""What a reader has chosen on this page, read from an address or from the controls."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from dashboard.addresses import view_path
+from dashboard.views import Services, Visit
+from twin.results import Simulation
+
+COLOURS = {"mode": "Mode", "load": "Load", "lateness": "Lateness", "gap": "Gap to plan"}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Whatever the run does not have gives way to a default."""
+
+    run_id: str
+    plan: str | None
+    """None where the result has only one."""
+    run: Simulation
+    colour: str
+    kind: str | None
+    """Of what is picked: "hub", which may be any place, or "lane", which may be any service."""
+    name: str
+    day: int
+    tiled: bool
+
+    @classmethod
+    def of(cls, visit: Visit) -> Self:
+        assert visit.result is not None
+        run, query = visit.simulation, visit.query
+        known = {"hub": run.case.ids, "lane": [service.id for service in run.plan.services]}
+        kind = next((kind for kind, names in known.items() if query.get(kind) in names), None)
+        return cls(
+            visit.result.id,
+            visit.plan_name if len(visit.simulations) > 1 else None,
+            run,
+            query["colour"] if query.get("colour") in COLOURS else "mode",
+            kind,
+            query[kind] if kind else "",
+            next((day for day in range(1, run.days + 1) if str(day) == query.get("day")), 1),
+            query.get("tiles") == "on" and run.case.geographic,
+        )
+
+    @classmethod
+    def sent(cls, services: Services, page: Mapping[str, Any], picked: str | None = None, **query: Any) -> Self:
+        """From a callback: the `page` that was drawn, and the controls' values, checked as an address is."""
+        kind, _, name = (picked or "").partition(":")
+        words = {key: str(value) for key, value in {**page, kind: name, **query}.items() if value is not None}
+        return cls.of(Visit(services, services.shelf.open(words["run"]), words))
+
+    @property
+    def page(self) -> dict[str, str | None]:
+        """The choices that take a new page to change."""
+        return {"run": self.run_id, "plan": self.plan, "tiles": "on" if self.tiled else None}
+
+    @property
+    def picked(self) -> str | None:
+        """As the list and the map's points name it."""
+        return f"{self.kind}:{self.name}" if self.kind else None
+
+    def address(self, tiled: bool) -> str:
+        colour, tiles = None if self.colour == "mode" else self.colour, "on" if tiled else None
+        picked = {self.kind: self.name, "day": self.day if self.day > 1 else None} if self.kind else {}
+        return view_path(self.run_id, "network", plan=self.plan, colour=colour, **picked, tiles=tiles)
+
+    def command(self, store_folder: object) -> str:
+        words = ["twin", "trace", self.run_id, *(["--plan", self.plan] if self.plan else [])]
+        if self.kind:
+            words += ["--node" if self.kind == "hub" else "--service", self.name, "--day", str(self.day)]
+        return shlex.join([*words, "--runs", str(store_folder)])

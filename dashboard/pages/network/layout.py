@@ -1,0 +1,117 @@
+"""The page as it first appears."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from dashboard.figures.geography import has_coordinates
+from dashboard.figures.timeline import timeline
+from dashboard.pages.cards import card, graph
+from dashboard.pages.heading import repeat
+from dashboard.pages.network import panel
+from dashboard.pages.network.choices import COLOURS, Choices
+from dashboard.pages.network.colours import MEANINGS, coloured_map
+from dashboard.text import capital, shorten
+from dashboard.views import Visit
+from twin.phrases import period_name
+from twin.results import Simulation
+
+POLL_MS = 250
+
+
+def layout(visit: Visit) -> html.Main:
+    choices = Choices.of(visit)
+    state = [dcc.Store(id="network-page", data=choices.page), dcc.Store(id="network-address")]
+    for part in ("map", "day"):
+        state += [dcc.Store(id=f"network-{part}-job"), dcc.Interval(f"network-{part}-poll", POLL_MS, max_intervals=0)]
+    return html.Main(
+        [
+            _toolbar(choices),
+            _ignored(visit, choices),
+            html.Div([_map(choices), _panel(choices)], className="split after"),
+            _timeline(choices.run),
+            html.Div(command(choices, visit.services.shelf.store.folder), id="network-command"),
+            html.Div(state, hidden=True),
+        ],
+        className="network-page",
+    )
+
+
+def command(choices: Choices, store_folder: object) -> html.Section:
+    return repeat("view", choices.command(store_folder))
+
+
+def _toolbar(choices: Choices) -> html.Div:
+    options: Any = [{"value": value, "label": label} for value, label in COLOURS.items()]
+    colours = dcc.RadioItems(options, choices.colour, id="network-colour", className="segmented")
+    named: Any = {"aria-labelledby": "network-colour-label"}
+    label = html.Span("Colour by", id="network-colour-label", className="note")
+    group = html.Div([label, colours], className="network-control", role="group", **named)
+    title = html.H1(choices.run.case.name, title=choices.run.case.name)
+    return html.Div([title, group, _tiles(choices) if choices.run.case.geographic else None], className="toolbar")
+
+
+def _tiles(choices: Choices) -> html.A:
+    """A plain link: only a page that is loaded afresh gains, or loses, the right to fetch tiles."""
+    words = (
+        ["Hide map tiles"] if choices.tiled else ["Show map tiles", html.Span("uses the internet", className="note")]
+    )
+    return html.A(words, href=choices.address(not choices.tiled), id="network-tiles", className="button")
+
+
+def _ignored(visit: Visit, choices: Choices) -> html.Ul | None:
+    asked = {} if choices.kind else {kind: visit.query[kind] for kind in ("hub", "lane") if kind in visit.query}
+    lines = [f'This plan has no {kind} "{shorten(name, 60)}". Pick one from the list.' for kind, name in asked.items()]
+    if visit.query.get("tiles") == "on" and not choices.tiled:
+        lines.append("Map tiles need a latitude and a longitude for every node, which this case does not have.")
+    return html.Ul([html.Li(line) for line in lines], className="problems") if lines else None
+
+
+def _map(choices: Choices) -> html.Section:
+    """assets/network.js lays the tiles and sizes the scale bar."""
+    drawing: Any = graph(coloured_map(choices), zoomable=True)
+    drawing.id, drawing.style = "network-map", {"height": "100%"}
+    credit = html.A("OpenStreetMap", href="https://www.openstreetmap.org/copyright", target="_blank", rel="noreferrer")
+    layers = [
+        html.Div(id="network-ground"),
+        drawing,
+        html.Div(id="network-scale"),
+        html.P(["© ", credit, " contributors"], id="network-credit") if choices.tiled else None,
+        html.Div(id="network-map-status"),
+    ]
+    note = [html.Span(MEANINGS[choices.colour], id="network-meaning"), " Click the key to hide a colour."]
+    if not has_coordinates(choices.run.case):
+        note.append(" The case has no coordinates, so places are laid out from their distances.")
+    return html.Section([html.Div(layers, id="network-stage"), html.P(note, className="note")], className="card")
+
+
+def _panel(choices: Choices) -> html.Aside:
+    run, period = choices.run, capital(period_name(choices.run.case))
+    listed: Any = panel.options(run, choices.picked)
+    pick = dcc.Dropdown(
+        listed, choices.picked, id="network-pick", placeholder="Find a hub, lane or place", maxHeight=360
+    )
+    days: Any = [{"value": day, "label": f"{period} {day}"} for day in range(1, run.days + 1)]
+    day = dcc.Dropdown(days, choices.day, id="network-day", clearable=False, searchable=False)
+    which = [day, html.Label("of the first replication", htmlFor="network-day", className="note")]
+    traced = [html.Div(which, className="network-control"), html.Div(id="network-charts")]
+    content = [
+        html.Div(panel.facts(choices), id="network-facts"),
+        html.Div(traced, id="network-traced", hidden=not choices.kind),
+        html.Div(panel.onward(choices), id="network-onward"),
+    ]
+    label = html.Label("Hub, lane or place", htmlFor="network-pick", className="unseen")
+    return html.Aside([label, pick, html.Div(content, id="network-panel", tabIndex=-1)], className="card")
+
+
+def _timeline(run: Simulation) -> html.Section | None:
+    if (figure := timeline(run)) is None:
+        return None
+    leased, bought = any(hub.open for hub in run.plan.facilities), len(figure.data) > 2
+    notes = [
+        "A grey bar is a hub's opening hours." if leased else "",
+        "A triangle is a departure of vehicles that the plan pays for, loaded or not." if bought else "",
+        "The shade is how many of them are under way, as planned, on each row's own scale." if bought else "",
+    ]
+    title = capital(" and ".join(word for word, has in (("leases", leased), ("fleets", bought)) if has))
+    return card(title, " ".join(filter(None, notes)), graph(figure), name="network-timeline")
