@@ -1,0 +1,101 @@
+"""A shipment's path among the case's places."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dashboard.figures.geography import positions
+from dashboard.figures.journeys import Journey, Leg
+from dashboard.figures.labels import place_labels
+from dashboard.figures.network import _add_scale_bar
+from dashboard.figures.viewport import Viewport
+from dashboard.figures.zones import LAND, outlines
+from dashboard.text import capital, escape, node_names, shorten
+from dashboard.theme import INK, MUTED, PLANNED, WORSE, blank_figure
+from models.case import Case, Floats
+
+CANVAS = np.array([690.0, 250.0])
+CLOSEST = 5
+"""How many times larger than on a map of the whole case a short path may be drawn."""
+LONGEST_LABEL = 26
+NO_DEPOTS = np.array([], dtype=np.int64)
+
+
+def journey_map(case: Case, journey: Journey, colours: Mapping[str, str]) -> go.Figure:
+    points, names = positions(case), node_names(case)
+    at = dict(zip(case.ids, points, strict=True))
+    blamed = [journey.place] if journey.reason else []
+    named = list(
+        dict.fromkeys([journey.origin, journey.destination, *blamed, *(its.stops[-1] for its in journey.legs)])
+    )
+    path = np.array([at[node] for node in (*named, *(stop for leg in journey.legs for stop in leg.stops))])
+    view = _framing(path, points)
+    (low, high), axis = view.corners, {"visible": False, "fixedrange": False, "automargin": False}
+    figure = blank_figure(
+        int(CANVAS[1]),
+        xaxis=axis | {"range": [low[0], high[0]]},
+        yaxis=axis | {"range": [low[1], high[1]], "scaleanchor": "x"},
+        plot_bgcolor="#f8f9fb",
+        dragmode="pan",
+        showlegend=True,
+        legend={"x": 0, "y": 1, "bgcolor": "rgba(248,249,251,0.85)", "itemclick": False, "itemdoubleclick": False},
+        annotations=_labels({node: at[node] for node in named}, names, journey, view, path),
+    )
+
+    def dots(nodes: Any, marker: dict[str, Any], name: str | None = None) -> None:
+        x, y = np.array([at[node] for node in nodes]).T
+        hover = {"hovertext": [escape(names[node]) for node in nodes], "hoverinfo": "text"}
+        figure.add_scatter(x=x, y=y, mode="markers", marker=marker, name=name, showlegend=bool(name), **hover)
+
+    if zones := outlines(case):
+        x, y = np.vstack(list(zones.values())).T
+        land = {"fill": "toself", "fillcolor": LAND, "line": {"color": "white", "width": 1}}
+        figure.add_scatter(x=x, y=y, mode="lines", hoverinfo="skip", showlegend=False, **land)
+    dots(case.ids, {"color": PLANNED, "size": 5, "opacity": 0.6})
+    if not journey.is_delivered:
+        x, y = np.array([at[journey.last_seen[0]], at[journey.destination]]).T
+        line = {"color": MUTED, "width": 1.5, "dash": "dot"}
+        figure.add_scatter(x=x, y=y, mode="lines", line=line, name="Not travelled", hoverinfo="skip")
+    for number, leg in enumerate(journey.legs):
+        is_new = all(other.mode != leg.mode for other in journey.legs[:number])
+        figure.add_traces(_ride(leg, np.array([at[stop] for stop in leg.stops]), colours[leg.mode], is_new, view))
+    dots(named, {"color": INK, "size": 9, "line": {"color": "white", "width": 1.5}})
+    if blamed:
+        dots(blamed, {"symbol": "circle-open", "color": WORSE, "size": 19, "line": {"width": 2.5}}, "Time lost")
+    _add_scale_bar(figure, view, case, on_the_right=True)
+    return figure
+
+
+def _framing(path: Floats, points: Floats) -> Viewport:
+    whole, close = Viewport.around(points, NO_DEPOTS, CANVAS), Viewport.around(path, NO_DEPOTS, CANVAS)
+    needed = 1.25 * close.per_pixel if np.ptp(path, axis=0).any() else 0.0
+    return replace(close, per_pixel=max(needed, whole.per_pixel / CLOSEST))
+
+
+def _ride(leg: Leg, stops: Floats, colour: str, in_key: bool, view: Viewport) -> list[go.Scatter]:
+    """Its line, and an arrow on each stretch that has room for one."""
+    line, name = {"color": colour, "width": 3}, escape(capital(leg.mode))
+    ride = go.Scatter(x=stops[:, 0], y=stops[:, 1], mode="lines", line=line, name=name, showlegend=in_key)
+    steps = np.diff(stops, axis=0)
+    roomy = np.hypot(*steps.T) > 30 * view.per_pixel
+    (x, y), (east, north) = (stops[:-1] + 0.6 * steps)[roomy].T, steps[roomy].T
+    marker = {"symbol": "arrow", "size": 12, "color": colour, "angle": np.degrees(np.arctan2(east, north))}
+    arrows = go.Scatter(x=x, y=y, mode="markers", marker=marker, showlegend=False)
+    return [trace.update(hoverinfo="skip") for trace in (ride, arrows)]
+
+
+def _labels(
+    at: Mapping[str, Floats], names: Mapping[str, str], journey: Journey, view: Viewport, path: Floats
+) -> list[dict[str, Any]]:
+    roles = {journey.destination: "To ", journey.origin: "From "}
+    texts = [roles.get(node, "") + shorten(names[node], LONGEST_LABEL) for node in at]
+    offsets = place_labels(view.pixels(np.array(list(at.values()))), texts, view.canvas, view.pixels(path))
+    style = {"arrowhead": 0, "arrowwidth": 1, "arrowcolor": INK, "standoff": 5, "bgcolor": "rgba(255,255,255,0.88)"}
+    return [
+        style | {"x": x, "y": y, "ax": offset[0], "ay": -offset[1], "text": escape(text), "font": {"weight": 600}}
+        for (x, y), text, offset in zip(at.values(), texts, offsets, strict=True)
+        if offset is not None
+    ]

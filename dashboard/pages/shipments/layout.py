@@ -1,0 +1,73 @@
+"""The page as it first appears: the stored reasons, and room for what the trace will show."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+from dash import dcc, html
+
+from dashboard.pages.cards import card
+from dashboard.pages.heading import heading
+from dashboard.pages.paging import pager
+from dashboard.pages.shipments.choices import STATUSES, Choices, reasons_of
+from dashboard.pages.shipments.reasons import reasons_card, verdict
+from dashboard.text import capital, node_names
+from dashboard.views import Visit
+from twin.results import Run
+
+POLL_MS = 120
+
+
+def layout(visit: Visit) -> html.Main:
+    assert visit.result is not None
+    simulation = visit.simulation
+    choices = Choices.read(visit.query, simulation)
+    listing = [
+        html.H2("Shipments"),
+        html.P("Those of the first replication.", id="shipments-tally", className="note"),
+        _filters(visit, choices),
+        html.Div(html.P("Waiting for the trace…", className="empty"), id="shipments-rows"),
+        pager("shipments"),
+    ]
+    waiting = [html.P("Simulating the first replication again, shipment by shipment…", role="status"), html.Progress()]
+    story = html.Section(html.Div(waiting, className="empty"), id="shipments-story", className="card")
+    side = html.Div([reasons_card(simulation), html.Section(listing, className="card")], className="side")
+    repeated = html.Pre(command(visit, choices.shipment), id="shipments-command", tabIndex=0)
+    plan = None if isinstance(visit.result, Run) else visit.plan_name
+    parts = [
+        heading(simulation, [f"plan {plan}"] if plan else [], verdict(simulation), ()),
+        html.Div([side, story], className="split", id="shipments-body"),
+        card("Repeat this trace", "One click selects the command.", repeated, name="repeat"),
+        dcc.Store(id="shipments-source", data={"run": visit.result.id, "plan": plan}),
+        dcc.Store(id="shipments-asked", data={"query": choices.query}),
+        dcc.Store(id="shipments-answered"),
+        dcc.Interval(id="shipments-poll", interval=POLL_MS, n_intervals=0, max_intervals=0),
+    ]
+    return html.Main(parts, className="shipments")
+
+
+def command(visit: Visit, shipment: int | None) -> str:
+    assert visit.result is not None
+    plan = [] if isinstance(visit.result, Run) else ["--plan", visit.plan_name]
+    chosen = [] if shipment is None else ["--shipment", str(shipment)]
+    return shlex.join(["twin", "trace", visit.result.id, *plan, *chosen, "--runs", str(visit.result.folder.parent)])
+
+
+def _filters(visit: Visit, choices: Choices) -> html.Div:
+    places = dict(sorted(node_names(visit.simulation.case).items(), key=lambda pair: pair[1].casefold()))
+    offered = {
+        "Status": ("status", {status: capital(status) for status in STATUSES}),
+        "Reason": ("reason", {key: capital(words) for key, words in reasons_of(visit.simulation).items()}),
+        "From": ("origin", places),
+        "To": ("destination", places),
+    }
+    fields = [_field(label, name, options, getattr(choices, name)) for label, (name, options) in offered.items()]
+    return html.Div(fields, className="filters")
+
+
+def _field(label: str, name: str, choices: Mapping[str, str], chosen: str | None) -> html.Div:
+    options: Any = [{"label": words, "value": value} for value, words in choices.items()]
+    control = dcc.Dropdown(
+        options, chosen, id=f"shipments-{name}", placeholder="Any", searchable=len(options) > 10, disabled=not options
+    )
+    return html.Div([html.Label(label, htmlFor=f"shipments-{name}"), control], className="field")

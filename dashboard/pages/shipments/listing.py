@@ -1,0 +1,45 @@
+"""A page of shipments, each a button that opens its story."""
+
+import math
+from typing import Any
+
+from dash import html
+
+from dashboard.pages.cards import table
+from dashboard.pages.shipments.search import Found
+from dashboard.pages.shipments.story import lapse
+from dashboard.text import capital, counted, node_names
+from models.case import Case
+
+
+def tally(found: Found) -> str:
+    total = counted(sum(found.counts.values()), "shipment")
+    failed = [f"{found.counts[its]:,} {its}" for its in ("late", "undelivered") if found.counts.get(its)]
+    if failed:
+        return f"The first replication has {total}: {' and '.join(failed)}. The latest come first."
+    if not found.rows.empty and not found.rows["due"].map(math.isfinite).any():
+        return f"None of the first replication's {total} was late. These have no deadline; the slowest come first."
+    return f"None of the first replication's {total} was late. The closest calls come first."
+
+
+def rows(case: Case, found: Found) -> html.Div:
+    if found.rows.empty:
+        return html.Div("No shipment of the first replication matches. Clear a filter.", className="empty")
+    names, shown = node_names(case), found.journey and found.journey.shipment
+
+    def cells(row: Any) -> list[Any]:
+        state: dict[str, Any] = {"aria-pressed": str(row.shipment == shown).lower()}
+        route = f"{names[row.origin]} → {names[row.destination]}"
+        button = html.Button(str(row.shipment), id={"type": "shipments-open", "number": row.shipment}, **state)
+        outcome = html.Span(_outcome(row), className="" if row.status == "on time" else "failed")
+        return [button, html.Span(route, title=f"{route}\n{capital(row.reason)}".strip()), outcome]
+
+    return table(["Number", "From → to", "Arrival"], map(cells, found.rows.itertuples()), words=2)
+
+
+def _outcome(row: Any) -> str:
+    if row.status != "on time":
+        return f"{lapse(row.delivered - row.due)} late" if row.status == "late" else "never"
+    if math.isfinite(row.due):
+        return f"{lapse(row.due - row.delivered)} early"
+    return f"in {lapse(row.delivered - row.released)}"

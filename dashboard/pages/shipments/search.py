@@ -1,0 +1,56 @@
+"""What the pool does: from a whole trace, the one page and the one journey that the reader asks for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from dashboard.figures.journeys import Journey
+from dashboard.jobs import quick
+from dashboard.pages.paging import Page
+from dashboard.pages.shipments.choices import REASON_WORDS, Choices
+from dashboard.traces import traced
+from sim.trace import Trace
+
+PAGE_ROWS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    counts: dict[str, int]
+    """By status, all the measured shipments."""
+    rows: pd.DataFrame
+    page: Page
+    journey: Journey | None
+    """None if nothing matches, or no shipment has the number asked for."""
+
+
+@quick
+def look_up(store_folder: Path, run_id: str, plan_name: str, choices: Choices) -> Found:
+    return search(traced(store_folder, run_id, plan_name), choices)
+
+
+def search(trace: Trace, choices: Choices) -> Found:
+    measured = trace.shipments[trace.shipments["day"] >= 0]
+    wanted = {
+        "status": choices.status,
+        "reason": choices.reason and REASON_WORDS[choices.reason],
+        "origin": choices.origin,
+        "destination": choices.destination,
+    }
+    matching = measured
+    for column, value in wanted.items():
+        matching = matching if value is None else matching[matching[column] == value]
+    page = Page.nearest(choices.page, PAGE_ROWS, len(matching))
+    rows = matching.iloc[_latest_first(matching)[page.rows]]
+    number = next(iter(rows["shipment"]), None) if choices.shipment is None else choices.shipment
+    journey = Journey.of(trace, number) if number is not None and number < len(trace.shipments) else None
+    return Found(measured["status"].value_counts().to_dict(), rows, page, journey)
+
+
+def _latest_first(shipments: pd.DataFrame) -> np.ndarray:
+    """The undelivered, then by hours past the deadline. Where there is no deadline, the slowest come first."""
+    delivered = shipments["delivered"]
+    spare = (shipments["due"] - delivered).fillna(np.inf).mask(delivered.isna(), -np.inf)
+    return np.lexsort([(shipments["released"] - delivered).fillna(0), spare])
