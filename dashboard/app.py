@@ -5,11 +5,15 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from dash import Dash, Input, Output, dcc, html
+from flask import request
 
-from dashboard.guard import keep_local
+from dashboard.access import Access
+from dashboard.downloads import offer_downloads
+from dashboard.guard import guard
+from dashboard.jobs import Pool
 from dashboard.pages import notices
 from dashboard.pages.frame import bare_frame
-from dashboard.routing import page, views
+from dashboard.routing import page, prepare, views
 from dashboard.shelf import Shelf
 from dashboard.views import Services
 from twin.store import Store
@@ -22,17 +26,13 @@ INDEX = """<!DOCTYPE html>
 
 
 @contextmanager
-def open_services(store: Store) -> Iterator[Services]:
-    try:
-        from dashboard.jobs import Pool
-    except ImportError:
-        yield Services(Shelf(store), None)  # type: ignore[arg-type]
-        return
-    with closing(Pool()) as pool:
+def open_services(store: Store, warm: bool = True) -> Iterator[Services]:
+    """Without `warm`, no worker starts until a job needs it."""
+    with closing(Pool(warm=warm)) as pool:
         yield Services(Shelf(store), pool)
 
 
-def create_app(services: Services) -> Dash:
+def create_app(services: Services, access: Access | None = None) -> Dash:
     app = Dash(
         __name__,
         title="Freight Twin",
@@ -52,7 +52,13 @@ def create_app(services: Services) -> Dash:
     def show(path: str | None, search: str | None) -> html.Div:
         return page(services, path or "/", search or "")
 
+    @app.server.before_request
+    def read_ahead() -> None:
+        if request.headers.get("Accept", "").startswith("text/html"):
+            prepare(services, request.path)
+
     for view in views():
         view.register(app, services)
-    keep_local(app)  # last, since it must know every script
+    offer_downloads(app, services)
+    guard(app, access or Access())  # last, since it must know every script
     return app

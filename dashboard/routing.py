@@ -1,9 +1,12 @@
 """Which page an address shows."""
 
 import logging
+import threading
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from dash import html
 
@@ -15,8 +18,13 @@ from dashboard.pages.overview import overview
 from dashboard.views import Services, View, Visit
 from models.errors import InputError
 from twin.results import Comparison, Run
+from twin.store import Entry
 
 PAGES = ("network", "live", "what_if", "shipments", "studies", "cases", "jobs")
+
+_overviews: WeakKeyDictionary[Run, html.Main] = WeakKeyDictionary()
+"""Each lasts while its run is on the shelf."""
+_drawing = threading.Lock()
 
 
 def _module(name: str) -> Any:
@@ -31,7 +39,10 @@ def first_page(visit: Visit) -> html.Main:
     result = visit.result
     assert result is not None
     if isinstance(result, Run):
-        return overview(result)
+        with _drawing:
+            if result not in _overviews:
+                _overviews[result] = overview(result)
+            return _overviews[result]
     if hasattr(studies := _module("studies"), "page"):
         return studies.page(visit)
     if isinstance(result, Comparison):
@@ -52,7 +63,7 @@ def views() -> tuple[View, ...]:
 def page(services: Services, path: str, search: str = "") -> html.Div:
     """The store is listed at each visit, so a run that ends while the server is up needs only a reload."""
     entries, query = services.shelf.store.list(), query_in(search)
-    words = words_in(path) or (["runs", entries[0].id] if entries else [])
+    words = _words(path, entries)
     visit, view = Visit(services, query=query), None
     try:
         result = None
@@ -71,3 +82,22 @@ def page(services: Services, path: str, search: str = "") -> html.Div:
         content = notices.problem("This cannot be shown", error.problems)
     # A new key makes the browser start afresh: the pickers close and the map forgets its zoom.
     return html.Div(html.Div([frame(entries, views(), visit, view), content], key=path + search))
+
+
+def prepare(services: Services, path: str) -> None:
+    """Read the run that an address names, in the background, while the browser is busy with its scripts."""
+
+    def read() -> None:
+        words = _words(path, services.shelf.store.list())
+        if len(words) > 1 and words[0] == "runs":
+            with suppress(InputError):  # the page will say it
+                result = services.shelf.open(words[1])
+                if isinstance(result, Run) and not words[2:]:
+                    first_page(Visit(services, result))
+
+    threading.Thread(target=read).start()
+
+
+def _words(path: str, entries: list[Entry]) -> list[str]:
+    """The root is the newest run."""
+    return words_in(path) or (["runs", entries[0].id] if entries else [])

@@ -11,6 +11,7 @@ MUTED = "#5a6675"
 RULE = "#e3e7ec"
 PLANNED = "#9aa5b3"
 SIMULATED = "#27406b"
+DAYS = "#a9bde0"
 WORSE = "#d55e00"
 BETTER = "#3f93a3"
 

@@ -1,14 +1,21 @@
 """The pieces that pages are built from."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 from dash import dcc, html
 
+from dashboard.addresses import view_path
+
 
 def card(title: str, note: str, *content: Any, name: str) -> html.Section:
     return html.Section([html.H2(title), html.P(note, className="note"), *content], className="card", id=name)
+
+
+def onward(run_id: str, views: Mapping[str, str]) -> html.P:
+    """For a card's corner: a link to each of these views, with these words."""
+    return html.P([dcc.Link(words, href=view_path(run_id, slug)) for slug, words in views.items()], className="onward")
 
 
 def graph(figure: go.Figure, zoomable: bool = False) -> dcc.Graph:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash import html
 
 from dashboard.figures.costs import cost_components
-from dashboard.pages.cards import card, graph, table
+from dashboard.pages.cards import card, graph, onward, table
 from dashboard.pages.screening import screening
 from dashboard.text import MISSING, capital, counted, duration, node_names, number, quantity_unit, whole_percent
 from dashboard.theme import mode_colours
@@ -104,4 +104,5 @@ def _reasons(run: Run) -> html.Section | None:
     ]
     unit, periods = quantity_unit(run.case), counted(len(run.outcome.tables.days), period_name(run.case))
     note = f"Totals over all {periods} simulated, of {number(run.outcome.released)} {unit} released."
-    return card(title, note, table(["Reason", "Most at", f"Freight, {unit}"], rows, words=2), name="reasons")
+    links = onward(run.id, {"shipments": "Follow a late shipment"})
+    return card(title, note, links, table(["Reason", "Most at", f"Freight, {unit}"], rows, words=2), name="reasons")

@@ -1,4 +1,4 @@
-"""The bar above every page: a tab for each view, the plan picker and the run picker."""
+"""The bar above every page: a tab for each view, the downloads, and the pickers of plan and run."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -7,6 +7,7 @@ from typing import Any
 from dash import dcc, html
 
 from dashboard.addresses import run_path, view_path
+from dashboard.shelf import Result
 from dashboard.text import capital, counted, number
 from dashboard.views import View, Visit
 from twin.phrases import matchup, percent
@@ -21,7 +22,7 @@ def bare_frame() -> html.Header:
 
 
 def frame(entries: Sequence[Entry], views: Sequence[View], visit: Visit, shown: View | None) -> html.Header:
-    link, result = Linker(reload="tiles" in visit.query), visit.result
+    link, result = Linker(reload=visit.query.get("tiles") == "on"), visit.result
     plan = visit.plan_name if visit.query.get("plan") in visit.simulations else None
     tabs = [
         link(view.title, view_path(result.id, view.slug, plan=plan), shown=view is shown)
@@ -34,6 +35,7 @@ def frame(entries: Sequence[Entry], views: Sequence[View], visit: Visit, shown: 
         html.Div(tabs, className="tabs"),
         _plans(visit, shown, link) if shown and shown.per_plan and len(visit.simulations) > 1 else None,
         html.Div(cases, className="tabs apart"),
+        _downloads(result) if result else None,
         _runs(entries, result.id if result else None, link) if entries else None,
     ]
     return html.Header(html.Nav(parts), className="bar")
@@ -62,6 +64,21 @@ def _plans(visit: Visit, view: View, link: Linker) -> html.Details:
         for name in visit.simulations
     ]
     return html.Details([html.Summary(f"Plan: {visit.plan_name}"), html.Ul(choices)], className="picker", id="plans")
+
+
+def _downloads(result: Result) -> html.Details:
+    files = {
+        "report.html": ("Report", "One HTML file, to send or to print"),
+        "export.xlsx": ("Workbook", "Every table, for Excel"),
+        "export.zip": ("CSV files", "The same tables, zipped"),
+    }
+    if result.case.geographic:
+        files["export.geojson"] = ("GeoJSON", "Places and flows, for a GIS")
+    choices = [
+        html.Li(html.A([html.Strong(title), html.Span(about)], href=view_path(result.id, name), download=""))
+        for name, (title, about) in files.items()
+    ]
+    return html.Details([html.Summary("Download"), html.Ul(choices)], className="picker", id="downloads")
 
 
 def _runs(entries: Sequence[Entry], shown: str | None, link: Linker) -> html.Details:

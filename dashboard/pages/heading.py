@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from dash import html
 
-from dashboard.pages.cards import card
 from dashboard.text import counted
 from twin.phrases import period_name
 from twin.results import Simulation
@@ -19,4 +18,6 @@ def heading(result: Simulation, facts: Sequence[str], verdict: str, warnings: Se
 
 
 def repeat(noun: str, command: str) -> html.Section:
-    return card(f"Repeat this {noun}", "One click selects the command.", html.Pre(command, tabIndex=0), name="repeat")
+    note = html.P("One click selects the command.", className="note on-screen")
+    parts = [html.H2(f"Repeat this {noun}"), note, html.Pre(command, tabIndex=0)]
+    return html.Section(parts, className="card", id="repeat")

@@ -5,10 +5,11 @@ from dash import html
 from dashboard.figures.geography import has_coordinates
 from dashboard.figures.network import CANVAS, WIDE_CANVAS, is_wide, network_map
 from dashboard.figures.waterfall import waterfall
-from dashboard.pages.cards import card, graph
+from dashboard.pages.cards import card, graph, onward
 from dashboard.pages.details import details
 from dashboard.pages.heading import heading, repeat
 from dashboard.pages.key_figures import key_figures
+from dashboard.pages.variation import disruptions, spread
 from twin.phrases import quality, verdict
 from twin.results import Run
 
@@ -19,16 +20,17 @@ def overview(run: Run) -> html.Main:
     plan = run.plan
     facts = [run.case.model, f"method {plan.method}" if plan.method else "given plan", quality(plan)]
     top = heading(run, facts, verdict(run), run.warnings)
-    return html.Main([top, key_figures(run), pictures, details(run), repeat("run", run.command)])
+    below = [spread(run), disruptions(run), details(run), repeat("run", run.command)]
+    return html.Main([top, key_figures(run), pictures, *below])
 
 
 def _network(run: Run, wide: bool) -> html.Section:
-    note = "Wider lines carry more simulated freight; larger dots have more demand. Click the key to hide a mode."
+    note = "Wider lines carry more simulated freight; larger dots have more demand."
     if not has_coordinates(run.case):
         note += " The case has no coordinates, so places are laid out from their distances."
-    return card(
-        "The network", note, graph(network_map(run, WIDE_CANVAS if wide else CANVAS), zoomable=True), name="network"
-    )
+    links = onward(run.id, {"network": "Explore", "live": "Play a day"})
+    drawn = graph(network_map(run, WIDE_CANVAS if wide else CANVAS), zoomable=True)
+    return card("The network", note, links, drawn, name="network")
 
 
 def _causes(run: Run) -> html.Section:
@@ -39,6 +41,7 @@ def _causes(run: Run) -> html.Section:
     return card(
         "Why the simulation differs from the plan",
         "Each step adds one thing that the plan leaves out, on the same simulated days.",
+        onward(run.id, {"what-if": "Try a change"}),
         html.Div(falls, className="falls"),
         name="causes",
     )

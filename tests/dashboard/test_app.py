@@ -1,14 +1,18 @@
+import re
 import shutil
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
+import twin
 from dashboard import routing
-from dashboard.app import create_app
 from dashboard.pages.overview import overview
 from dashboard.shelf import Shelf
-from dashboard.views import Services
+from dashboard.views import Services, Visit
+from models.errors import InputError
 from sim.outcome import Outcome
+from twin.files.plans import read_plan
 from twin.phrases import figure, percent, verdict
 from twin.store import Store
 
@@ -69,11 +73,28 @@ def test_a_damaged_run_says_what_is_wrong(run, tmp_path):
     assert "damaged" in words(page(Store(tmp_path), "/"))
 
 
-@pytest.mark.parametrize(
-    ("host", "status"),
-    [("127.0.0.1:8050", 200), ("localhost", 200), ("example.com", 403), ("localhost.example.com:8050", 403)],
-)
-def test_only_local_host_names_are_answered(tmp_path, host, status):
-    client = create_app(Services(Shelf(Store(tmp_path)), pool=None)).server.test_client()
-    for path in ("/", "/_dash-layout"):
-        assert client.get(path, headers={"Host": host}).status_code == status
+def test_disruptions_are_shown_with_their_time_to_recover(run):
+    rows = {"disruption": ["Storm", "Storm", "Strike"], "affected": [10, 30, 5], "recovery_hours": [1, 4, float("nan")]}
+    struck = pd.DataFrame(rows | {"late": 0.0, "undelivered": 0.0})
+    text = words(overview(replace(run, outcome=Outcome(replace(run.outcome.tables, disruptions=struck)))))
+    assert re.search(r"Storm 2 20\S* \S+ \S+ 2.5 h Strike 1 5\S* \S+ \S+ Some freight never arrived", text)
+    assert "Time to recover" not in words(overview(run))
+
+
+def test_the_shelf_keeps_a_run_until_its_files_change(run, tmp_path):
+    folder, shelf = shutil.copytree(run.folder, tmp_path / run.id), Shelf(Store(tmp_path))
+    assert shelf.open(run.id) is shelf.open(run.id)
+    (folder / "plan.json").write_text("{}")
+    with pytest.raises(InputError, match="damaged"):
+        shelf.open(run.id)
+
+
+def test_the_address_picks_a_plan_and_its_file(run, tmp_path):
+    compared = twin.compare(run.case, run.plan, against=["direct"], replications=1, days=1, workers=1, runs=tmp_path)
+    for result, asked, plan in [
+        (compared, "direct", compared.plans["direct"].plan),
+        (compared, "../nope", run.plan),
+        (run, "direct", run.plan),
+    ]:
+        visit = Visit(None, result, {"plan": asked})
+        assert visit.simulation.plan.services == read_plan(visit.plan_file).services == plan.services

@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from dashboard.figures.costs import cost_components
+from dashboard.figures.days import spread_of_days
 from dashboard.figures.flows import links
 from dashboard.figures.geography import lay_out, positions
 from dashboard.figures.labels import label_size, place_labels
@@ -115,3 +116,17 @@ def test_each_mode_has_a_colour_of_its_own():
     colours = mode_colours(["barge", "truck", "road", "cart", "drone"])
     assert len(set(colours.values())) == 5
     assert (colours["truck"], colours["cart"]) == (MODE_COLOURS["truck"], MODE_COLOURS["cart"])
+
+
+@pytest.mark.parametrize("measure", ["cost", "vmt", "on_time"])
+@pytest.mark.parametrize("alike", [None, 0.0, 1.0])
+def test_the_spread_holds_every_day_and_marks_the_plan(run, measure, alike):
+    days = run.outcome.tables.days if alike is None else run.outcome.tables.days.assign(**{measure: alike})
+    figure = spread_of_days(with_tables(run, days=days), measure)
+    (bars,), (low, high) = figure.data, figure.layout.xaxis.range
+    assert sum(bars.y) == len(days)
+    assert np.average(bars.x, weights=bars.y) == pytest.approx(days[measure].mean(), abs=bars.width[0])
+    assert [line.x0 for line in figure.layout.shapes[1:]] == (
+        [] if measure == "on_time" else [getattr(run.plan, measure)]
+    )
+    assert all(low < line.x0 < high for line in figure.layout.shapes)

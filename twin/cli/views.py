@@ -1,14 +1,17 @@
 """The commands that show stored runs."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 import twin
 from twin.cli import options as opt
 from twin.cli.output import Output, reporting
 from twin.cli.studies import load, show
+
+if TYPE_CHECKING:
+    from dashboard.access import Access
 
 RunId = Annotated[str | None, Argument(metavar="[RUN]", help="A run's id, as `twin runs` lists it.")]
 
@@ -55,23 +58,51 @@ def runs(run: RunId = None, runs: opt.Runs = None, as_json: opt.Json = False) ->
 
 
 def dashboard(
-    run: RunId = None, port: opt.Port = None, no_browser: opt.NoBrowser = False, runs: opt.Runs = None
+    run: RunId = None,
+    port: opt.Port = None,
+    no_browser: opt.NoBrowser = False,
+    runs: opt.Runs = None,
+    host: Annotated[str, Option(help="The address to listen on. Any other needs a token.")] = "127.0.0.1",
+    token: Annotated[
+        str | None, Option(envvar="TWIN_TOKEN", help="What a browser must show: 16 characters or more.")
+    ] = None,
 ) -> None:
-    """Serve the stored runs to a browser on this machine."""
+    """Serve the stored runs to a browser."""
     with reporting(as_json=False) as output:
-        if run is not None:
-            twin.load_run(run, runs)
-        _serve(output, runs, port, run, no_browser)
+        from dashboard.access import Access
+
+        _serve(output, runs, port, run, no_browser, Access(host, token))
 
 
-def _serve(output: Output, runs: Path | None, port: int | None, run: str | None, no_browser: bool) -> None:
+def report(
+    run: Annotated[str, Argument(metavar="RUN", help="A run, comparison or study, as `twin runs` lists it.")],
+    out: Annotated[Path | None, Option(metavar="F.html", help="Default: RUN.html, here.")] = None,
+    runs: opt.Runs = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Write a stored run as one HTML file that opens offline and prints well."""
+    with reporting(as_json) as output:
+        from dashboard.app import open_services
+        from dashboard.report import write_report
+        from twin.plain import text
+        from twin.store import Store
+
+        with open_services(Store(runs), warm=False) as services:
+            out = write_report(services, run, out)
+        output.result({"run": run, "out": str(out)}, [text(f"Wrote {out}.")])
+
+
+def _serve(
+    output: Output,
+    runs: Path | None,
+    port: int | None,
+    run: str | None,
+    no_browser: bool,
+    access: "Access | None" = None,
+) -> None:
     from dashboard.server import serve
     from twin.store import Store
 
     serve(
-        Store(runs),
-        port,
-        run,
-        not no_browser,
-        lambda url: output.note(f"Dashboard at {url} (Ctrl-C stops it)"),
+        Store(runs), port, run, not no_browser, lambda url: output.note(f"Dashboard at {url} (Ctrl-C stops it)"), access
     )
