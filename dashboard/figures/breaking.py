@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboard.figures.curves import add_band, tint, up_to_all
+from dashboard.figures.curves import add_band, framed, tint, up_to_all
 from dashboard.text import escape
-from dashboard.theme import INK, MUTED, PLANNED, SIMULATED, WORSE, blank_figure
+from dashboard.theme import INK, SIMULATED, WORSE
 from twin.phrases import percent
 from twin.studies.stressing.bisection import meets
 from twin.studies.stressing.result import Stress
@@ -20,22 +20,14 @@ def breaking_curve(result: Stress, point: Any) -> go.Figure:
     """`point` is a row of `Stress.breaking_points`."""
     probes = result.probes[result.probes["threat"] == point.threat]
     levels, shares = probes["level"].tolist(), probes["on_time"].tolist()
-    figure = blank_figure(170, margin={"t": 6, "r": 16})
-    figure.update_xaxes(
-        title_text=LEVELS[point.kind], title_standoff=4, showgrid=False, showline=True, linecolor=PLANNED
-    )
+    figure = framed(170, LEVELS[point.kind], "On time").update_layout(showlegend=False)
     figure.update_xaxes(tickformat=".0%" if point.unit == "share" else "~g", nticks=6)
-    figure.update_yaxes(title={"text": "On time", "font_color": MUTED, "standoff": 6}, tickfont_color=MUTED)
-    figure.update_yaxes(showgrid=True)
     up_to_all(figure, pd.Series([*probes["on_time_low"], *probes["on_time_high"], result.target]))
     add_band(figure, levels, probes["on_time_low"].tolist(), probes["on_time_high"].tolist(), SIMULATED)
     figure.add_hline(result.target, line={"color": INK, "width": 1, "dash": "dash"})
-    figure.add_annotation(
-        text="Target", xref="paper", x=0, xanchor="left", y=result.target, yanchor="bottom", showarrow=False
-    )
     if point.status == "breaks":
         end = max(levels) if math.isnan(point.high) else point.high
-        figure.add_vrect(point.low, end, fillcolor=tint(WORSE, 0.1), line_width=0, layer="below")
+        figure.add_vrect(point.low, end, fillcolor=tint(WORSE, 0.07), line_width=0, layer="below")
         figure.add_vline(point.breaks_at, line={"color": WORSE, "width": 1.5}, layer="below")
     kept = [meets(share, result.target) for share in shares]
     figure.add_scatter(

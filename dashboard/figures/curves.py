@@ -23,6 +23,7 @@ from dashboard.theme import (
     RED,
     SIMULATED,
     SKY,
+    SMALL,
     WORSE,
     blank_figure,
 )
@@ -112,16 +113,18 @@ def lines_of(
     return lines
 
 
+def framed(height: int, across: str, up: str) -> go.Figure:
+    """Empty, with both axes named and the legend above."""
+    font = {"size": SMALL, "color": MUTED}
+    figure = blank_figure(height, showlegend=True, legend=LEGEND, margin={"t": 8, "r": 16})
+    figure.update_xaxes(title_text=escape(across), title_standoff=6, showgrid=False, showline=True, linecolor=PLANNED)
+    return figure.update_yaxes(title={"text": escape(up), "font": font, "standoff": 18}, showgrid=True, tickfont=font)
+
+
 def curve_plot(
     lines: Sequence[Line], axis: Axis, unit: str, show: Callable[[float], str], height: int, share: bool = False
 ) -> go.Figure:
-    figure = blank_figure(height, showlegend=True, legend=LEGEND, margin={"t": 8, "r": 12})
-    figure.update_xaxes(
-        title_text=escape(shorten(axis.title, 70)), title_standoff=6, showgrid=False, showline=True, linecolor=PLANNED
-    )
-    figure.update_yaxes(
-        title={"text": escape(unit), "font_color": MUTED, "standoff": 8}, showgrid=True, tickfont_color=MUTED
-    )
+    figure = framed(height, shorten(axis.title, 70), unit)
     low, high = min(axis.ticks), max(axis.ticks)
     room = (0.04 * (high - low) or 0.5) if axis.numeric else 0.5
     figure.update_xaxes(range=[low - room, high + room])
@@ -130,6 +133,10 @@ def curve_plot(
         figure.update_xaxes(tickvals=list(axis.ticks), ticktext=words)
     if share:
         figure.update_yaxes(tickformat=".4~%")
+    for line in lines if axis.numeric else ():  # first, so that no band dims another's line
+        bounded = line.rows["low"].notna()
+        for _, rows in line.rows[bounded].groupby((~bounded).cumsum()):
+            add_band(figure, [axis.x[n] for n in rows.index], list(rows["low"]), list(rows["high"]), line.colour)
     for position, line in enumerate(lines):
         aside = 0.0 if axis.numeric else 0.5 * (position - (len(lines) - 1) / 2) / len(lines)
         _draw(figure, line, [axis.x[n] + aside for n in line.rows.index], axis.numeric, show, alone=len(lines) == 1)
@@ -169,6 +176,7 @@ def mark_break_even(figure: go.Figure, crossings: pd.DataFrame) -> go.Figure:
                 yanchor="top",
                 yshift=-18 * position,
                 showarrow=False,
+                xshift=4 if row.value < (left + right) / 2 else -4,
                 font_color=colour,
                 bgcolor="rgba(255,255,255,0.8)",
             )
@@ -176,18 +184,18 @@ def mark_break_even(figure: go.Figure, crossings: pd.DataFrame) -> go.Figure:
 
 
 def mark_infeasible(figure: go.Figure, axis: Axis, points: Iterable[int]) -> go.Figure:
-    """A cross on the axis, where there is no figure to draw."""
+    """A cross near the axis, where there is no figure to draw."""
     if numbers := list(points):
         figure.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True})
         figure.add_scatter(
             x=[axis.x[n] for n in numbers],
-            y=[0] * len(numbers),
+            y=[0.06] * len(numbers),
             yaxis="y2",
-            name="No feasible plan",
+            name="No plan found",
             mode="markers",
             cliponaxis=False,
             marker={"symbol": "x", "size": 11, "color": WORSE},
-            hovertext=[escape(f"No feasible plan {axis.held[n]}") for n in numbers],
+            hovertext=[escape(f"No plan found {axis.held[n]}") for n in numbers],
             hoverinfo="text",
         )
     return figure
@@ -212,13 +220,11 @@ def _draw(
     figure: go.Figure, line: Line, x: list[float], joined: bool, show: Callable[[float], str], alone: bool
 ) -> None:
     rows = line.rows.assign(x=x)
-    simulated, bounded = rows["mean"].notna().any(), rows["low"].notna()
+    simulated = rows["mean"].notna().any()
     shared: dict[str, Any] = {"x": x, "mode": "lines+markers" if joined else "markers", "hoverinfo": "text"}
+    shared["cliponaxis"] = False
     shared["hovertext"] = [_hover(line.name, row, show) for row in rows.itertuples()]
-    name = escape(shorten(line.name, 40))
-    if joined:
-        for _, stretch in rows[bounded].groupby((~bounded).cumsum()):
-            add_band(figure, *(stretch[column].tolist() for column in ("x", "low", "high")), line.colour)
+    name = "" if alone else escape(shorten(line.name, 40))
     if rows["planned"].notna().any():
         colour = PLANNED if alone else line.colour
         figure.add_scatter(

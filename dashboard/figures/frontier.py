@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboard.figures.curves import LEGEND, share_ticks
+from dashboard.figures.curves import framed, share_ticks
 from dashboard.text import escape, number
-from dashboard.theme import BETTER, INK, MUTED, PLANNED, SIMULATED, blank_figure
+from dashboard.theme import BETTER, INK, MUTED, PLANNED, SIMULATED
 from twin.phrases import percent
 from twin.studies.hardening.result import Hardening
 
@@ -18,9 +18,7 @@ ROLES = {"nominal": (INK, "square", 34), "hardened": (BETTER, "star", -28)}
 
 def frontier_plot(result: Hardening, cost_title: str) -> go.Figure:
     plans = result.candidates
-    figure = blank_figure(400, showlegend=True, legend=LEGEND, margin={"t": 8, "r": 16})
-    figure.update_xaxes(title_text=escape(cost_title), title_standoff=6, showline=True, linecolor=PLANNED)
-    figure.update_yaxes(title={"text": "On time", "font_color": MUTED, "standoff": 8}, tickfont_color=MUTED)
+    figure = framed(400, cost_title, "On time").update_xaxes(showgrid=True)
     least = min(plans["on_time"].min(), result.target)
     room = 0.12 * (max(plans["on_time"].max(), result.target) - least) or 0.01
     top = max(plans["on_time"].max(), result.target) + room

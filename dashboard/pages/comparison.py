@@ -13,7 +13,7 @@ from dashboard.figures.flows import links
 from dashboard.figures.network import network_map
 from dashboard.pages.cards import card, graph, table
 from dashboard.pages.heading import heading, repeat
-from dashboard.text import MINUS, counted, number, signed
+from dashboard.text import MINUS, counted, number, shorten, signed
 from twin.differences import Differences
 from twin.phrases import matchup, percent, period_name, points, quality
 from twin.results import Comparison, Simulation
@@ -65,7 +65,7 @@ def _differences(result: Comparison) -> html.Section:
         f"Grey where it takes in zero: the {period}s simulated cannot tell the plans apart."
     )
     live = [
-        dcc.Link(f"Watch it beside {name}", href=view_path(result.id, "live", beside=name))
+        dcc.Link(f"Watch beside {shorten(name, 20)}", href=view_path(result.id, "live", beside=name))
         for name in result.differences
     ]
     plots = paired_plots(list(result.plans.values()), result.differences)

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import twin
-from dashboard.app import page
 from dashboard.figures.costs import cost_by_plan
 from dashboard.figures.differences import difference_plot
 from dashboard.figures.network import CANVAS, network_map
@@ -10,7 +9,7 @@ from dashboard.figures.viewport import Viewport
 from dashboard.pages.overview import overview
 from dashboard.text import signed
 from dashboard.theme import BETTER, PLANNED
-from tests.dashboard.test_app import words
+from tests.dashboard.test_app import page, words
 from twin.store import Store
 
 
@@ -24,6 +23,12 @@ def test_a_comparison_has_its_own_page_and_a_place_in_the_picker(compared):
     text = words(page(Store(compared.folder.parent), f"/runs/{compared.id}"))
     for expected in (compared.verdict, compared.command, "Comparison: metro-taxi against direct, metro-taxi-2"):
         assert expected in text
+
+
+def test_each_rival_can_be_watched_beside_the_main_plan(compared):
+    shown = str(page(Store(compared.folder.parent), f"/runs/{compared.id}"))
+    for rival in ("direct", "metro-taxi-2"):
+        assert f"href='/runs/{compared.id}/live?beside={rival}'" in shown
 
 
 def test_a_difference_is_coloured_only_if_it_is_sure(compared):

@@ -9,7 +9,7 @@ from dash.exceptions import PreventUpdate
 from dashboard.addresses import view_path
 from dashboard.pages.studies.downloads import serve_plans
 from dashboard.pages.studies.forms import FIELDS, part_id, preview
-from dashboard.pages.studies.keys import keys_of, suggested
+from dashboard.pages.studies.keys import about, keys_of, suggested
 from dashboard.pages.studies.orders import TITLES, Filled, Order, carry_out, order_of, ready_order, vet
 from dashboard.views import Services, Visit
 from models.errors import InputError
@@ -78,8 +78,8 @@ def _form(app: Dash, services: Services, kind: str) -> None:
             return no_update, _listed(error)
 
 
-def _suggestions(app: Dash, services: Services, field: str, values: str, about: list[Output]) -> None:
-    outputs = [Output(part_id("sweep", values), "value"), *about]
+def _suggestions(app: Dash, services: Services, field: str, values: str, note: list[Output]) -> None:
+    outputs = [Output(part_id("sweep", values), "value"), *note]
 
     @app.callback(outputs, Input(part_id("sweep", field), "value"), SUBJECT, prevent_initial_call=True)
     def suggest(name: str | None, subject: dict[str, str]) -> list[str]:
@@ -88,7 +88,7 @@ def _suggestions(app: Dash, services: Services, field: str, values: str, about: 
         except InputError:
             raise PreventUpdate from None
         key = keys_of(case).get(str(name))
-        return ([suggested(case, key), key.about] if key else ["", ""])[: len(outputs)]
+        return ([suggested(case, key), about(key)] if key else ["", ""])[: len(outputs)]
 
 
 def _visit(services: Services, subject: dict[str, str]) -> Visit:

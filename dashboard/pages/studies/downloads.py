@@ -15,7 +15,7 @@ def plan_link(result: Study, name: str, words: str) -> html.A:
         words,
         href=f"/plans/{quote(result.id, safe='')}/{name}.json",
         download=f"{name}.json",
-        className="study-download",
+        className="controls",
     )
 
 

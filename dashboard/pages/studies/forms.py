@@ -8,7 +8,7 @@ from typing import Any
 from dash import dcc, html
 
 from dashboard.pages.cards import card
-from dashboard.pages.studies.keys import keys_of, suggested
+from dashboard.pages.studies.keys import about, keys_of, suggested
 from dashboard.pages.studies.orders import Filled, baselines_of, order_of
 from dashboard.views import Visit
 from models.case import Case
@@ -23,8 +23,8 @@ FIELDS = {
     "stress": ("target", "hubs", "replications"),
     "harden": ("target", "seconds", "cost"),
 }
-FIRST_KEY = "demand_factor"
-"""Every model has it."""
+FIRST_KEYS = ("hubs", "demand_factor")
+"""A sweep starts on the first of these that the case gives a value. Every case has the last."""
 HARDEN_SECONDS = 60
 
 
@@ -58,11 +58,18 @@ def _defaults(visit: Visit, case: Case[Any]) -> dict[str, dict[str, str]]:
     # A plan that misses its target unstressed has no breaking points to find.
     reachable = min(round(100 * ON_TIME), 5 * math.floor(20 * run.outcome.on_time.low - 0.5)) if run else 0
     keys = keys_of(case)
-    key = visit.query.get("sweep.key", FIRST_KEY)
+    key = visit.query.get("sweep.key", next(name for name in FIRST_KEYS if name in keys and keys[name].stored))
     values = suggested(case, keys[key]) if key in keys and "sweep.values" not in visit.query else ""
     return {
         "compare": effort | {"against": ",".join(baselines_of(case))},
-        "sweep": effort | {"key": key, "values": values, "plan": "afresh", "seconds": "10"},
+        "sweep": effort
+        | {
+            "key": key,
+            "values": values,
+            "plan": "afresh",
+            "against": ",".join(baselines_of(case)[:1]),
+            "seconds": "10",
+        },
         "stress": effort | {"target": str(reachable if reachable > 0 else round(100 * ON_TIME))},
         "harden": {"seconds": str(HARDEN_SECONDS), "cost": "mean"},
     }
@@ -127,7 +134,7 @@ def _compare(form: _Form, case: Case[Any]) -> html.Section:
 
 def _sweep(form: _Form, case: Case[Any]) -> html.Section:
     keys = keys_of(case)
-    about = keys[form.filled["key"]].about if form.filled["key"] in keys else ""
+    meaning = about(keys[form.filled["key"]]) if form.filled["key"] in keys else ""
     plans = {"afresh": "Re-plan"} | ({"hold": "Hold"} if form.visit.simulations else {})
     return form.card(
         "Sweep",
@@ -135,7 +142,7 @@ def _sweep(form: _Form, case: Case[Any]) -> html.Section:
         form.key("key", "Vary", list(keys)),
         form.text("values", "Values", "1, 2, 4 or first:last:step"),
         form.either("plan", "At each point", plans),
-        html.P(about, id=part_id("sweep", "about"), className="note whole"),
+        html.P(meaning, id=part_id("sweep", "about"), className="note whole"),
         form.key("key2", "And vary", list(keys), optional=True),
         form.text("values2", "Its values"),
         form.text("seconds", "Time limit for each plan, s", "None"),

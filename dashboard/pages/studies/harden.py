@@ -27,7 +27,7 @@ def harden_page(result: Hardening) -> html.Main:
             heading(result.hardened, facts, result.verdict, result.warnings),
             _obstacles(result) if len(result.obstacles) else None,
             html.Div([_frontier(result), html.Div(beside, className="study-stack")], className="study-pair"),
-            _figures(result) if result.improved else None,
+            html.Div([_on_frontier(result), _figures(result) if result.improved else None], className="study-pair"),
             repeat("hardening", result.command),
         ]
     )
@@ -45,14 +45,27 @@ def _frontier(result: Hardening) -> html.Section:
     return card("Cost against reliability", note, graph(figure), name="harden-frontier")
 
 
+def _on_frontier(result: Hardening) -> html.Section:
+    plans = result.candidates[result.candidates["frontier"] | (result.candidates["role"] != "")]
+    money = total(result.nominal.outcome)
+    rows = [
+        (
+            html.Strong(capital(row.role)) if row.role else capital(row.plan),
+            number(row.cost, money),
+            percent(row.on_time),
+        )
+        for row in plans.itertuples()
+    ]
+    note = "No other plan tried is both cheaper and more punctual. The nominal one is listed for comparison."
+    return card("On the frontier", note, table(["Plan", _objective(result), "On time"], rows), name="harden-plans")
+
+
 def _changes(result: Hardening) -> html.Section:
     if not result.improved:
         links = html.P(plan_link(result, "nominal", "Download the nominal plan"), className="onward")
         return card("Nothing changed", "No other plan proved better.", links, name="harden-changes")
-    live = dcc.Link(
-        "Watch it beside the nominal plan", href=view_path(result.id, "live", plan="hardened", beside="nominal")
-    )
-    links = html.P([plan_link(result, "hardened", "Download the hardened plan"), live], className="onward")
+    live = dcc.Link("Watch both", href=view_path(result.id, "live", plan="hardened", beside="nominal"))
+    links = html.P([plan_link(result, "hardened", "Download the plan"), live], className="onward")
     changes = html.Ul([html.Li(change) for change in result.changes["change"]], className="study-changes")
     return card("What changed", "", changes, links, name="harden-changes")
 

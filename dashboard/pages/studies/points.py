@@ -28,17 +28,18 @@ def break_even_table(result: Sweep) -> html.Section | None:
 def points_table(result: Sweep) -> html.Section:
     margins = result.margins[result.margins["measure"] == "total"].set_index("point")
     best = margins["mean"].idxmin()
-    money, miles = (result.points[best - 1]["simulated"][measure]["mean"] for measure in ("cost", "vmt"))
-    headings = ["Hubs", "Planned cost", "Simulated cost", "Penalties", "Both, minus the least"]
-    headings += ["Planned miles", "Simulated miles", "On time", "Plan"]
+    money, miles = result.curves.groupby("measure")["mean"].max()[["cost", "vmt"]]
+    counted = "hubs" not in result.keys
+    headings = [*["Hubs"] * counted, "Planned cost", "Simulated cost", "Penalties", "Both, minus the least"]
+    headings += ["Planned miles", "Simulated miles", "On time", ""]
 
     def cells(position: int, point: dict[str, Any]) -> list[Any]:
         if point["infeasible"]:
-            return [*[MISSING] * (len(headings) - 1), "none feasible"]
+            return [*[MISSING] * (len(headings) - 1), "No plan found"]
         planned, simulated, gap = point["planned"], point["simulated"], margins.loc[position]
         cost, behind = simulated["cost"], f"{signed(gap['mean'], money)} ± {number(gap['high'] - gap['mean'], money)}"
         return [
-            len(point["plan"]["hubs"]),
+            *[len(point["plan"]["hubs"])] * counted,
             number(planned["cost"], money),
             f"{number(cost['mean'], money)} ± {number(cost['high'] - cost['mean'], money)}",
             number(simulated["penalty"]["mean"], money),
@@ -46,7 +47,7 @@ def points_table(result: Sweep) -> html.Section:
             number(planned["vmt"], miles),
             number(simulated["vmt"]["mean"], miles),
             percent(simulated["on_time"]["mean"]),
-            plan_link(result, plan_name(position), "Download"),
+            plan_link(result, plan_name(position), "Download plan"),
         ]
 
     rows = [[*map(shown, point["values"].values()), *cells(n, point)] for n, point in enumerate(result.points, 1)]

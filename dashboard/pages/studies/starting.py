@@ -30,7 +30,7 @@ def layout(visit: Visit) -> html.Main:
         ]
         subject: Any = html.Div(
             [html.Span("Plan", className="note"), html.Div(links, className="segmented")],
-            className="toolbar study-choices",
+            className="study-choice",
         )
     else:
         subject = html.P("Studies of this run's plan" if plan else "Each study plans the case afresh", className="note")

@@ -41,7 +41,7 @@ def _ranking(result: Stress) -> html.Section:
     harm = threats[["harm", "harm_low", "harm_high"]]
     punctuality = -threats[["on_time_loss", "on_time_loss_high", "on_time_loss_low"]]
     columns = {
-        "Threat": [f"{row.rank}. {capital(row.label)}" for row in threats.itertuples()],
+        "Threat": [capital(label) for label in threats["label"]],
         f"Cost with penalties, {units.currency}": _bars(harm, partial(signed, like=total(calm)), harmful=1),
         "On time, percentage points": _bars(punctuality, signed_points, harmful=-1),
         f"Cost per {units.quantity}": [
@@ -89,7 +89,10 @@ def _breaking_points(result: Stress) -> html.Section:
         for row in drawn.itertuples()
     ]
     others = [(_name(result, row), capital(row.finding)) for row in rest.itertuples()]
-    note = "Each dot is a simulation. The plan breaks at the upright line; chance could move that within the shade."
+    note = (
+        "Each mark is a simulation, and the dashed line is the target. "
+        "The plan breaks at the upright line, which chance could move as far as its shade reaches."
+    )
     return card(
         f"Breaking points, for {target_words(result.target)}",
         note,

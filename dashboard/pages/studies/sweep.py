@@ -24,7 +24,7 @@ from dashboard.pages.heading import repeat
 from dashboard.pages.studies.measures import Measure, measures
 from dashboard.pages.studies.points import break_even_table, points_table
 from dashboard.text import counted, signed
-from dashboard.theme import mode_colours
+from dashboard.theme import SIMULATED, mode_colours
 from twin.phrases import period_name
 from twin.studies.sweeping.measures import EXTRAS
 from twin.studies.sweeping.ready import PAPERS, STUDIES
@@ -32,7 +32,7 @@ from twin.studies.sweeping.result import Sweep
 
 LARGE, SMALL = 380, 230
 MOST_PANELS = 12
-KEY = "Solid: simulated, with its 95% interval. Dotted: planned."
+KEY = "Simulated, with the 95% interval. Diamonds are as planned."
 
 
 def sweep_page(result: Sweep, query: Mapping[str, str]) -> html.Main:
@@ -85,8 +85,8 @@ def _choices(result: Sweep, known: Mapping[str, Measure], chosen: Measure, axis:
     parts = [html.Div([its for name, its in links.items() if name not in EXTRAS], className="segmented"), more]
     if len(keys := Axis.choices(result)) > 1:
         along = html.Div([link(key, key == axis.key, along=key) for key in keys], className="segmented")
-        parts += [html.Span("Along", className="note study-along"), along]
-    return html.Div(parts, className="toolbar study-choices")
+        parts.append(html.Div([html.Span("Along", className="note"), along], className="study-choice"))
+    return html.Div(parts, className="toolbar")
 
 
 def _plans(result: Sweep) -> list[str]:
@@ -112,11 +112,14 @@ def _panels(result: Sweep, measure: Measure, axis: Axis, height: int) -> list[ht
     for number, (held, points) in enumerate(list(axis.lines.items())[:MOST_PANELS]):
         row = replace(axis, x={n: axis.x[n] for n in points}, held=dict.fromkeys(points, held))
         if lines := lines_of(rows, "part", parts, row, colours):
-            of = f"Of {result.main_name}{f' at {held}' if held else ''}"
+            of = f"Of {result.main_name}{f' at {held}' if held else ''}" + f", {lines[0].name or parts[0]} alone" * (
+                len(lines) == 1
+            )
+            key = KEY if rows["low"].notna().any() else "Diamonds are as planned."
             some = f" The first {MOST_PANELS} of {len(axis.lines)} are drawn." * (len(axis.lines) > MOST_PANELS)
             figure = _marked(plot(lines, row), result, measure, row)
             panels.append(
-                card(measure.title, f"{of}. {KEY}{some}", graph(figure), name=f"sweep-{measure.name}-{number}")
+                card(measure.title, f"{of}. {key}{some}", graph(figure), name=f"sweep-{measure.name}-{number}")
             )
     return panels
 
@@ -131,6 +134,8 @@ def _paired(result: Sweep, measure: Measure, axis: Axis) -> list[html.Section]:
     if (rows := rows[rows["measure"] == measure.name]).empty:
         return []
     lines, period = lines_of(rows, "against", names, axis), period_name(result.case)
+    if len(lines) == 1:
+        lines = [replace(lines[0], colour=SIMULATED, symbol="circle")]
     scale = result.curves.loc[result.curves["measure"] == measure.name, "mean"].max()
     unit, show = (
         ("difference in share", signed_points) if measure.share else (measure.unit, partial(signed, like=scale))
