@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 
 import plotly.graph_objects as go
 
-from dashboard.theme import BETTER, INK, MUTED, RULE, SIMULATED, WORSE, blank_figure
+from dashboard.text import escape
+from dashboard.theme import BETTER, INK, MUTED, RULE, SIMULATED, SMALL, WORSE, blank_figure
 from twin.differences import Difference
 
-HEIGHT = 210
+HEIGHT = 220
 COLOURS = {1: BETTER, 0: SIMULATED, -1: WORSE}
 
 
@@ -17,12 +18,13 @@ def narrowing(
     """`steps` are by count of replications, of `total` to come. `good` is the sign of a change for the better."""
     figure = blank_figure(
         HEIGHT,
-        margin={"t": 8, "r": 4},
+        margin={"t": 26, "r": 4, "l": 44, "b": 38},
         xaxis={"range": [0.5, total + 0.5], "showgrid": False, "title_text": "Replications"},
         yaxis={"showgrid": True, "gridcolor": RULE, "nticks": 6, "tickfont_color": MUTED, "ticklabelstandoff": 4},
     )
     figure.update_xaxes(tickformat="d", dtick=1 if total <= 10 else None)
-    figure.update_yaxes(title={"text": f"Change, {unit}", "font": {"size": figure.layout.font.size, "color": MUTED}})
+    figure.update_layout(title={"text": f"Change, {escape(unit)}", "x": 0, "y": 0.97, "yanchor": "top"})
+    figure.update_layout(title_font={"size": SMALL, "color": MUTED})
     figure.add_shape(type="line", xref="paper", x0=0, x1=1, y0=0, y1=0, line={"color": INK, "width": 1})
     low, high = _reach(steps)
     if show(low).lstrip("+") == show(high).lstrip("+"):

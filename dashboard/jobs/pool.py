@@ -40,9 +40,11 @@ class Pool:
         count = max(2, workers or min(max(loky.cpu_count(), FEWEST_WORKERS), MOST_WORKERS))
         self._jobs: dict[str, Job] = {}
         self._changed = threading.Condition()
-        self._idle: set[int] = set()
+        self._idle = dict.fromkeys(range(count), False)
+        """The places that have no job, and whether each has a process."""
         self._warm = warm
-        self._to_warm = list(range(count)) if warm else []
+        self._to_warm = set(range(count) if warm else ())
+        self._warmups: dict[int, Job] = {}
         self._closed = False
         self._threads = [threading.Thread(target=self._employ, args=(n,), daemon=True) for n in range(count)]
         for thread in self._threads:
@@ -84,7 +86,7 @@ class Pool:
         """Cancel everything, and wait until the workers have gone."""
         with self._changed:
             self._closed = True
-            for job in self._jobs.values():
+            for job in (*self._jobs.values(), *self._warmups.values()):
                 job.update(state="cancelled")
             self._changed.notify_all()
         for thread in self._threads:
@@ -92,8 +94,8 @@ class Pool:
         atexit.unregister(self.close)
 
     def _employ(self, number: int) -> None:
-        """Keeps one place in the pool filled. Without a process, it takes a job as soon as it would with one."""
-        while job := self._next(number):
+        """Keeps one place in the pool filled."""
+        while job := self._next(number, None):
             try:
                 with _worker() as pipe:
                     while job and self._follow(job, pipe):
@@ -104,15 +106,17 @@ class Pool:
                         job.update(state="failed", problems=(DIED,))
             with self._changed:
                 # A worker that dies of warming up is not tried again until there is work for it.
-                if self._warm and not (job and job.status.title is _WARMING) and number not in self._to_warm:
-                    self._to_warm.append(number)
+                if self._warm and job is not self._warmups.get(number, False):
+                    self._to_warm.add(number)
 
-    def _next(self, number: int, pipe: Connection | None = None) -> Job | None:
-        """Waits for this worker's next job. None if the pool has closed, or the worker has died meanwhile."""
+    def _next(self, number: int, pipe: Connection | None) -> Job | None:
+        """Waits for this place's next job. None if the pool has closed, or its process has died meanwhile."""
         with self._changed:
-            self._idle.add(number)
+            self._idle[number] = pipe is not None
+            self._changed.notify_all()
             try:
-                while not self._closed and not (pipe and _hung_up(pipe)):
+                # An idle worker has nothing to say, so its pipe stirs only when it dies.
+                while not self._closed and not (pipe and pipe.poll()):
                     self._forget()
                     if job := self._job_for(number):
                         job.update(state="running")
@@ -120,21 +124,29 @@ class Pool:
                     self._changed.wait(1.0)
                 return None
             finally:
-                self._idle.remove(number)
+                del self._idle[number]
                 self._changed.notify_all()
 
     def _job_for(self, number: int) -> Job | None:
-        waiting = self._waiting()
-        if quick := [job for job in waiting if job.quick and (number == 0 or 0 not in self._idle)]:
-            return quick[0]
-        if slow := [job for job in waiting if not job.quick and number > 0]:
-            return slow[0]
-        warming = self._jobs.get(_WARMING)
-        if number == min(self._to_warm, default=None) and not (warming and not warming.status.ended):
+        for job in sorted(self._waiting(), key=lambda job: not job.quick):
+            if self._best_place(job) == number:
+                return job
+        if number == min(self._to_warm & self._idle.keys(), default=None) and not self._warming():
             self._to_warm.remove(number)
-            self._jobs[_WARMING] = Job(Status("waiting", _WARMING), pickle.dumps((warm_up, (), {})), quick=False)
-            return self._jobs[_WARMING]
+            self._warmups[number] = Job(Status("waiting"), pickle.dumps((warm_up, (), {})), quick=False)
+            return self._warmups[number]
         return None
+
+    def _best_place(self, job: Job) -> int | None:
+        """An idle process; else the one that is warming up, which will be ready before a new one; else a new one."""
+        ready = [number for number, has_process in self._idle.items() if has_process]
+        for numbers in (ready, self._warming(), self._idle):
+            if fit := [number for number in numbers if job.quick or number > 0]:
+                return min(fit)
+        return None
+
+    def _warming(self) -> list[int]:
+        return [number for number, job in self._warmups.items() if not job.status.ended]
 
     def _follow(self, job: Job, pipe: Connection) -> bool:
         """Has the job done. Returns whether it ran to its end, so that the worker is fit for another."""
@@ -163,10 +175,6 @@ class Pool:
                 del self._jobs[job_id]
 
 
-_WARMING = f"warming up {secrets.token_hex(12)}"
-"""The id and the title of the one job that the pool gives itself."""
-
-
 @contextmanager
 def _worker() -> Iterator[Connection]:
     process, pipe = spawn(serve)
@@ -179,8 +187,3 @@ def _worker() -> Iterator[Connection]:
         if process.pid and process.is_alive():  # deep in compiled code, where no signal is handled
             os.kill(process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
             process.join()
-
-
-def _hung_up(pipe: Connection) -> bool:
-    """An idle worker has nothing to say, so its pipe stirs only when it dies."""
-    return pipe.poll()

@@ -48,11 +48,9 @@ def knobs_of(case: Case[Any]) -> list[Knob]:
         for leaf in _leaves((name,), schema["properties"][name], values[name], schema["$defs"])
         if leaf[0] not in FIXED
     ]
-    return sorted(knobs, key=lambda knob: {MAIN: 0, UNCERTAINTY: 1, OTHER: 3}.get(knob.group, 2 + 2 * _common(knob)))
-
-
-def _common(knob: Knob) -> bool:
-    return knob.key.split(".")[0] in SECTIONS[1:]
+    records = [knob.group for knob in knobs if knob.key.split(".")[0] not in SECTIONS[1:] and knob.group != OTHER]
+    order = [MAIN, UNCERTAINTY, *records, OTHER, *(knob.group for knob in knobs)]
+    return sorted(knobs, key=lambda knob: order.index(knob.group))
 
 
 def _leaves(path: Path, schema: Schema, value: Any, records: Schema) -> Iterator[tuple[Path, Schema, Any]]:
@@ -80,21 +78,22 @@ def _knob(case: Case[Any], path: Path, schema: Schema, value: Any) -> Knob:
     key = ".".join(short if short and full_path(short) == list(path) else path)
     kind, about = schema.get("type"), " ".join(schema.get("description", "").replace("`", "").split())
     long = kind in ("array", "object")
-    group, words = _place(path, schema, value, long)
+    group, words = _place(case, path, schema, value, long)
+    unit = "" if long else _unit(case, path[-1], about)
     return Knob(
         key,
-        _title(words),
+        re.sub(r" (hours|minutes)$", "", _title(words)) if unit else _title(words),
         group,
         _typed(value),
         DISRUPTIONS if path == ("disruptions",) else about,
-        "" if long else _unit(case, path[-1], about),
+        unit,
         " ".join(phrase.format(schema[name]) for name, phrase in BOUNDS.items() if name in schema),
         ("true", "false") if kind == "boolean" else tuple(schema.get("enum", ())),
         long,
     )
 
 
-def _place(path: Path, schema: Schema, value: Any, long: bool) -> tuple[str, Path]:
+def _place(case: Case[Any], path: Path, schema: Schema, value: Any, long: bool) -> tuple[str, Path]:
     """A setting's group, and the words that name it there.
 
     The main parameters are the model's own figures that the case gives, and the shares within its records.
@@ -105,8 +104,10 @@ def _place(path: Path, schema: Schema, value: Any, long: bool) -> tuple[str, Pat
     if section != "parameters":
         return _title(path[:1]), words
     own = words[0] not in Parameters.model_fields
-    if own and value is not None and not long and (len(words) == 1 or schema.get("maximum") == 1):
+    if own and value and not long and (len(words) == 1 or schema.get("maximum") == 1):
         return MAIN, words
+    if words == ("hub_cost_factor",) and case.parameters.has_hubs and not getattr(case.parameters, "hub_cost", 0):
+        return MAIN, words  # each hub has a price of its own, which only this can move
     return (_title(words[:1]), words[1:]) if own and len(words) > 1 else (OTHER, words)
 
 

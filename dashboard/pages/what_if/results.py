@@ -84,13 +84,17 @@ def verdict(stored: Simulation, question: Question, answer: Answer) -> str:
         amount = number(abs(gaps.cost.mean), before["cost"].mean)
         cost = f"{amount} {money} a {period}{share} {'more' if gaps.cost.sign > 0 else 'less'}"
     elif not _is_nil(gaps.cost, before["cost"].mean):
-        cost = "neither clearly more nor clearly less"
-    return f"{subject} costs {cost}, and delivers {percent(answer.after['on_time'].mean)} on time."
+        cost = "about the same, as far as these days tell"
+    sentence = f"{subject} costs {cost}, and delivers {percent(answer.after['on_time'].mean)} on time."
+    if gaps.penalty.sign:
+        amount = number(abs(gaps.penalty.mean))
+        sentence += f" Penalties {'rise' if gaps.penalty.sign > 0 else 'fall'} by {amount} {money}."
+    return sentence
 
 
 def basis(stored: Simulation, answer: Answer) -> str:
     days = f"{counted(answer.replications, 'replication')} of {counted(stored.days, period_name(stored.case))}"
-    return f"Differences are paired on the same {days}, with 95% intervals."
+    return f"Paired on {days}; 95% intervals."
 
 
 def new_plan(stored: Simulation, design: Design) -> html.Section:
