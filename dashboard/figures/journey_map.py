@@ -11,13 +11,13 @@ from dashboard.figures.geography import positions
 from dashboard.figures.journeys import Journey, Leg
 from dashboard.figures.labels import place_labels
 from dashboard.figures.network import _add_scale_bar
-from dashboard.figures.viewport import Viewport
+from dashboard.figures.viewport import Viewport, with_role
 from dashboard.figures.zones import LAND, outlines
 from dashboard.text import capital, escape, node_names, shorten
 from dashboard.theme import INK, MUTED, PLANNED, WORSE, blank_figure
 from models.case import Case, Floats
 
-CANVAS = np.array([690.0, 250.0])
+CANVAS = np.array([690.0, 280.0])
 CLOSEST = 5
 """How many times larger than on a map of the whole case a short path may be drawn."""
 LONGEST_LABEL = 26
@@ -31,8 +31,9 @@ def journey_map(case: Case, journey: Journey, colours: Mapping[str, str]) -> go.
     named = list(
         dict.fromkeys([journey.origin, journey.destination, *blamed, *(its.stops[-1] for its in journey.legs)])
     )
-    path = np.array([at[node] for node in (*named, *(stop for leg in journey.legs for stop in leg.stops))])
-    view = _framing(path, points)
+    stops = [journey.origin, *(stop for leg in journey.legs for stop in leg.stops[1:]), journey.destination]
+    path = np.array([at[node] for node in stops])
+    view = _framing(case, points, [case.index[node] for node in (*stops, *blamed)])
     (low, high), axis = view.corners, {"visible": False, "fixedrange": False, "automargin": False}
     figure = blank_figure(
         int(CANVAS[1]),
@@ -69,8 +70,11 @@ def journey_map(case: Case, journey: Journey, colours: Mapping[str, str]) -> go.
     return figure
 
 
-def _framing(path: Floats, points: Floats) -> Viewport:
-    whole, close = Viewport.around(points, NO_DEPOTS, CANVAS), Viewport.around(path, NO_DEPOTS, CANVAS)
+def _framing(case: Case, points: Floats, nodes: list[int]) -> Viewport:
+    """Like the network's map, this leaves out a distant depot, which would shrink the last mile to a dot."""
+    whole = Viewport.around(points, with_role(case, "depot"), CANVAS)
+    path = points[np.setdiff1d(nodes, whole.outside(points)).tolist() or nodes]
+    close = Viewport.around(path, NO_DEPOTS, CANVAS)
     needed = 1.25 * close.per_pixel if np.ptp(path, axis=0).any() else 0.0
     return replace(close, per_pixel=max(needed, whole.per_pixel / CLOSEST))
 
@@ -92,10 +96,21 @@ def _labels(
 ) -> list[dict[str, Any]]:
     roles = {journey.destination: "To ", journey.origin: "From "}
     texts = [roles.get(node, "") + shorten(names[node], LONGEST_LABEL) for node in at]
-    offsets = place_labels(view.pixels(np.array(list(at.values()))), texts, view.canvas, view.pixels(path))
+    anchors = np.array(list(at.values()))
+    for far in view.outside(anchors):
+        anchors[far], texts[far] = _entry(path, anchors[far], view), f"{texts[far]}, off the map"
+    lines = np.linspace(path[:-1], path[1:], 40).reshape(-1, 2)  # as dots, which labels keep clear of
+    offsets = place_labels(view.pixels(anchors), texts, view.canvas, view.pixels(lines))
     style = {"arrowhead": 0, "arrowwidth": 1, "arrowcolor": INK, "standoff": 5, "bgcolor": "rgba(255,255,255,0.88)"}
     return [
         style | {"x": x, "y": y, "ax": offset[0], "ay": -offset[1], "text": escape(text), "font": {"weight": 600}}
-        for (x, y), text, offset in zip(at.values(), texts, offsets, strict=True)
+        for (x, y), text, offset in zip(anchors, texts, offsets, strict=True)
         if offset is not None
     ]
+
+
+def _entry(path: Floats, far: Floats, view: Viewport) -> Floats:
+    """Where the path from a place beyond the map comes into it."""
+    seen = np.delete(path, view.outside(path), axis=0)
+    line = np.linspace(far, seen[0] if len(seen) else view.centre, 2000)
+    return np.delete(line, view.outside(line), axis=0)[:2][-1]

@@ -5,7 +5,7 @@ SHOWS = {
     "downtown": "Leased rooms and handcarts, set against trucks to every door on the same days.",
     "coast": "Ports and hill towns: a tour from each hub, and ship, truck or air between hubs.",
     "region": "Part loads between stations, sent direct or through hubs to earn weight breaks.",
-    "post": "Where a postal region should put its sorting centres, and which serves each village.",
+    "post": "Where to put sorting centres, and which of them serves each village.",
     "country": "Two crowded coasts far apart: which hubs, docks, trucks and planes to have.",
 }
 """By demo."""

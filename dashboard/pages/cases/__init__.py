@@ -2,7 +2,10 @@
 
 from dash import Dash, html
 
-from dashboard.pages.cases import checked, demos, listing, own_case
+from dashboard.pages.cases.checked import register_checked, upload_page
+from dashboard.pages.cases.demos import demo_cards, register_demos
+from dashboard.pages.cases.files import own_case, register_files
+from dashboard.pages.cases.stored import listing, register_listing
 from dashboard.views import Services, View, Visit
 from models.errors import InputError
 
@@ -10,16 +13,16 @@ from models.errors import InputError
 def layout(visit: Visit) -> html.Main:
     match visit.parts:
         case ():
-            ways_in = html.Div([demos.demo_cards(), own_case.own_case()], className="cases-ways")
-            return html.Main([html.H1("Cases and runs"), ways_in, listing.listing(visit)], className="cases")
+            ways_in = html.Div([demo_cards(), own_case()], className="cases-ways")
+            return html.Main([html.H1("Cases and runs"), ways_in, listing(visit)], className="cases")
         case ("uploads", token):
-            return checked.page(visit.services, token)
+            return upload_page(visit.services, token)
     raise InputError("There is no such page among the cases.")
 
 
 def register(app: Dash, services: Services) -> None:
-    for part in (demos, own_case, checked, listing):
-        part.register(app, services)
+    for add in (register_demos, register_files, register_checked, register_listing):
+        add(app, services)
 
 
 VIEW = View("cases", "Cases and runs", layout, of_run=False, register=register)

@@ -8,7 +8,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from dashboard.addresses import view_path
 from dashboard.pages.cards import card, table
-from dashboard.pages.cases.own_case import drop_zone
+from dashboard.pages.cases.files import drop_zone
 from dashboard.pages.cases.uploads import Upload, Uploads
 from dashboard.pages.cases.verdicts import Finding, Verdict
 from dashboard.pages.cases.work import check_upload, run_upload
@@ -21,7 +21,7 @@ POLL_MS = 200
 STOPPED = "The check was stopped. Reload the page to start it again."
 
 
-def page(services: Services, token: str) -> html.Main:
+def upload_page(services: Services, token: str) -> html.Main:
     upload = Uploads(services.shelf.store.folder).find(token)
     if verdict := Verdict.of(upload):
         content = _report(upload, verdict)
@@ -64,7 +64,7 @@ def _findings(title: str, note: str, findings: Sequence[Finding], upload: Upload
     return card(title, note, table(headings, rows, words=4), name=f"cases-{title.lower()}")
 
 
-def register(app: Dash, services: Services) -> None:
+def register_checked(app: Dash, services: Services) -> None:
     uploads = Uploads(services.shelf.store.folder)
 
     @app.callback(

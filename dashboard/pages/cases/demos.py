@@ -44,7 +44,7 @@ def _facts(name: str) -> tuple[str, str, str]:
     return capital(case.name.partition(",")[0]), case.model, thumbnail(case)
 
 
-def register(app: Dash, services: Services) -> None:
+def register_demos(app: Dash, services: Services) -> None:
     @app.server.get("/cases/demos/<name>.svg")
     def demo_picture(name: str) -> Response:
         return Response(_facts(name)[2], mimetype="image/svg+xml") if name in DEMOS else abort(404)

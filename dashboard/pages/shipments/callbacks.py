@@ -134,7 +134,7 @@ def _shown(visit: Visit, found: Found, number: str | None) -> dict[str, Any]:
         "range": str(found.page),
         "previous": found.page.is_first,
         "next": found.page.is_last,
-        "command": command(visit, found.journey and found.journey.shipment),
+        "command": command(visit, found.journey.shipment if found.journey else None),
     }
 
 

@@ -8,7 +8,7 @@ from dash import html
 from dashboard.pages.cards import table
 from dashboard.pages.shipments.search import Found
 from dashboard.pages.shipments.story import lapse
-from dashboard.text import capital, counted, node_names
+from dashboard.text import counted, node_names
 from models.case import Case
 
 
@@ -16,23 +16,24 @@ def tally(found: Found) -> str:
     total = counted(sum(found.counts.values()), "shipment")
     failed = [f"{found.counts[its]:,} {its}" for its in ("late", "undelivered") if found.counts.get(its)]
     if failed:
-        return f"The first replication has {total}: {' and '.join(failed)}. The latest come first."
+        return f"The first replication has {total}: {' and '.join(failed)}. The worst come first."
     if not found.rows.empty and not found.rows["due"].map(math.isfinite).any():
         return f"None of the first replication's {total} was late. These have no deadline; the slowest come first."
-    return f"None of the first replication's {total} was late. The closest calls come first."
+    return f"None of the first replication's {total} was late. Closest calls first."
 
 
 def rows(case: Case, found: Found) -> html.Div:
     if found.rows.empty:
         return html.Div("No shipment of the first replication matches. Clear a filter.", className="empty")
-    names, shown = node_names(case), found.journey and found.journey.shipment
+    names, shown = node_names(case), found.journey.shipment if found.journey else None
 
     def cells(row: Any) -> list[Any]:
         state: dict[str, Any] = {"aria-pressed": str(row.shipment == shown).lower()}
         route = f"{names[row.origin]} → {names[row.destination]}"
         button = html.Button(str(row.shipment), id={"type": "shipments-open", "number": row.shipment}, **state)
         outcome = html.Span(_outcome(row), className="" if row.status == "on time" else "failed")
-        return [button, html.Span(route, title=f"{route}\n{capital(row.reason)}".strip()), outcome]
+        alike = html.Span(f" +{row.alike:,} alike", className="note") if row.alike else None
+        return [[button, alike], route, outcome]
 
     return table(["Number", "From → to", "Arrival"], map(cells, found.rows.itertuples()), words=2)
 

@@ -13,7 +13,9 @@ from dashboard.pages.shipments.choices import REASON_WORDS, Choices
 from dashboard.traces import traced
 from sim.trace import Trace
 
-PAGE_ROWS = 8
+PAGE_ROWS = 10
+STORY = ["origin", "destination", "released", "due", "delivered", "reason", "place"]
+"""Shipments that agree in these share a row, or one customer's parcels would fill a page."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,7 @@ class Found:
     counts: dict[str, int]
     """By status, all the measured shipments."""
     rows: pd.DataFrame
+    """With `alike`, the number of other shipments that each stands for."""
     page: Page
     journey: Journey | None
     """None if nothing matches, or no shipment has the number asked for."""
@@ -42,6 +45,8 @@ def search(trace: Trace, choices: Choices) -> Found:
     matching = measured
     for column, value in wanted.items():
         matching = matching if value is None else matching[matching[column] == value]
+    alike = matching.groupby(STORY, observed=True, dropna=False, sort=False)["shipment"]
+    matching = matching.assign(alike=alike.transform("size") - 1)[alike.cumcount() == 0]
     page = Page.nearest(choices.page, PAGE_ROWS, len(matching))
     rows = matching.iloc[_latest_first(matching)[page.rows]]
     number = next(iter(rows["shipment"]), None) if choices.shipment is None else choices.shipment

@@ -78,11 +78,10 @@ def _legs(journey: Journey, names: Mapping[str, str], colours: Mapping[str, str]
         for leg in journey.legs
     ]
     place = names[journey.last_seen[0]]
-    if journey.is_delivered:
-        handover = lapse(journey.handover_hours) if journey.handover_hours > INSTANT else MISSING
-        rows.append(["Delivered", "", names[journey.destination], handover, "", "", moment(journey.delivered)])
-    else:
+    if not journey.is_delivered:
         rows.append(["Not delivered", place, names[journey.destination], "to the end", "never", "", ""])
+    elif journey.handover_hours > INSTANT or not rows:
+        rows.append(["Handover", "", place, lapse(journey.handover_hours), "", "", moment(journey.delivered)])
     return table(["By", "From", "To", "Waited", "Left", "Under way", "Arrived"], rows, words=3)
 
 

@@ -56,7 +56,7 @@ def drop_zone(label: str, primary: bool = True) -> html.Div:
     return html.Div(parts, className="cases-drop", **terms)
 
 
-def register(app: Dash, services: Services) -> None:
+def register_files(app: Dash, services: Services) -> None:
     @app.server.get("/cases/new/<model>.xlsx")
     def starter(model: str) -> Response:
         if model not in MODELS:

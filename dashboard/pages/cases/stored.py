@@ -34,7 +34,7 @@ def listing(visit: Visit) -> html.Section:
         visit.query.get("find", ""), id="cases-find", type="search", debounce=0.2, placeholder="Case, model or id"
     )
     filters = [
-        dcc.RadioItems(options, kind, id="cases-kind", className="segmented"),  # type: ignore[arg-type]
+        dcc.RadioItems(options, kind, id="cases-kind", className="segmented"),
         html.Label([html.Span("Find a run", className="unseen"), words]),
     ]
     commands = [html.Code(command) for command in ("twin runs", "twin export RUN --out run.xlsx", "twin report RUN")]
@@ -89,7 +89,7 @@ def _has_latitudes(store: Store, entry: Entry) -> bool:
         return False
 
 
-def register(app: Dash, services: Services) -> None:
+def register_listing(app: Dash, services: Services) -> None:
     store = services.shelf.store
 
     @app.callback(
