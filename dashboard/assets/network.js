@@ -91,7 +91,10 @@
   window.dash_clientside = {
     ...window.dash_clientside,
     network: {
-      watch: () => void setTimeout(watch),
+      watch() {
+        setTimeout(watch);
+        return "Scale";
+      },
       pick(click) {
         // Dash ignores a click that equals the last, though something else may have been picked since.
         if (click) window.dash_clientside.set_props("network-map", { clickData: null });

@@ -1,4 +1,4 @@
-"""One hub's or one lane's day: its queue, and above that the fill of its departures."""
+"""One hub's or one lane's day: its queue, and the fill of its departures."""
 
 from dataclasses import dataclass
 from typing import Any, Self
@@ -15,7 +15,7 @@ from twin.results import Simulation
 
 SAMPLES = 720
 """Of the queue in a period: one every two minutes of a day."""
-HEIGHT = 140
+HEIGHT = 132
 FEW_DEPARTURES = 40
 
 
@@ -57,13 +57,13 @@ class Day:
 def queue_chart(run: Simulation, day: Day) -> go.Figure:
     unit = escape(quantity_unit(run.case))
     hovers = [f"{clock(time, day.period > 24)}: {number(level)} {unit}" for time, level in day.queue.items()]
-    figure = _chart(day, {"title": {"text": capital(unit)}, "range": [0, 1.08 * (day.queue.max() or 1)]})
+    figure = _chart(day, _quantities(unit, day.queue.max()) | {"range": [0, 1.08 * (day.queue.max() or 1)]})
     area = {"fill": "tozeroy", "fillcolor": "rgba(39,64,107,0.16)", "line": {"color": SIMULATED, "width": 1.5}}
     figure.add_scatter(x=day.queue.index, y=day.queue, mode="lines", hovertext=hovers, hoverinfo="text", **area)
     return figure.update_layout(hovermode="x")
 
 
-def has_fill(day: Day) -> bool:
+def _has_fill(day: Day) -> bool:
     """If any vehicle has no limit, loads are drawn instead."""
     return bool(day.departures["room"].notna().all())
 
@@ -71,18 +71,24 @@ def has_fill(day: Day) -> bool:
 def departures_chart(run: Simulation, day: Day) -> go.Figure:
     unit, names = escape(quantity_unit(run.case)), node_names(run.case)
     colours, left = mode_colours(vehicle.mode for vehicle in run.plan.vehicles), day.departures
-    left = left.assign(height=left["load"] / left["room"] if has_fill(day) else left["load"])
-    if has_fill(day):
+    left = left.assign(height=left["load"] / left["room"] if _has_fill(day) else left["load"])
+    if _has_fill(day):
         top = max(left["height"].max(), 1.0)
-        axis = {"title": {"text": "Fill"}, "tickformat": ".0%", "tickvals": [0, 0.5, 1]}
+        axis: dict[str, Any] = {"title": {"text": "fill"}, "tickformat": ".0%", "tickvals": [0, 0.5, 1]}
     else:
-        top, axis = left["height"].max() or 1.0, {"title": {"text": capital(unit)}}
+        axis = _quantities(unit, top := left["height"].max() or 1.0)
     figure = _chart(day, axis | {"range": [-0.07 * top, 1.08 * top]})
+
+    # Vehicles that leave together, equally full, would hide each other.
+    hours = np.ptp(day.busy_hours)
+    alike = left.groupby([left["depart"] // (hours / 60), (left["height"] / top * 20).round(), "mode"])
+    left = left.assign(together=alike["load"].transform("size"), first=alike.cumcount() == 0)
 
     def hover(row: Any) -> str:
         fill = f", {whole_percent(row.load / row.room)} full" if row.room > 0 else ""
         what = f"{'Extra ' + row.mode if row.spot else capital(row.mode)} to {names[row.destination]}"
-        return f"<b>{escape(what)}</b><br>{clock(row.depart, day.period > 24)}: {number(row.load)} {unit}{fill}"
+        others = f"<br>and {row.together - 1} more like it" if row.together > 1 else ""
+        return f"<b>{escape(what)}</b><br>{clock(row.depart, day.period > 24)}: {number(row.load)} {unit}{fill}{others}"
 
     few = len(left) <= FEW_DEPARTURES
     for mode in left["mode"].value_counts().index:  # the rarest on top
@@ -92,15 +98,21 @@ def departures_chart(run: Simulation, day: Day) -> go.Figure:
         figure.add_scatter(
             x=its["depart"],
             y=its["height"],
-            mode="markers",
+            mode="markers+text" if few else "markers",
+            text=[f"{row.together} × " if few and row.first and row.together > 1 else "" for row in its.itertuples()],
+            textposition="middle left",
+            cliponaxis=False,
             name=escape(capital(mode)),
             marker=marker,
             error_y=stems | {"color": colours[mode], "visible": few},
             hovertext=[hover(row) for row in its.itertuples()],
             hoverinfo="text",
         )
-    key = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"}
-    return figure.update_layout(showlegend=True, legend=key, margin_t=24, height=HEIGHT + 18)
+    return figure
+
+
+def _quantities(unit: str, most: float) -> dict[str, Any]:
+    return {"title": {"text": unit}, "tickformat": "~s" if most >= 10_000 else None}
 
 
 def _chart(day: Day, yaxis: dict[str, Any]) -> go.Figure:

@@ -5,71 +5,81 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from dashboard.figures.allocation import members
 from dashboard.figures.colourings import Colouring
 from dashboard.figures.flows import GAP, bows, curve
 from dashboard.figures.geography import positions, tile_world
 from dashboard.figures.links import links
-from dashboard.figures.network import draw
-from dashboard.figures.viewport import Viewport, with_role
+from dashboard.figures.network import TRANSIT, draw, framed
 from dashboard.figures.zones import outlines
 from dashboard.theme import INK, MUTED
 from models.case import Floats
 from twin.results import Simulation
 
-CANVAS = np.array([808.0, 500.0])
+CANVAS = np.array([808.0, 486.0])
 """The map's pixels beside the panel, on a screen of 1280 by 720."""
-MARKS = 3
-"""The figure's first traces mark what is picked, so that a click need send only those."""
+GLOW = "rgba(255,222,40,0.6)"
+KEY_PIXELS = 26
+"""Below the map, for the places' key and the scale bar."""
 
 
 def explorer_map(run: Simulation, colouring: Colouring, tiled: bool, picked: str | None) -> go.Figure:
     """The browser draws its scale bar and tiles, from `layout.meta`, since they must follow the zoom."""
     points = positions(run.case, tiled)
-    view = Viewport.around(points, with_role(run.case, "depot"), CANVAS)
+    view = framed(run.case, points, CANVAS, tiled)
     figure = draw(run, points, view, colouring=colouring, tiled=tiled)
     figure.add_traces(_allocations(run, points))
     for trace in figure.data:
         if trace.legendrank:  # not a colour of the lines
             trace.legend = "legend2"
-    figure.add_traces(marks(run, colouring.shows_idle, tiled, picked))
-    figure.data = figure.data[-MARKS:] + figure.data[:-MARKS]
-    places = {"x": 0.005, "y": 0.99, "yanchor": "top", "bgcolor": "rgba(255,255,255,0.8)", "itemsizing": "constant"}
+        if trace.name == TRANSIT and colouring.is_scale:  # they would pass for the scale's grey
+            trace.visible = "legendonly"
+    drawn = figure.data
+    picks = figure.add_traces(list(marks(run, colouring.shows_idle, tiled, picked).values())).data[len(drawn) :]
+    figure.data = (*picks[:3], *drawn, *picks[3:])
+    places = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemsizing": "constant"}
     return figure.update_layout(
         height=None,
         plot_bgcolor="rgba(0,0,0,0)",
         paper_bgcolor="rgba(0,0,0,0)",
         legend={"title": {"text": colouring.title, "font": {"weight": 600}}, "uirevision": colouring.title or "mode"},
         legend2=places,
+        margin={"b": KEY_PIXELS},
+        modebar={"bgcolor": "rgba(255,255,255,0.8)", "color": MUTED, "activecolor": INK},
         uirevision="kept",
         meta={"unit": run.case.settings.units.distance, "world": tile_world(run.case) if tiled else None},
     )
 
 
-def marks(run: Simulation, idle: bool, tiled: bool, picked: str | None) -> list[go.Scatter]:
-    """The zones of a picked hub; a glow under a picked lane, or under the hub's spokes; and rings round the ends."""
+def marks(run: Simulation, idle: bool, tiled: bool, picked: str | None) -> dict[int, go.Scatter]:
+    """By their places among the figure's traces, so that a click need send only these.
+
+    Under the rest, a glow on a hub's places or along a lane. Over it, the hub's spokes or the lane again, and rings.
+    """
     points, index, (kind, _, name) = positions(run.case, tiled), run.case.index, (picked or "").partition(":")
-    land, glow, ringed = [GAP], [GAP], []
+    land, lane, spokes, served, ringed = [GAP], [GAP], [], [], []
     if kind == "hub":
-        ringed = [index[name]]
-        served = [index[node] for hub in run.plan.facilities if hub.node == name for node in hub.serves]
-        zones = outlines(run.case, tiled)
-        land += [zones[node] for node in (*ringed, *served) if node in zones]
-        glow += [path for node in served if node not in zones for path in (points[[index[name], node]], GAP)]
+        ringed, zones = [index[name]], outlines(run.case, tiled)
+        own = [index[node] for node in (name, *members(run).get(name, ()))]
+        land += [zones[node] for node in own if node in zones]
+        served = [node for node in own if node not in zones]
+        spokes = [path for node in served for path in (points[[index[name], node]], GAP)]
     elif kind == "lane":
         drawn = links(run, idle)
         for link, bow in zip(drawn, bows(drawn), strict=True):
             if any(row.service == name for row in link.services):
-                glow += [curve(points[list(link.ends)], bow), GAP]
+                lane += [curve(points[list(link.ends)], bow), GAP]
         stops = next(list(dict.fromkeys(its.stops)) for its in run.plan.services if its.id == name)
         ringed = [index[stop] for stop in (stops if len(stops) == 2 else stops[:1])]
+    edge, dotted = {"color": MUTED, "width": 1}, {"color": INK, "width": 1.2, "dash": "dot"}
     ring = {"symbol": "circle-open", "size": 24, "color": INK, "line": {"width": 2}}
-    edge = {"color": "rgba(23,33,46,0.45)", "width": 1}
-    halo = {"color": "rgba(255,214,0,0.6)", "width": 13 if kind == "lane" else 6}
-    return [
-        _mark(np.vstack(land), mode="lines", fill="toself", fillcolor="rgba(255,214,0,0.3)", line=edge),
-        _mark(np.vstack(glow), mode="lines", line=halo),
-        _mark(np.vstack([GAP, points[ringed]]), mode="markers", marker=ring),
-    ]
+    return {
+        0: _mark(np.vstack(land), mode="lines", fill="toself", fillcolor=GLOW, line=edge),
+        1: _mark(np.vstack([GAP, points[served]]), mode="markers", marker={"size": 26, "color": GLOW}),
+        2: _mark(np.vstack(lane), mode="lines", line={"color": GLOW, "width": 13}),
+        -2: _mark(np.vstack(lane + spokes), mode="lines", line=dotted),
+        -1: _mark(np.vstack([GAP, points[ringed]]), mode="markers", marker=ring),
+    }
 
 
 def _mark(path: Floats, **style: Any) -> go.Scatter:
@@ -80,7 +90,7 @@ def _mark(path: Floats, **style: Any) -> go.Scatter:
 def _allocations(run: Simulation, points: Floats) -> list[go.Scatter]:
     """Off until asked for in the key: most of them lie under a flow."""
     index = run.case.index
-    spokes = [points[[index[hub.node], index[node]]] for hub in run.plan.facilities for node in hub.serves]
+    spokes = [points[[index[hub], index[node]]] for hub, served in members(run).items() for node in served]
     if not spokes:
         return []
     x, y = np.vstack([path for spoke in spokes for path in (spoke, GAP)]).T

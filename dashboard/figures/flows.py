@@ -58,14 +58,13 @@ def flow_traces(
 
     # The more links there are, the thinner all are drawn and the more the light ones fade.
     room = max(np.sqrt(FEW_LINKS / max(len(drawn), FEW_LINKS)), 0.2)
-    # Where colour is a figure, a line must stay solid enough to be matched with the key.
-    opacity = np.linspace(
-        room**0.6 if colouring.is_scale else 0.7 * room, 0.85 + 0.15 * colouring.is_scale, len(WIDTHS)
-    )
+    opacity, thinnest = np.linspace(0.7 * room, 0.85, len(WIDTHS)), WIDTHS[0]
+    if colouring.is_scale:  # each line must be solid enough to be matched with the key
+        opacity, thinnest = np.linspace(room**0.6, 1.0, len(WIDTHS)), max(WIDTHS[2] * room, thinnest)
     traces = []
     for (within, width, rank), paths in sorted(classes.items()):
         x, y = np.vstack(paths).T
-        line = {"color": colouring.colours[labels[rank]], "width": max(WIDTHS[width] * room**0.4, WIDTHS[0])}
+        line = {"color": colouring.colours[labels[rank]], "width": max(WIDTHS[width] * room**0.4, thinnest)}
         shade = opacity[width] if within else OFF_THE_MAP_OPACITY * (1 + colouring.is_scale)
         traces.append(_trace(labels[rank], x=x, y=y, mode="lines", line=line, opacity=shade, hoverinfo="skip"))
     for label, colour in colouring.colours.items():

@@ -55,7 +55,7 @@ def is_tour(service: Service) -> bool:
 def route_name(service: Service, names: dict[str, str]) -> str:
     first, *others = (names[stop] for stop in dict.fromkeys(service.stops))
     if len(others) > 1:
-        return f"Tour of {len(others)} stops from {first}, first to {others[0]}"
+        return f"{first} → {others[0]} and {len(others) - 1} more"
     if not others:
         return f"Within {first}"
     return f"{first} {'⇄' if len(service.stops) > 2 else '→'} {others[0]}"

@@ -11,7 +11,7 @@ from dashboard.figures.geography import positions
 from dashboard.figures.labels import place_labels
 from dashboard.figures.places import place_traces
 from dashboard.figures.viewport import Viewport, with_role
-from dashboard.figures.zones import zone_traces
+from dashboard.figures.zones import outlines, zone_traces
 from dashboard.text import escape, node_names, shorten
 from dashboard.theme import INK, MUTED, PLANNED, SMALL, blank_figure
 from models.case import Case, Floats
@@ -26,16 +26,23 @@ NARROW_PIXELS = 500
 """Below this width the key takes two lines."""
 LONGEST_LABEL = 22
 FEW_NODES = 16
+TRANSIT = "Transit lines"
 
 
 def network_map(run: Simulation, canvas: Floats = CANVAS, heaviest: float | None = None) -> go.Figure:
     """Maps of one case with the same `canvas`, and the same `heaviest` link, are on one scale."""
     points = positions(run.case)
-    view = Viewport.around(points, with_role(run.case, "depot"), canvas)
+    view = framed(run.case, points, canvas)
     figure = draw(run, points, view, heaviest)
     west = bool((points[view.outside(points), 0] < view.centre[0]).any())
     _add_scale_bar(figure, view, run.case, on_the_right=west)
     return figure
+
+
+def framed(case: Case, points: Floats, canvas: Floats, tiled: bool = False) -> Viewport:
+    """Round the nodes and their zones."""
+    edges = np.vstack([points, *outlines(case, tiled).values()])
+    return Viewport.around(edges[~np.isnan(edges[:, 0])], with_role(case, "depot"), canvas)
 
 
 def draw(
@@ -90,7 +97,7 @@ def _transit_lines(case: Case, points: Floats) -> list[go.Scatter]:
     line = (
         {"color": "rgba(140,153,170,0.4)", "width": 2} if "zones" in case.tables else {"color": "#dbe1e9", "width": 8}
     )
-    return [go.Scatter(x=x, y=y, mode="lines", line=line, name="Transit lines", hoverinfo="skip", legendrank=1003)]
+    return [go.Scatter(x=x, y=y, mode="lines", line=line, name=TRANSIT, hoverinfo="skip", legendrank=1003)]
 
 
 def _labels(run: Simulation, points: Floats, view: Viewport) -> list[dict[str, Any]]:

@@ -31,6 +31,8 @@ def place_traces(run: Simulation, points: Floats, zoom: float) -> list[go.Scatte
 
     demand = (case.demand.sum(axis=0) + case.demand.sum(axis=1))[zones]
     largest = min(zoom, 1.3) * np.clip(125 / np.sqrt(len(zones)), 7, 26)
+    if "zones" in case.tables:  # the outlines already show where they are
+        largest *= 0.65
     sizes = np.maximum(
         largest * np.sqrt(demand / (demand.max() or 1)), 5 if len(customers) or len(zones) <= 100 else 3.5
     )

@@ -1,17 +1,19 @@
 """The case's own zones, under the map."""
 
 from collections import defaultdict
+from itertools import cycle
 
 import numpy as np
 import plotly.graph_objects as go
 
+from dashboard.figures.allocation import members
 from dashboard.figures.geography import on_plane
 from models.case import Case, Floats
 from twin.results import Simulation
 
 LAND = "rgba(160,172,188,0.2)"
 TINTS = tuple(
-    f"rgba({rgb},0.17)"
+    f"rgba({rgb},0.2)"
     for rgb in (
         *("70,130,200", "215,165,60", "70,165,125", "190,110,165"),
         *("110,120,135", "90,190,215", "215,115,90", "150,170,60"),
@@ -33,10 +35,12 @@ def outlines(case: Case, tiled: bool = False) -> dict[int, Floats]:
 
 def zone_traces(run: Simulation, tiled: bool = False) -> list[go.Scatter]:
     """Zones that share a hub share a tint."""
+    if not (zones := outlines(run.case, tiled)):
+        return []
     index, tints, paths = run.case.index, {}, defaultdict(list)
-    for number, hub in enumerate(hub for hub in run.plan.facilities if hub.serves):
-        tints |= {index[node]: TINTS[number % len(TINTS)] for node in (hub.node, *hub.serves)}
-    for node, path in outlines(run.case, tiled).items():
+    for (hub, served), tint in zip(members(run).items(), cycle(TINTS), strict=False):
+        tints |= {index[node]: tint for node in (hub, *served)}
+    for node, path in zones.items():
         paths[tints.get(node, LAND)].append(path)
     line = {"color": "rgba(90,102,117,0.45)" if tiled else "white", "width": 1}
     style = {"mode": "lines", "fill": "toself", "line": line, "hoverinfo": "skip", "showlegend": False}

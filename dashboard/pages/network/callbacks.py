@@ -26,7 +26,9 @@ COLOUR, PICK, DAY = (("network-colour", "value"), ("network-pick", "value"), ("n
 def register(app: Dash, services: Services) -> None:
     for add in (_colour_the_map, _show_the_picked, _trace_its_day, _keep_the_address):
         add(app, services)
-    app.clientside_callback(ClientsideFunction("network", "watch"), Input("network-page", "data"))
+    app.clientside_callback(
+        ClientsideFunction("network", "watch"), Output("network-scale", "title"), Input("network-page", "data")
+    )
     app.clientside_callback(
         ClientsideFunction("network", "pick"),
         Output(*PICK),
@@ -84,7 +86,7 @@ def _show_the_picked(app: Dash, services: Services) -> None:
     )
     def mark(picked: str | None, _: str, colour: str, page: Any) -> Patch:
         choices, figure = Choices.sent(services, page, picked, colour=colour), Patch()
-        for place, trace in enumerate(marks(choices.run, choices.colour == "gap", choices.tiled, choices.picked)):
+        for place, trace in marks(choices.run, choices.colour == "gap", choices.tiled, choices.picked).items():
             figure["data"][place] = trace.to_plotly_json()
         return figure
 

@@ -6,6 +6,7 @@ from dash import dcc, html
 
 from dashboard.figures.geography import has_coordinates
 from dashboard.figures.timeline import timeline
+from dashboard.figures.zones import outlines
 from dashboard.pages.cards import card, graph
 from dashboard.pages.heading import repeat
 from dashboard.pages.network import panel
@@ -80,6 +81,8 @@ def _map(choices: Choices) -> html.Section:
         html.Div(id="network-map-status"),
     ]
     note = [html.Span(MEANINGS[choices.colour], id="network-meaning"), " Click the key to hide a colour."]
+    if choices.run.plan.facilities and outlines(choices.run.case):
+        note.append(" Zones of one tint share a main hub.")
     if not has_coordinates(choices.run.case):
         note.append(" The case has no coordinates, so places are laid out from their distances.")
     return html.Section([html.Div(layers, id="network-stage"), html.P(note, className="note")], className="card")

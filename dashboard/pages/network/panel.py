@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from dashboard.figures.allocation import members
 from dashboard.figures.links import is_tour, route_name
 from dashboard.figures.viewport import with_role
 from dashboard.pages.network.choices import Choices
@@ -60,9 +61,9 @@ def _of_place(run: Simulation, node: str) -> list[Any]:
     by_mode = calling.groupby("mode", sort=False)[["planned", "carried"]].sum()
     if hub := next((hub for hub in run.plan.facilities if hub.node == node), None):
         row = _hubs(run).set_index("hub").loc[node]
+        served = members(run)[node]
         terms = [
-            "Hub",
-            f"serves {counted(len(hub.serves), 'other place')}" if hub.serves else "",
+            f"Main hub of {counted(len(served), 'other place')}" if served else "Hub",
             f"open {'–'.join(map(format_clock, hub.open))}" if hub.open else "",
             f"crew of {hub.crew}" if hub.crew else "",
             f"capacity {number(hub.capacity)} {unit}" if hub.capacity else "",
@@ -71,12 +72,12 @@ def _of_place(run: Simulation, node: str) -> list[Any]:
         waits = {"Dock wait": row["dock_wait_hours"], "Crew wait": row["crew_wait_hours"]}
         figures |= {label: duration(hours) for label, hours in waits.items() if hours >= 0.5 / 60}
     else:
-        own = [node_names(case)[hub.node] for hub in run.plan.facilities if node in hub.serves]
-        terms = [f"Belongs to the hub {own[0]}" if own else "Depot" if _is_depot(run, node) else "Not a hub"]
+        own = [node_names(case)[hub] for hub, served in members(run).items() if node in served]
+        terms = [f"Its main hub is {own[0]}" if own else "Depot" if _is_depot(run, node) else "Not a hub"]
         place = case.index[node]
         figures = {"Sends": number(case.demand[place].sum()), "Receives": number(case.demand[:, place].sum())}
     rows = [(_swatched(run, mode, capital(mode)), *pair) for mode, *pair in by_mode.itertuples()]
-    against = _against(run, rows, " on services that call here") if rows else None
+    against = _against(run, rows, "on all services that call here") if rows else None
     return [*_title(node_names(case)[node], terms), against, _figures(figures)]
 
 
@@ -91,7 +92,7 @@ def _of_lane(run: Simulation, name: str) -> list[Any]:
     label = _swatched(run, vehicle.mode, "Tour" if is_tour(service) else "Lane")
     return [
         *_title(route_name(service, node_names(run.case)), [capital(vehicle.name), room, _leaves(service)]),
-        _against(run, [(label, row["planned"], row["carried"])], ""),
+        _against(run, [(label, row["planned"], row["carried"])], "on this service"),
         _figures(figures),
     ]
 
@@ -108,7 +109,7 @@ def _leaves(service: Service) -> str:
         case OnDemand():
             return "leaves on demand"
         case WhenComplete():
-            return "leaves when all its freight has come"
+            return "leaves once its freight is in"
     return "leaves when full, or when freight cannot wait"
 
 
@@ -125,7 +126,7 @@ def _against(run: Simulation, rows: Sequence[tuple[Any, float, float]], scope: s
         cells = [html.Td(number(quantity, most), className="figure") for quantity in (planned, carried)]
         return html.Tr([html.Td(label), html.Td(bars, className="pair"), *cells])
 
-    unit = html.Th(f"{capital(quantity_unit(run.case))} a {period_name(run.case)}{scope}", colSpan=2)
+    unit = html.Th(f"{quantity_unit(run.case)} a {period_name(run.case)}", colSpan=2, title=f"Carried {scope}")
     keys = [html.Th([html.I(), word], className="figure", scope="col") for word in ("Planned", "Simulated")]
     return html.Table(
         [html.Thead(html.Tr([unit, *keys])), html.Tbody([line(*row) for row in rows])], id="network-against"

@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
-from dashboard.figures.day import Day, departures_chart, has_fill, queue_chart
+from dashboard.figures.day import Day, departures_chart, queue_chart
 from dashboard.jobs import Status
 from dashboard.pages.cards import graph
-from dashboard.text import counted
+from dashboard.theme import mode_colours
 from twin.results import Simulation
 
 LOST = "This was stopped before it ended. Choose it again."
@@ -17,12 +17,17 @@ def charts(run: Simulation, day: Day) -> list[Any]:
     left = day.departures
     if left.empty and not day.queue.any():
         return [html.P("Nothing waited here, and nothing left.", className="empty")]
-    count = html.Span(counted(len(left), "departure"), className="note")
+    colours = mode_colours(vehicle.mode for vehicle in run.plan.vehicles)
+    key = [
+        html.Span([html.I(style={"background": colours[mode]}), f"{count:,} by {mode}"])
+        for mode, count in left["mode"].value_counts().items()
+    ]
+    count = html.Span(key or "None left", className="note network-key")
     queue = graph(queue_chart(run, day)) if day.queue.any() else html.P("Nothing had to wait.", className="note")
     return [
         html.H3("Waiting to leave"),
         queue,
-        html.H3(["Fill of each departure" if has_fill(day) else "Load of each departure", count]),
+        html.H3(["Departures", count]),
         graph(departures_chart(run, day)) if len(left) else None,
     ]
 
