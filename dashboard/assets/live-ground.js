@@ -1,0 +1,111 @@
+/* What never moves on a map: zones, lines, the lanes in use, places and the scale. It is painted once for each size. */
+class LiveGround {
+  static MARGIN = 34;
+  static MOST_LANES = 250;
+
+  constructor(plan, drives) {
+    Object.assign(this, plan.ground, { plan, drives });
+    this.canvas = new LiveCanvas(document.createElement("canvas"));
+  }
+
+  fit(width, height) {
+    if (!this.canvas.fit(width, height)) return;
+    const room = [width, height].map((side) => Math.max(1, side - 2 * LiveGround.MARGIN));
+    this.perPixel = Math.max(this.extent[0] / room[0], this.extent[1] / room[1]) || 1;
+    this.pixels = this.points.map((point) => this.#pixel(point));
+    this.ways = new Map();
+    this.#paint();
+  }
+
+  /** The pixels that a drive passes, and how far along the way each is. */
+  way(mode, origin, destination) {
+    const key = (mode * this.points.length + origin) * this.points.length + destination;
+    if (!this.ways.has(key)) {
+      const stops = this.plan.tracks[[mode, origin, destination].join()] ?? [origin, destination];
+      const corners = stops.map((node) => this.pixels[node]);
+      let length = 0;
+      const marks = corners.map(([x, y], n) => (length += n && Math.hypot(x - corners[n - 1][0], y - corners[n - 1][1])));
+      this.ways.set(key, { mode, corners, marks, length });
+    }
+    return this.ways.get(key);
+  }
+
+  static along({ corners, marks }, distance) {
+    let n = 1;
+    while (n < marks.length - 1 && marks[n] < distance) n++;
+    const share = (distance - marks[n - 1]) / (marks[n] - marks[n - 1] || 1);
+    const [from, to] = [corners[n - 1], corners[n]];
+    return [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])];
+  }
+
+  #pixel([x, y]) {
+    const { width, height } = this.canvas;
+    return [width / 2 + (x - this.centre[0]) / this.perPixel, height / 2 - (y - this.centre[1]) / this.perPixel];
+  }
+
+  #paint() {
+    const { canvas } = this;
+    canvas.pen.fillStyle = "#f8f9fb";
+    canvas.pen.fillRect(0, 0, canvas.width, canvas.height);
+    for (const ring of this.zones) {
+      canvas.path(ring.map((corner) => this.#pixel(corner)));
+      canvas.fill(canvas.colours.rule);
+      canvas.stroke("white");
+    }
+    for (const line of this.lines) {
+      canvas.path(line.map((node) => this.pixels[node]));
+      canvas.stroke(canvas.colours.days, 7);
+    }
+    this.#paintLanes();
+    for (const [x, y] of this.pixels) {
+      canvas.disc(x, y, this.pixels.length > 200 ? 1.5 : 2.5);
+      canvas.fill(canvas.colours.planned);
+    }
+    this.depots.forEach((node) => this.#paintDepot(node));
+    this.#paintScale();
+  }
+
+  #paintLanes() {
+    const { mode, origin, destination } = this.drives;
+    const uses = new Map();
+    mode.forEach((its, row) => {
+      const way = this.way(its, origin[row], destination[row]);
+      uses.set(way, (uses.get(way) ?? 0) + 1);
+    });
+    const busiest = [...uses.keys()].sort((a, b) => uses.get(b) - uses.get(a)).slice(0, LiveGround.MOST_LANES);
+    this.canvas.pen.globalAlpha = uses.size > LiveGround.MOST_LANES ? 0.08 : 0.18;
+    for (const way of busiest) {
+      this.canvas.path(way.corners);
+      this.canvas.stroke(this.plan.colours[way.mode]);
+    }
+    this.canvas.pen.globalAlpha = 1;
+  }
+
+  /** One beyond the frame is marked where the way to it leaves the map. */
+  #paintDepot(node) {
+    const { canvas } = this;
+    const half = [canvas.width / 2, canvas.height / 2];
+    const away = this.pixels[node].map((at, axis) => at - half[axis]);
+    const tooFar = Math.max(1, ...away.map((far, axis) => Math.abs(far) / (half[axis] - 12)));
+    const [x, y] = away.map((far, axis) => half[axis] + far / tooFar);
+    canvas.path([[x - 8, y], [x, y - 8], [x + 8, y], [x, y + 8]]);
+    canvas.fill(canvas.colours.ink);
+    const distance = `, ${LiveWords.figure(Math.hypot(...away) * this.perPixel)} ${this.unit}`;
+    const [shift, align] = away[0] > 0 ? [-12, "right"] : [12, "left"];
+    canvas.font("body", 600);
+    canvas.label(`Depot${tooFar > 1 ? distance : ""}`, x + shift, y, canvas.colours.ink, align);
+  }
+
+  #paintScale() {
+    const { canvas } = this;
+    const longest = 90 * this.perPixel;
+    const decade = 10 ** Math.floor(Math.log10(longest));
+    const length = [5, 2, 1].map((step) => step * decade).find((its) => its <= longest) ?? decade;
+    const [pixels, y] = [length / this.perPixel, canvas.height - 8];
+    const x = this.depots.some((node) => this.pixels[node][0] < canvas.width / 2) ? canvas.width - 10 - pixels : 10;
+    canvas.path([[x, y], [x + pixels, y]]);
+    canvas.stroke(canvas.colours.muted, 2);
+    canvas.font("small");
+    canvas.text(`${+length.toPrecision(1)} ${this.unit}`, x + pixels / 2, y - 10, canvas.colours.muted, "center");
+  }
+}
