@@ -3,9 +3,9 @@
     python benchmarks/dashboard.py [RUN] [--runs DIR] [--repeats N]
 
 RUN is a stored run, such as one of New York; without it, the city demo's. A page has painted at the first frame
-after all its charts are drawn. Each first visit is a new server's first, by a browser with an empty cache, once
-the server's workers have warmed up; a later visit is a second load in that browser. The what-if is on the city
-demo, from the press of its button to the first figures. The times are medians, with their range.
+after the charts in its 1280 × 720 window are drawn. Each first visit is a new server's first, by a browser with an
+empty cache, once the server's workers have warmed up; a later visit is a second load in that browser. The what-if is
+on the city demo, from the press of its button to the first figures. The times are medians, with their range.
 """
 
 import argparse
@@ -37,7 +37,8 @@ print(f"http://127.0.0.1:{listener.getsockname()[1]}", file=sys.stderr, flush=Tr
 serve(app.server, sockets=[listener], _quiet=True)
 """
 DRAWN = """() => document.querySelector("main:not(.notice)")
-    && [...document.querySelectorAll(".dash-graph")].every(graph => graph.querySelector(".trace"))"""
+    && [...document.querySelectorAll(".dash-graph")]
+        .every(graph => graph.querySelector(".trace") || graph.getBoundingClientRect().top > innerHeight)"""
 NEXT_FRAME = "() => new Promise(done => requestAnimationFrame(() => setTimeout(() => done(performance.now() / 1000))))"
 
 

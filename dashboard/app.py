@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from importlib.metadata import version
 from pathlib import Path
 
 from dash import Dash, Input, Output, dcc, html
-from flask import request
+from dash.fingerprint import build_fingerprint
+from flask import Response, request
 
 from dashboard.access import Access
 from dashboard.downloads import offer_downloads
@@ -21,8 +23,10 @@ from twin.store import Store
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
-<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}<script defer src="PLOTLY"></script></footer></body>
 </html>"""
+# Dash would ask for Plotly only once the page has come, and afresh at every visit.
+PLOTLY = "/_dash-component-suites/plotly/" + build_fingerprint("package_data/plotly.min.js", version("plotly"), 0)
 
 
 @contextmanager
@@ -37,7 +41,7 @@ def create_app(services: Services, access: Access | None = None) -> Dash:
         __name__,
         title="Freight Twin",
         update_title="",
-        index_string=INDEX,
+        index_string=INDEX.replace("PLOTLY", PLOTLY),
         assets_folder=str(Path(__file__).with_name("assets")),
         use_pages=False,
         serve_locally=True,
@@ -56,6 +60,12 @@ def create_app(services: Services, access: Access | None = None) -> Dash:
     def read_ahead() -> None:
         if request.headers.get("Accept", "").startswith("text/html"):
             prepare(services, request.path)
+
+    @app.server.after_request
+    def let_assets_be_kept(response: Response) -> Response:
+        if request.path.startswith("/assets/") and "m" in request.args and response.status_code == 200:
+            response.headers["Cache-Control"] = "private, max-age=31536000"  # m changes with the file
+        return response
 
     for view in views():
         view.register(app, services)

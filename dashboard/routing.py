@@ -1,63 +1,40 @@
 """Which page an address shows."""
 
-import logging
 import threading
 from contextlib import suppress
-from functools import cache
-from importlib import import_module
-from typing import Any
 from weakref import WeakKeyDictionary
 
 from dash import html
 
 from dashboard.addresses import query_in, words_in
-from dashboard.pages import notices
-from dashboard.pages.comparison import comparison
+from dashboard.pages import cases, jobs, live, network, notices, shipments, studies, what_if
 from dashboard.pages.frame import frame
 from dashboard.pages.overview import overview
 from dashboard.views import Services, View, Visit
 from models.errors import InputError
-from twin.results import Comparison, Run
+from twin.results import Run
 from twin.store import Entry
-
-PAGES = ("network", "live", "what_if", "shipments", "studies", "cases", "jobs")
 
 _overviews: WeakKeyDictionary[Run, html.Main] = WeakKeyDictionary()
 """Each lasts while its run is on the shelf."""
 _drawing = threading.Lock()
 
 
-def _module(name: str) -> Any:
-    try:
-        return import_module(f"dashboard.pages.{name}")
-    except ImportError as error:
-        logging.getLogger(__name__).warning("The page %s is left out: %s", name, error)
-        return None
-
-
 def first_page(visit: Visit) -> html.Main:
-    result = visit.result
-    assert result is not None
-    if isinstance(result, Run):
-        with _drawing:
-            if result not in _overviews:
-                _overviews[result] = overview(result)
-            return _overviews[result]
-    if hasattr(studies := _module("studies"), "page"):
+    if not isinstance(run := visit.result, Run):
         return studies.page(visit)
-    if isinstance(result, Comparison):
-        return comparison(result)
-    return notices.problem(result.verdict, [f"For the details: twin runs {result.id}"])
+    with _drawing:
+        if run not in _overviews:
+            _overviews[run] = overview(run)
+        return _overviews[run]
 
 
-@cache
+OVERVIEW = View("", "Overview", first_page)
+
+
 def views() -> tuple[View, ...]:
     """In the order of the tabs."""
-    found = [View("", "Overview", first_page)]
-    for name in PAGES:
-        if module := _module(name):
-            found += getattr(module, "VIEWS", [module.VIEW] if hasattr(module, "VIEW") else [])
-    return tuple(found)
+    return OVERVIEW, network.VIEW, live.VIEW, what_if.VIEW, shipments.VIEW, studies.VIEW, cases.VIEW, jobs.VIEW
 
 
 def page(services: Services, path: str, search: str = "") -> html.Div:

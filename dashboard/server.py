@@ -1,9 +1,11 @@
 """Serving the dashboard."""
 
 import errno
+import gc
 import logging
 import os
 import socket
+import sys
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
@@ -43,6 +45,7 @@ def serve(
             services.shelf.open(run_id)
         prepare(services, path)
         app = create_app(services, access).server
+        _favour_requests()
         server = create_server(app, map=channels, sockets=[listener], max_request_body_size=MOST_REQUEST_BYTES)
         try:
             query = f"?{urlencode({'token': access.token})}" if access.token else ""
@@ -55,6 +58,12 @@ def serve(
         finally:
             server.task_dispatcher.shutdown(timeout=1)
             wasyncore.close_all(channels)
+
+
+def _favour_requests() -> None:
+    """Reading a large run must neither hold up the small requests beside it, nor sweep every library for garbage."""
+    sys.setswitchinterval(0.0005)
+    gc.freeze()
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

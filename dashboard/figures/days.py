@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.text import counted, escape, number
-from dashboard.theme import DAYS, MUTED, PLANNED, RULE, SIMULATED, blank_figure
+from dashboard.theme import DAYS, MUTED, PLANNED, RULE, SIMULATED, SMALL, blank_figure
 from models.case import Floats
 from twin.phrases import percent, period_name
 from twin.results import Simulation
@@ -38,8 +38,8 @@ def spread_of_days(run: Simulation, measure: Literal["cost", "vmt", "on_time"]) 
         xaxis={"title": {"text": unit, "standoff": 6}, "range": [low, high], "nticks": 5, "showgrid": False}
         | {"showline": True, "linecolor": PLANNED, "ticks": "outside", "tickcolor": PLANNED, "tickangle": 0}
         | ({"tickformat": ".1~%"} if planned is None else {}),
-        yaxis={"title": {"text": f"{period}s", "standoff": 4, "font": {"size": 12, "color": MUTED}}}
-        | {"showgrid": True, "gridcolor": RULE, "tickfont": {"color": MUTED}, "nticks": 4}
+        yaxis={"title": {"text": f"{period}s", "standoff": 14, "font": {"size": SMALL, "color": MUTED}}}
+        | {"showgrid": True, "gridcolor": RULE, "tickfont": {"color": MUTED}, "nticks": 4, "ticklabelstandoff": 2}
         | ({"dtick": 1} if counts.max() < 4 else {}),
         shapes=[line for line, _ in marks],
         annotations=[label for _, label in marks],

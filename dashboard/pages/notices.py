@@ -6,14 +6,16 @@ from dash import dcc, html
 
 
 def waiting() -> html.Main:
-    return html.Main(html.P("Opening the run…", role="status"), className="notice")
+    return html.Main(html.P("Opening…", role="status"), className="notice")
 
 
 def no_runs() -> html.Main:
     return html.Main(
         [
             html.H1("No runs yet"),
-            html.P("Plan and simulate the built-in city, then reload this page:"),
+            html.P("Pick a demo, or upload a workbook of your own, and run it."),
+            html.P(dcc.Link("Choose a case", href="/cases", className="button primary")),
+            html.P("Or plan and simulate the built-in city in a terminal, then reload this page:"),
             html.Pre("twin run city"),
             html.P("If your runs are in another folder, name it:"),
             html.Pre("twin dashboard --runs FOLDER"),

@@ -21,7 +21,7 @@ def overview(run: Run) -> html.Main:
     facts = [run.case.model, f"method {plan.method}" if plan.method else "given plan", quality(plan)]
     top = heading(run, facts, verdict(run), run.warnings)
     below = [spread(run), disruptions(run), details(run), repeat("run", run.command)]
-    return html.Main([top, key_figures(run), pictures, *below])
+    return html.Main([top, key_figures(run), pictures, *below], id="overview")
 
 
 def _network(run: Run, wide: bool) -> html.Section:

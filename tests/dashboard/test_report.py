@@ -6,14 +6,18 @@ from html.parser import HTMLParser
 import openpyxl
 import pytest
 from dash import dcc, html
+from typer import Typer
 from typer.testing import CliRunner
 
 from dashboard.app import create_app
 from dashboard.report.markup import markup as render
 from dashboard.shelf import Shelf
 from dashboard.views import Services
-from twin.cli import app
+from twin.cli import views
 from twin.phrases import verdict
+
+command = Typer()
+command.command()(views.report)
 
 
 class Document(HTMLParser):
@@ -44,7 +48,7 @@ def test_controls_are_left_out_and_the_rest_stays():
 
 def test_the_command_writes_one_file_in_which_names_are_text(run, store, markup, tmp_path):
     out = tmp_path / "report.html"
-    done = CliRunner().invoke(app, ["report", run.id, "--out", str(out), "--runs", str(store.folder), "--json"])
+    done = CliRunner().invoke(command, [run.id, "--out", str(out), "--runs", str(store.folder), "--json"])
     assert json.loads(done.stdout) == {"run": run.id, "out": str(out)}
     document = Document(out.read_text(encoding="utf-8"))
     assert {markup, verdict(run), run.command} <= set(document.texts)
@@ -54,7 +58,7 @@ def test_the_command_writes_one_file_in_which_names_are_text(run, store, markup,
 
 @pytest.mark.parametrize(("name", "message"), [("a.pdf", "ends in .html"), ("none/a.html", "no folder")])
 def test_a_file_that_cannot_be_a_report_is_refused(run, store, tmp_path, name, message):
-    done = CliRunner().invoke(app, ["report", run.id, "--out", str(tmp_path / name), "--runs", str(store.folder)])
+    done = CliRunner().invoke(command, [run.id, "--out", str(tmp_path / name), "--runs", str(store.folder)])
     assert (done.exit_code, message in done.stderr, list(tmp_path.iterdir())) == (2, True, [])
 
 
