@@ -34,6 +34,11 @@
       }
     }
     shownFaults = faults;
+    const form = document.getElementById("what-if-form");
+    if (form && !form.dataset.opened) {
+      form.dataset.opened = true;
+      form.querySelector("[data-changed]")?.scrollIntoView({ block: "nearest" }); // what a link has changed
+    }
     const outdated = Boolean(drawn && job) && isOutdated(changes, job.question);
     document.getElementById("what-if-results")?.toggleAttribute("data-outdated", outdated);
     writeAddress(changes);

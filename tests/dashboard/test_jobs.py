@@ -8,6 +8,7 @@ import pytest
 
 from dashboard.jobs import Pool
 from dashboard.jobs import pool as pooling
+from dashboard.jobs.warming import warm_up
 from models.errors import InputError
 from tests.dashboard import chores
 from tests.dashboard.serving import ROOT
@@ -75,6 +76,11 @@ def test_a_study_leaves_room_for_quick_work_and_cancelling_it_leaves_nothing(poo
     assert pool.status(study).state == "cancelled"
     eventually(lambda: all(map(gone, processes)))
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_worker_can_warm_up(pool):
+    status = ended(pool, pool.start("", warm_up))
+    assert (status.state, status.problems) == ("done", ())
 
 
 def test_ended_jobs_are_forgotten(pool, monkeypatch):

@@ -27,7 +27,7 @@ def layout(visit: Visit) -> html.Main:
     ]
     content = [
         html.H1(status.title or "There is no such job"),
-        html.Div(_report(status), id="jobs-report", className="gauge", **{"data-state": status.state}),
+        html.Div(_report(status), id="jobs-report", className="gauge"),
         html.Div(buttons, className="toolbar"),
     ]
     hidden = [dcc.Store(id="jobs-id", data=job_id), dcc.Store(id="jobs-stored"), ticker("jobs-tick")]
@@ -37,7 +37,6 @@ def layout(visit: Visit) -> html.Main:
 def register(app: Dash, services: Services) -> None:
     @app.callback(
         Output("jobs-report", "children"),
-        Output("jobs-report", "data-state"),
         Output("jobs-cancel", "hidden"),
         Output("jobs-back", "hidden"),
         Output("jobs-stored", "data"),
@@ -49,7 +48,7 @@ def register(app: Dash, services: Services) -> None:
     def follow(ticks: int, job_id: str) -> tuple[Any, ...]:
         status = services.pool.status(str(job_id))
         stored = run_path(status.result) if isinstance(status.result, str) else no_update
-        return _report(status), status.state, status.ended, not status.ended, stored, ticks + (not status.ended)
+        return _report(status), status.ended, not status.ended, stored, ticks + (not status.ended)
 
     @app.callback(Input("jobs-cancel", "n_clicks"), State("jobs-id", "data"), prevent_initial_call=True)
     def cancel(clicks: int | None, job_id: str) -> None:

@@ -35,7 +35,7 @@ def form(knobs: Sequence[Knob], typed: Mapping[str, str], problems: Sequence[str
     ]
     listed = html.Ul([html.Li(line) for line in problems], id="what-if-problems", className="problems", role="alert")
     content = [html.Div(groups, className="knobs"), listed, html.Div(buttons, className="toolbar")]
-    return html.Section(content, id="what-if-form", className="card", **{"aria-label": "Changes"})
+    return html.Section(content, id="what-if-form", className="card", **_marks(aria_label="Changes"))
 
 
 def reworded(problems: Iterable[str], knobs: Sequence[Knob]) -> tuple[list[str], list[str]]:
@@ -75,7 +75,7 @@ def _row(number: int, knob: Knob, value: str) -> html.Div:
     title = html.Span([knob.title, " ", html.Span(knob.unit, className="note")], className="name")
     # A label names the one control inside it; a choice has several, each with a label of its own.
     labelled = (
-        html.Div([title, control], className="control", role="group", **{"aria-label": knob.title})
+        html.Div([title, control], className="control", role="group", **_marks(aria_label=knob.title))
         if knob.choices
         else html.Label([title, control], className="control")
     )
@@ -86,5 +86,9 @@ def _row(number: int, knob: Knob, value: str) -> html.Div:
         [labelled, html.P(knob.help + bounds, className="note"), reset],
         className="knob long" if knob.long else "knob",
         title=f"{knob.key} {knob.bounds}".strip(),
-        **{"data-key": knob.key},
+        **_marks(data_key=knob.key),
     )
+
+
+def _marks(**attributes: str) -> dict[str, Any]:
+    return {name.replace("_", "-"): value for name, value in attributes.items()}

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from dashboard.text import capital, quantity_unit
 from models.case import Case
+from models.schema import Record
 from models.settings import Parameters
 from twin.exports.keys import toml
 from twin.files.overrides import full_path
@@ -41,7 +43,7 @@ class Knob:
 
 def knobs_of(case: Case[Any]) -> list[Knob]:
     """The main parameters first, then the main uncertainties, then the rest in the schema's order."""
-    schema, values = type(case.settings).model_json_schema(), case.settings.model_dump(mode="json", exclude_none=True)
+    schema, values = _schema_of(type(case.settings)), case.settings.model_dump(mode="json", exclude_none=True)
     knobs = [
         _knob(case, *leaf)
         for name in SECTIONS
@@ -50,7 +52,12 @@ def knobs_of(case: Case[Any]) -> list[Knob]:
     ]
     records = [knob.group for knob in knobs if knob.key.split(".")[0] not in SECTIONS[1:] and knob.group != OTHER]
     order = [MAIN, UNCERTAINTY, *records, OTHER, *(knob.group for knob in knobs)]
-    return sorted(knobs, key=lambda knob: order.index(knob.group))
+    return sorted(knobs, key=lambda knob: (order.index(knob.group), knob.key == "hub_cost_factor"))
+
+
+@cache
+def _schema_of(settings: type[Record]) -> Schema:
+    return settings.model_json_schema()
 
 
 def _leaves(path: Path, schema: Schema, value: Any, records: Schema) -> Iterator[tuple[Path, Schema, Any]]:
@@ -79,14 +86,13 @@ def _knob(case: Case[Any], path: Path, schema: Schema, value: Any) -> Knob:
     kind, about = schema.get("type"), " ".join(schema.get("description", "").replace("`", "").split())
     long = kind in ("array", "object")
     group, words = _place(case, path, schema, value, long)
-    unit = "" if long else _unit(case, path[-1], about)
     return Knob(
         key,
-        re.sub(r" (hours|minutes)$", "", _title(words)) if unit else _title(words),
+        _title(words),
         group,
         _typed(value),
         DISRUPTIONS if path == ("disruptions",) else about,
-        unit,
+        "" if long else _unit(case, path[-1], about),
         " ".join(phrase.format(schema[name]) for name, phrase in BOUNDS.items() if name in schema),
         ("true", "false") if kind == "boolean" else tuple(schema.get("enum", ())),
         long,
@@ -122,9 +128,9 @@ def _typed(value: Any) -> str:
 
 
 def _unit(case: Case[Any], name: str, about: str) -> str:
-    """A schema gives a unit in the key's last word or the first words about it. Where it does not, none is guessed."""
+    """From the key's last word or the first words about it. Times have theirs in the title, and none is guessed."""
     units = case.settings.units
-    by_name = {"hours": "h", "minutes": "min", "factor": "×", "scale": "×", "speed": f"{units.distance}/h"}
+    by_name = {"factor": "×", "scale": "×", "speed": f"{units.distance}/h"}
     by_name |= dict.fromkeys(["cost", "fixed"], units.currency) | {"capacity": quantity_unit(case)}
     by_words = {"Quantity": quantity_unit(case), "Distance that": units.distance, "The price of": units.currency}
     by_rate = {"per_hour": f"{units.currency}/h", "per_distance": f"{units.currency}/{units.distance}"}

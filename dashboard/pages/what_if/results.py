@@ -61,7 +61,7 @@ def values(measure: Measure, stored: Simulation, answer: Answer | None) -> list[
         tone = TONES[measure.good * gap.sign]
         half = f" ± {measure.show_change(gap.high - gap.mean).lstrip('+')}" if _has_interval(stored, answer) else ""
         word = "same" if _is_nil(gap, before.mean) else "may be chance" if tone == "unsure" else tone
-        words = [html.Strong(measure.show_change(gap.mean)), half, html.Span(word, className=f"tone {tone}")]
+        words: list[Any] = [html.Strong(measure.show_change(gap.mean)), half, html.Span(word, className=f"tone {tone}")]
         change = html.P(words, className="change")
     return [html.Div(pair, className="values"), change]
 
@@ -78,13 +78,12 @@ def verdict(stored: Simulation, question: Question, answer: Answer) -> str:
         advice = " What you changed may matter only to planning: try Re-plan."
         return f"{subject} fares just as in the stored run." + advice * (bool(question.changes) and not question.replan)
     money, period = stored.case.settings.units.currency, period_name(stored.case)
-    cost = "about the same"
-    if gaps.cost.sign:
+    cost = "the same"
+    if not _is_nil(gaps.cost, before["cost"].mean):
         share = f" ({abs(gaps.cost.mean) / before['cost'].mean:.1%})" if before["cost"].mean else ""
         amount = number(abs(gaps.cost.mean), before["cost"].mean)
-        cost = f"{amount} {money} a {period}{share} {'more' if gaps.cost.sign > 0 else 'less'}"
-    elif not _is_nil(gaps.cost, before["cost"].mean):
-        cost = "about the same, as far as these days tell"
+        cost = f"{amount} {money} a {period}{share} {'more' if gaps.cost.mean > 0 else 'less'}"
+        cost += "" if gaps.cost.sign else ", which may be chance"
     sentence = f"{subject} costs {cost}, and delivers {percent(answer.after['on_time'].mean)} on time."
     if gaps.penalty.sign:
         amount = number(abs(gaps.penalty.mean))
