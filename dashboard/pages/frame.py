@@ -50,7 +50,8 @@ class Linker:
     def __call__(self, content: Any, href: str, shown: bool = False, kind: str = "") -> dcc.Link:
         said = html.Span(" (shown)", className="unseen") if shown else None
         children = [*(content if isinstance(content, list) else [content]), said]
-        return dcc.Link(children, href=href, className="shown" if shown else kind, refresh=self.reload)
+        # Dash does not see a page rewrite its own address, and would take a link back to its start for no change.
+        return dcc.Link(children, href=href, className="shown" if shown else kind, refresh=self.reload or shown)
 
 
 def _brand(link: Linker) -> dcc.Link:
