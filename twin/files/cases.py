@@ -84,7 +84,9 @@ def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any
     settings = _settings(document, model, findings)
     criteria = _criteria(document)
     now_read = tuple(ignored("", name) for name in case.spare if plain_name(name) in map(plain_name, criteria))
-    findings.warnings += [warning for warning in case.warnings if not any(words in warning for words in now_read)]
+    # The doubts about the case as a whole are raised afresh, since an override may have settled one.
+    outdated = (*now_read, *(coherence.warnings(case) if case.warnings else ()))
+    findings.warnings += [warning for warning in case.warnings if not any(words in warning for words in outdated)]
     # Another model has other columns, so it reads the tables afresh.
     tables = case.tables if model.name == case.model else _tables(_sheets(case), model, criteria, findings)
     return _assemble(settings, tables, case.spare, model, document, findings)

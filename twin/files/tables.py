@@ -16,6 +16,7 @@ from twin.files.findings import REPEATS, Findings, and_more, capped, listed, nea
 from twin.files.grids import Sheet, is_total
 from twin.files.headings import meaning, names_of, plain_name
 from twin.files.numerals import readings
+from twin.files.plausibility.places import not_degrees
 
 PAIRED_COORDINATES = (("lat", "lon"), ("x", "y"))
 DASHES = ("-", "\u2013", "\u2014", "x", "X")
@@ -27,6 +28,9 @@ def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findin
         return _parse_square(square, table, nodes, findings)
     cells = _match_columns(sheet, table, findings)
     if cells is None:
+        return None
+    if {"lat", "lon"} <= cells.keys() and (fault := not_degrees(sheet.name, cells["lat"], cells["lon"])):
+        findings.errors.append(fault)
         return None
     values = {
         column.name: _parse(cells[column.name], column, nodes, findings, partial(sheet.place, heading=column.name))

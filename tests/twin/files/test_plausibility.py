@@ -151,3 +151,12 @@ def test_real_cases_raise_no_doubt_until_they_are_swapped():
         nodes = cases[name].nodes.rename(columns={"lat": "lon", "lon": "lat"})
         case = replace(cases[name], tables={**cases[name].tables, "nodes": nodes})
         assert "seem to be swapped" in " ".join(coherence.warnings(case)), name
+
+
+@pytest.mark.parametrize(("point", "cause"), [("121,47;31,23", "are swapped"), ("201234,5;987654,3", "feet or metres")])
+def test_check_names_why_coordinates_are_out_of_range(tmp_path, point, cause):
+    (tmp_path / "case.toml").write_text('model = "hub-median"\n[parameters]\nhubs = 1\n')
+    (tmp_path / "nodes.csv").write_text(f"id;lat;lon\nA;{point}\nB;{point}1\n")
+    (tmp_path / "demand.csv").write_text("origin,destination,quantity\nA,B,1\n")
+    with pytest.raises(twin.InputError, match=cause):
+        twin.check(tmp_path)

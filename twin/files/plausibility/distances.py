@@ -101,7 +101,7 @@ def _other_unit(case: Case[Any], detour: float) -> str:
     fits = {unit: detour * km / units.km for unit, km in KM_PER_UNIT.items()}
     likely = min(fits, key=lambda unit: abs(np.log(fits[unit] / USUAL_DETOUR)))
     if likely == units.distance or not DETOURS[0] <= fits[likely] <= 2:
-        return f"{found}. Check that the table{'' if case.geographic else ', x and y'} hold {units.distance}."
+        return f"{found}. Check that the table{' is' if case.geographic else ', x and y are'} in {units.distance}."
     if not case.geographic:
         return (
             f"{found}, as if they were {UNIT_NAMES[likely]} and x and y {UNIT_NAMES[units.distance]}. "

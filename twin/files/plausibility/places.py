@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from models.case import EARTH_RADIUS_KM, Case, Floats
+from twin.files.cells import CellError, number
 from twin.files.plausibility.land import region_of, share_on_land
 
 MOST = 0.75
@@ -22,7 +22,7 @@ NAMED = 3
 
 def not_degrees(file: str, lats: Sequence[str], lons: Sequence[str]) -> str | None:
     """Why the cells under lat and lon are out of range, if one cause explains them."""
-    lat, lon = (pd.to_numeric(pd.Series(list(cells)), errors="coerce").to_numpy(float) for cells in (lats, lons))
+    lat, lon = (np.array([_number_or_nan(cell) for cell in cells]) for cells in (lats, lons))
     known = np.isfinite(lat) & np.isfinite(lon)
     lat, lon = np.abs(lat[known]), np.abs(lon[known])
     if not len(lat) or np.mean((lat > 90) | (lon > 180)) < 1 - MOST:
@@ -35,6 +35,13 @@ def not_degrees(file: str, lats: Sequence[str], lons: Sequence[str]) -> str | No
             'metres on a map grid, head them y and x, and set units.distance to "ft" or "m".'
         )
     return None
+
+
+def _number_or_nan(cell: str) -> float:
+    try:
+        return number(cell)
+    except CellError:
+        return np.nan
 
 
 def twins(case: Case[Any]) -> Iterator[str]:
