@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import twin
 from models.errors import InputError
 from tests.worlds import SHARED
 from twin.demos import DEMOS, demo_case
@@ -66,7 +67,7 @@ def test_distances_reveal_a_swap_from_land_to_land():
 def test_coordinates_out_of_range_are_explained_only_by_a_common_cause():
     lat, lon, _ = around("Shanghai")
     assert "swapped" in not_degrees("nodes.csv", lon.astype(str), lat.astype(str))
-    assert "feet or metres" in not_degrees("nodes.csv", ["201234.5", ""], ["987654.3", "x"])
+    assert "feet or metres" in not_degrees("nodes.csv", ["201234.5", "201240", ""], ["987654.3", "987660", "x"])
     assert not_degrees("nodes.csv", ["312.3", *lat[1:].astype(str)], lon.astype(str)) is None
 
 

@@ -25,7 +25,7 @@ def not_degrees(file: str, lats: Sequence[str], lons: Sequence[str]) -> str | No
     lat, lon = (np.array([_number_or_nan(cell) for cell in cells]) for cells in (lats, lons))
     known = np.isfinite(lat) & np.isfinite(lon)
     lat, lon = np.abs(lat[known]), np.abs(lon[known])
-    if not len(lat) or np.mean((lat > 90) | (lon > 180)) < 1 - MOST:
+    if np.sum((lat > 90) | (lon > 180)) < max(2, (1 - MOST) * len(lat)):  # one alone is a slip in its own row
         return None
     if lat.max() <= 180 and lon.max() <= 90:
         return f"{file}: lat and lon are swapped: lat reaches {lat.max():g}, and none is beyond 90. Swap the headings."
