@@ -1,6 +1,6 @@
 """Times the dashboard in Chromium, beside an empty Dash page on the same server software.
 
-    python benchmarks/dashboard.py [RUN] [--runs DIR] [--repeats N]
+    python benchmarks/dashboard_speed.py [RUN] [--runs DIR] [--repeats N]
 
 RUN is a stored run, such as one of New York; without it, the city demo's. A page has painted at the first frame
 after the charts in its 1280 × 720 window are drawn. Each first visit is a new server's first, by a browser with an
