@@ -70,7 +70,7 @@ def _defaults(visit: Visit, case: Case[Any]) -> dict[str, dict[str, str]]:
             "against": ",".join(baselines_of(case)[:1]),
             "seconds": "10",
         },
-        "stress": effort | {"target": str(reachable if reachable > 0 else round(100 * ON_TIME))},
+        "stress": {"target": str(reachable if reachable > 0 else round(100 * ON_TIME))},
         "harden": {"seconds": str(HARDEN_SECONDS), "cost": "mean"},
     }
 
@@ -100,14 +100,9 @@ class _Form:
         boxes = dcc.Checklist(names, ticked, id=part_id(self.kind, "against"))
         return html.Fieldset([html.Legend(label), boxes], className=f"field {width}", hidden=not names)
 
-    def card(self, title: str, question: str, *fields: Any, possible: bool = True) -> html.Section:
-        command = html.Pre(
-            preview(self.kind, self.visit, self.filled),
-            id=part_id(self.kind, "command"),
-            tabIndex=0,
-            hidden=not possible,
-        )
-        start = html.Button(title, id=part_id(self.kind, "start"), className="primary", disabled=not possible)
+    def card(self, title: str, question: str, *fields: Any) -> html.Section:
+        command = html.Pre(preview(self.kind, self.visit, self.filled), id=part_id(self.kind, "command"), tabIndex=0)
+        start = html.Button(title, id=part_id(self.kind, "start"), className="primary")
         return card(
             title,
             question,
@@ -119,16 +114,17 @@ class _Form:
 
 
 def _compare(form: _Form, case: Case[Any]) -> html.Section:
-    names = baselines_of(case)
-    none = f"The {case.model} model has no baseline. To compare two plans: twin compare CASE --against PLAN.json"
+    question = "Does this plan beat the usual ways of doing it, on the same days?"
+    if not (names := baselines_of(case)):
+        none = html.P(f"The {case.model} model has no baseline. Name a plan of your own on the command line:")
+        instead = html.Div([none, html.Pre("twin compare CASE --against PLAN.json")], className="empty")
+        return card("Compare", question, instead, name="studies-compare")
     return form.card(
         "Compare",
-        "Does this plan beat the usual ways of doing it, on the same days?",
+        question,
         form.baselines("Against", names, "whole"),
-        None if names else html.P(none, className="whole"),
         form.text("replications", "Replications"),
         form.text("seconds", "Time limit for each plan, s", "None"),
-        possible=bool(names),
     )
 
 
@@ -157,7 +153,7 @@ def _stress(form: _Form) -> html.Section:
         "What hurts this plan most, and how much does it take to break it?",
         form.text("target", "On-time target, %"),
         form.text("hubs", "Hubs to close, busiest first", "By the case's size"),
-        form.text("replications", "Replications"),
+        form.text("replications", "Replications", "By the case's size"),
     )
 
 

@@ -45,8 +45,10 @@ def _frontier(result: Hardening) -> html.Section:
     return card("Cost against reliability", note, graph(figure), name="harden-frontier")
 
 
-def _on_frontier(result: Hardening) -> html.Section:
+def _on_frontier(result: Hardening) -> html.Section | None:
     plans = result.candidates[result.candidates["frontier"] | (result.candidates["role"] != "")]
+    if len(plans) == 1:
+        return None
     money = total(result.nominal.outcome)
     rows = [
         (
@@ -56,7 +58,7 @@ def _on_frontier(result: Hardening) -> html.Section:
         )
         for row in plans.itertuples()
     ]
-    note = "No other plan tried is both cheaper and more punctual. The nominal one is listed for comparison."
+    note = f"Those unbeaten on both counts, and the nominal plan, on the search's own {period_name(result.case)}s."
     return card("On the frontier", note, table(["Plan", _objective(result), "On time"], rows), name="harden-plans")
 
 

@@ -18,7 +18,7 @@ def keys_of(case: Case[Any]) -> dict[str, Knob]:
 
 
 def about(knob: Knob) -> str:
-    now = f"Now {' '.join(filter(None, [knob.stored, knob.unit]))}." if knob.stored else "Not set in this case."
+    now = f"Now {knob.stored}." if knob.stored else "Not set in this case."
     return f"{knob.help} {now}".strip()
 
 

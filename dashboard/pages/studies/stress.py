@@ -12,7 +12,7 @@ from dashboard.figures.breaking import LEVELS, breaking_curve
 from dashboard.pages.cards import card, graph, table
 from dashboard.pages.comparison import signed_points
 from dashboard.pages.heading import heading, repeat
-from dashboard.text import MINUS, capital, duration, signed
+from dashboard.text import MINUS, capital, counted, duration, signed
 from twin.differences import total
 from twin.phrases import figure, percent, period_name
 from twin.studies.stressing.result import Stress
@@ -56,7 +56,7 @@ def _ranking(result: Stress) -> html.Section:
         "with its 95% interval; grey where that takes in zero."
     ) + f" All that a closure does is charged to one {period}." * any(threats["kind"] == "hub")
     ranked = table(list(columns), zip(*columns.values(), strict=True), words=3)
-    return card("Threats, the most harmful first", note, ranked, name="stress-threats")
+    return card(f"{counted(len(threats), 'threat')}, the costliest first", note, ranked, name="stress-threats")
 
 
 def _recovery(row: Any) -> str:

@@ -38,7 +38,10 @@ KEY = "Simulated, with the 95% interval. Diamonds are as planned."
 def sweep_page(result: Sweep, query: Mapping[str, str]) -> html.Main:
     known, axis = measures(result), Axis.along(result, query.get("along"))
     chosen = known.get(query.get("measure", ""), known["total"])
-    headline = [name for name in ("total", "vmt", "on_time", "hubs") if name not in result.keys]
+    hubs_move = (
+        "hubs" not in result.keys and len({len(its["plan"]["hubs"]) for its in result.points if its["plan"]}) > 1
+    )
+    headline = ["total", "vmt", "on_time", *["hubs"] * hubs_move]
     rest = [
         known[name] for name in (*headline, *result.contents.facts["shown"]) if name in known.keys() - {chosen.name}
     ]

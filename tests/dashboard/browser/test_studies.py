@@ -70,5 +70,5 @@ def test_a_hardening_is_started_read_and_its_plan_saved(page, site):
     assert result.worst_days
     expect(page.locator("#harden-frontier")).to_contain_text("Nominal")
     with page.expect_download() as saving:
-        page.get_by_role("link", name="Download").click()
+        page.locator("#harden-changes").get_by_role("link", name="Download").click()
     assert json.loads(saving.value.path().read_text(encoding="utf-8"))["cost"] == result.plan.cost
