@@ -27,7 +27,7 @@ def outlines(case: Case, tiled: bool = False) -> dict[int, Floats]:
     table = case.tables.get("zones")
     if table is None or table.empty or not case.geographic:
         return {}
-    points, rings = on_plane(case, table, tiled), defaultdict(list)
+    points, rings = on_plane(case, table, tiled), defaultdict[int, list[Floats]](list)
     for (node, _), rows in table.groupby(["node", "ring"], sort=False).indices.items():
         rings[int(node)] += [points[[*rows, rows[0]]], np.full((1, 2), np.nan)]
     return {node: np.vstack(parts) for node, parts in rings.items()}
@@ -37,7 +37,7 @@ def zone_traces(run: Simulation, tiled: bool = False) -> list[go.Scatter]:
     """Zones that share a hub share a tint."""
     if not (zones := outlines(run.case, tiled)):
         return []
-    index, tints, paths = run.case.index, {}, defaultdict(list)
+    index, tints, paths = run.case.index, dict[int, str](), defaultdict(list)
     for (hub, served), tint in zip(members(run).items(), cycle(TINTS), strict=False):
         tints |= {index[node]: tint for node in (hub, *served)}
     for node, path in zones.items():

@@ -22,7 +22,7 @@ POLL_MS = 250
 
 def layout(visit: Visit) -> html.Main:
     choices = Choices.of(visit)
-    state = [dcc.Store(id="network-page", data=choices.page), dcc.Store(id="network-address")]
+    state: list[Any] = [dcc.Store(id="network-page", data=choices.page), dcc.Store(id="network-address")]
     for part in ("map", "day"):
         state += [dcc.Store(id=f"network-{part}-job"), dcc.Interval(f"network-{part}-poll", POLL_MS, max_intervals=0)]
     return html.Main(
@@ -54,7 +54,7 @@ def _toolbar(choices: Choices) -> html.Div:
 
 def _tiles(choices: Choices) -> html.A:
     """A plain link: only a page that is loaded afresh gains, or loses, the right to fetch tiles."""
-    words = (
+    words: list[Any] = (
         ["Hide map tiles"] if choices.tiled else ["Show map tiles", html.Span("uses the internet", className="note")]
     )
     return html.A(words, href=choices.address(not choices.tiled), id="network-tiles", className="button")
@@ -80,7 +80,7 @@ def _map(choices: Choices) -> html.Section:
         html.P(["© ", credit, " contributors"], id="network-credit") if choices.tiled else None,
         html.Div(id="network-map-status"),
     ]
-    note = [html.Span(MEANINGS[choices.colour], id="network-meaning"), " Click the key to hide a colour."]
+    note: list[Any] = [html.Span(MEANINGS[choices.colour], id="network-meaning"), " Click the key to hide a colour."]
     if choices.run.plan.facilities and outlines(choices.run.case):
         note.append(" Zones of one tint share a main hub.")
     if not has_coordinates(choices.run.case):

@@ -76,7 +76,7 @@ def _of_place(run: Simulation, node: str) -> list[Any]:
         terms = [f"Its main hub is {own[0]}" if own else "Depot" if _is_depot(run, node) else "Not a hub"]
         place = case.index[node]
         figures = {"Sends": number(case.demand[place].sum()), "Receives": number(case.demand[:, place].sum())}
-    rows = [(_swatched(run, mode, capital(mode)), *pair) for mode, *pair in by_mode.itertuples()]
+    rows = [(_swatched(run, mode, capital(mode)), planned, carried) for mode, planned, carried in by_mode.itertuples()]
     against = _against(run, rows, "on all services that call here") if rows else None
     return [*_title(node_names(case)[node], terms), against, _figures(figures)]
 
