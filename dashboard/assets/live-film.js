@@ -31,7 +31,7 @@ class LiveFilm {
     return time <= this.since ? this.earlier.at(time) : this;
   }
 
-  /** The last one up to a time. A disruption starts on a whole minute, so none after it is from before it. */
+  /** The last sample of the curves and queues up to a time. */
   sample(time) {
     return Math.max(0, Math.min(this.samples - 1, Math.floor((time - this.start) / this.step)));
   }

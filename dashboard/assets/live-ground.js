@@ -1,6 +1,6 @@
 /* What never moves on a map: zones, lines, the lanes in use, places and the scale. It is painted once for each size. */
 class LiveGround {
-  static MARGIN = 34;
+  static MARGIN = 26;
   static MOST_LANES = 250;
 
   constructor(plan, drives) {
@@ -23,9 +23,11 @@ class LiveGround {
     if (!this.ways.has(key)) {
       const stops = this.plan.tracks[[mode, origin, destination].join()] ?? [origin, destination];
       const corners = stops.map((node) => this.pixels[node]);
-      let length = 0;
-      const marks = corners.map(([x, y], n) => (length += n && Math.hypot(x - corners[n - 1][0], y - corners[n - 1][1])));
-      this.ways.set(key, { mode, corners, marks, length });
+      const marks = [0];
+      for (const [n, [x, y]] of corners.slice(1).entries()) {
+        marks.push(marks[n] + Math.hypot(x - corners[n][0], y - corners[n][1]));
+      }
+      this.ways.set(key, { mode, corners, marks, length: marks.at(-1) });
     }
     return this.ways.get(key);
   }

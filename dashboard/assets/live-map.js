@@ -39,7 +39,7 @@ class LiveMap {
     return near.sort((a, b) => distance(a) - distance(b))[0];
   }
 
-  /** Copying a small picture is several times as fast as tracing a circle. */
+  /** A vehicle is traced once, and copied from then on. */
   #sprite(colour, loaded) {
     const sprite = new LiveCanvas(document.createElement("canvas"));
     const side = 2 * Math.ceil(this.radius + 1);
@@ -87,7 +87,7 @@ class LiveMap {
       const gone = done * way.length;
       const tail = this.hasTails && done < 1 && LiveGround.along(way, Math.max(0, gone - 3.5 * this.radius));
       counts[way.mode] += drives.vehicles[row];
-      byMode[way.mode].push({ at: LiveGround.along(way, gone), tail, sprite: this.sprites[way.mode][drives.loaded[row]] });
+      byMode[way.mode].push({ at: LiveGround.along(way, gone), tail, loaded: drives.loaded[row] });
     });
     // The rarer modes go on top, where they can be seen.
     for (const mode of [...counts.keys()].sort((a, b) => counts[b] - counts[a])) {
@@ -97,8 +97,9 @@ class LiveMap {
         canvas.stroke(plan.colours[mode], this.radius * 0.8);
       }
       canvas.pen.globalAlpha = 1;
-      for (const { at, sprite } of byMode[mode]) {
-        canvas.pen.drawImage(sprite.element, at[0] - sprite.width / 2, at[1] - sprite.width / 2, sprite.width, sprite.width);
+      for (const { at, loaded } of byMode[mode]) {
+        const { element, width } = this.sprites[mode][loaded];
+        canvas.pen.drawImage(element, at[0] - width / 2, at[1] - width / 2, width, width);
       }
     }
     return counts;

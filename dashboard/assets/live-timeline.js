@@ -15,14 +15,15 @@ class LiveTimeline {
 
   draw(films, time, shocks) {
     const { canvas } = this;
-    canvas.fit();
+    this.slider.value = Math.floor(time / 60);
+    this.slider.ariaValueText = `${LiveWords.day(time)}, ${LiveWords.clock(time)}`;
+    if (!canvas.fit() && films === this.drawn) return;
+    this.drawn = films;
     canvas.clear();
     const floor = canvas.height - LiveTimeline.AXIS;
     this.#drawActivity(films, floor);
     this.#drawTicks(floor);
     shocks.forEach((shock, number) => this.#drawShock(shock, number, floor));
-    this.slider.value = Math.floor(time / 60);
-    this.slider.ariaValueText = `${LiveWords.day(time)}, ${LiveWords.clock(time)}`;
   }
 
   #x(time) {

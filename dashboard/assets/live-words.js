@@ -10,7 +10,7 @@ const LiveWords = {
 
   day: (time) => `Day ${Math.floor(time / 86400) + 1}`,
 
-  formats: [0, 1].map((digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits })),
+  formats: [0, 1].map((n) => new Intl.NumberFormat("en", { minimumFractionDigits: n, maximumFractionDigits: n })),
 
   /** With the decimals that suit a figure the size of `like`. */
   figure: (value, like = value) => LiveWords.formats[like && Math.abs(like) < 100 ? 1 : 0].format(value),

@@ -30,7 +30,10 @@ class LiveShow {
 
   draw(time) {
     if (!this.root.isConnected) return this.#close();
-    const shocks = this.shocks.map((its) => ({ ...its, start: its.minute * 60, end: its.minute * 60 + its.hours * 3600 }));
+    const shocks = this.shocks.map((shock) => {
+      const start = shock.minute * 60;
+      return { ...shock, start, end: start + shock.hours * 3600 };
+    });
     const inForce = shocks.filter((shock) => shock.start <= time && time < shock.end);
     this.stages.forEach((stage, place) => stage.draw(this.films[place], time, inForce, this.highest));
     this.timeline.draw(this.films, time, shocks);
@@ -136,7 +139,8 @@ class LiveShow {
   #watchableSpeed({ depart, until }) {
     const minutes = depart.map((time, row) => (until[row] - time) / 60).sort((a, b) => a - b);
     const ideal = (minutes[minutes.length >> 1] || 15) / LiveShow.SECONDS_A_DRIVE;
-    return [...this.#part("speed").options].findLastIndex((option) => +option.value <= Math.max(5, Math.min(30, ideal)));
+    const speeds = [...this.#part("speed").options].map((option) => +option.value);
+    return speeds.findLastIndex((speed) => speed <= Math.max(5, Math.min(30, ideal)));
   }
 
   #setSpeed(place) {

@@ -15,6 +15,7 @@ from dashboard.pages.live.shocks import MOST_SHOCKS, STORM_SPEED, Shock, minute_
 from dashboard.text import capital, node_names, quantity_unit
 from dashboard.views import Visit
 from models.errors import InputError
+from models.plan import Plan
 from twin.phrases import period_name
 from twin.results import Comparison, Simulation, uses_taxis
 
@@ -35,7 +36,8 @@ def layout(visit: Visit) -> html.Main:
         shocks, problems = (), [*error.problems, "The day is shown without the address's disruptions."]
     colours = theme.mode_colours(mode for its in visit.simulations.values() for mode in modes_of(its.plan))
     title = [html.H1(case.name, title=case.name), html.P(className="note", **_part("day"))]
-    top = [html.Time("--:--", role="timer", **_part("clock")), html.Div(title, className="live-title"), _levers(shown)]
+    levers = _levers([simulation.plan for simulation in shown.values()], node_names(case))
+    top = [html.Time("--:--", role="timer", **_part("clock")), html.Div(title, className="live-title"), levers]
     stages = [_stage(visit, list(shown), place, colours) for place in range(len(shown))]
     return html.Main(
         [
@@ -50,9 +52,11 @@ def layout(visit: Visit) -> html.Main:
 
 
 def plans_shown(visit: Visit) -> dict[str, Simulation]:
-    """A comparison opens with two plans, unless ?beside= names none of the others."""
+    """A comparison opens with two plans, unless ?beside= names no plan. A plan is never shown beside itself."""
     others = [name for name in visit.simulations if name != visit.plan_name]
-    beside = visit.query.get("beside", others[0] if others and isinstance(visit.result, Comparison) else None)
+    beside = visit.query.get("beside", visit.plan_name if isinstance(visit.result, Comparison) else None)
+    if beside == visit.plan_name and others:
+        beside = others[0]
     names = [visit.plan_name, *([beside] if beside in others else [])]
     return {name: visit.simulations[name] for name in names}
 
@@ -89,10 +93,9 @@ def _setting(
     }
 
 
-def _levers(shown: dict[str, Simulation]) -> html.Div:
+def _levers(plans: Sequence[Plan], names: dict[str, str]) -> html.Div:
     """Only those that can touch a plan on show."""
-    plans = [simulation.plan for simulation in shown.values()]
-    hubs = {hub: names[hub] for its in shown.values() for names in [node_names(its.case)] for hub in its.plan.hubs}
+    hubs = {hub: names[hub] for plan in plans for hub in plan.hubs}
     levers: list[Any] = []
     if hubs:
         choice = _select("hub", "Hub to close", hubs)
@@ -116,12 +119,14 @@ def _stage(visit: Visit, shown: Sequence[str], place: int, colours: dict[str, st
     case = simulation.case
     picture: dict[str, Any] = {"role": "img", "aria-label": "Map of the vehicles and queues at the time on the clock"}
     scene = [html.Canvas(**_part("map"), **picture), html.Div(className="live-flags", **_part("flags"))]
-    left = [_plan_pickers(visit, shown, place), html.Div(scene, className="live-scene"), _key(simulation, colours)]
     unit = quantity_unit(case)
+    key = _key(simulation, colours, f"Waiting, {unit}" if len(shown) == 1 else "Waiting")
+    left = [_plan_pickers(visit, shown, place), html.Div(scene, className="live-scene"), key]
     counters = [_counter("delivered", f"Delivered, {unit}"), _counter("late", f"Late, {unit}")]
+    hint = f"The dashed line is the plan's figure for the whole {period_name(case)}."
     right = [
-        _counter("cost", f"Cost so far, {case.settings.units.currency}", f"plan, for the {period_name(case)}"),
-        _counter("vmt", "Vehicle miles so far", f"plan, for the {period_name(case)}"),
+        _counter("cost", f"Cost so far, {case.settings.units.currency}", hint),
+        _counter("vmt", "Vehicle miles so far", hint),
         html.Div(counters, className="live-counters"),
     ]
     parts = [html.Div(left, className="live-left"), html.Div(right, className="live-right")]
@@ -140,7 +145,7 @@ def _plan_pickers(visit: Visit, shown: Sequence[str], place: int) -> html.Div | 
     return html.Div(pickers, className="live-plans")
 
 
-def _key(simulation: Simulation, colours: dict[str, str]) -> html.Ul:
+def _key(simulation: Simulation, colours: dict[str, str], queue: str) -> html.Ul:
     used = {service.vehicle for service in simulation.plan.services}
     running = {vehicle.mode for vehicle in simulation.plan.vehicles if vehicle.name in used}
     modes = [
@@ -148,17 +153,17 @@ def _key(simulation: Simulation, colours: dict[str, str]) -> html.Ul:
         for number, mode in enumerate(modes_of(simulation.plan))
         if mode in running
     ]
-    marks = {"loaded": "Loaded", "hollow": "Empty", "queue": "Waiting"}
+    marks = {"loaded": "Loaded", "hollow": "Empty", "queue": queue}
     return html.Ul(
         [*modes, *(html.Li([html.I(className=kind), word]) for kind, word in marks.items())], className="live-key"
     )
 
 
-def _counter(name: str, title: str, line: str | None = None) -> html.Div:
-    """With a chart, if it has the words for a plan's `line`."""
+def _counter(name: str, title: str, hint: str | None = None) -> html.Div:
+    """With a chart, if it has a `hint` on how to read one."""
     figures = html.P([html.Strong("–", **_part("value")), html.Span(**_part("change"))])
     hidden: dict[str, Any] = {"aria-hidden": "true"}
-    chart = html.Div(html.Canvas(**_part("chart"), **hidden), title=f"Dashed: the {line}") if line else None
+    chart = html.Div(html.Canvas(**_part("chart"), **hidden), title=hint) if hint else None
     return html.Div([html.H2(title), figures, chart], className="live-counter", **_part(name))
 
 

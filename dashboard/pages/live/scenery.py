@@ -17,7 +17,8 @@ from models.case import Case, Floats
 from models.plan import Timetable
 from twin.results import Simulation
 
-LONGEST_NAME = 16
+PIXELS_FOR_A_LETTER = 32
+"""Of the map's width, for each letter that a hub's name may have."""
 ROOM_FOR_A_QUEUE = " 00,000"
 LARGER_TYPE = 1.2
 """These labels over the network map's, for whose size `place_labels` reckons."""
@@ -54,7 +55,7 @@ class Scenery:
         """The busiest first. One whose name finds no room has no `offset`."""
         ranked = simulation.outcome.tables.hubs.sort_values("transferred", ascending=False, kind="stable")["hub"]
         nodes = [self.case.index[hub] for hub in dict.fromkeys([*ranked, *simulation.plan.hubs])]
-        labels = [shorten(self.names[node], LONGEST_NAME) for node in nodes]
+        labels = [shorten(self.names[node], int(self.view.canvas[0] / PIXELS_FOR_A_LETTER)) for node in nodes]
         pixels = self.view.pixels(self.points) / LARGER_TYPE
         texts = [label + ROOM_FOR_A_QUEUE for label in labels]
         offsets = place_labels(pixels[nodes], texts, self.view.canvas / LARGER_TYPE, pixels)
