@@ -15,7 +15,8 @@ def gauge(status: Status) -> list[Any]:
     minutes, seconds = divmod(int(status.seconds), 60)
     words = [html.Span(status.label or "Starting"), html.Span(f"{count}{minutes}:{seconds:02d}", className="note")]
     extent: dict[str, Any] = {"value": str(status.done), "max": str(status.total)} if status.total else {}
-    return [html.P(words), html.Progress(**extent | {"aria-label": "Progress"})]
+    extent["aria-label"] = "Progress"
+    return [html.P(words), html.Progress(**extent)]
 
 
 def ticker(name: str) -> dcc.Interval:
