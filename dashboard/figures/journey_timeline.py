@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.journeys import INSTANT, Journey
 from dashboard.text import capital, duration, escape, shorten
-from dashboard.theme import INK, MUTED, RULE, WORSE, blank_figure
+from dashboard.theme import INK, MUTED, RULE, SMALL, WORSE, blank_figure
 from twin.timelines import moment
 
 ROW_PIXELS = 30
@@ -40,10 +40,10 @@ def journey_timeline(journey: Journey, names: Mapping[str, str], colours: Mappin
         FRAME_PIXELS + ROW_PIXELS * len(rows),
         barmode="overlay",
         bargap=0.35,
-        margin={"t": 22, "r": 24},
+        margin={"t": 22, "r": 24, "l": 100},
         xaxis={"range": [start, end], "title": {"text": "Time of day", "standoff": 4}} | _ticks(start, end),
         yaxis={"range": [len(rows) - 0.5, -0.5], "tickvals": list(range(len(rows))), "ticktext": rows},
-        uniformtext={"mode": "hide", "minsize": 11},
+        uniformtext={"mode": "hide", "minsize": SMALL},
     )
     figure.add_traces([_bar(*wait, WAIT, INK) for wait in waits if wait[2] - wait[1] > INSTANT])
     for row, leg in enumerate(journey.legs):

@@ -71,7 +71,7 @@ def test_with_none_late_the_closest_calls_are_listed_and_twins_share_a_row(trace
     shipments.loc[twin_] = shipments.loc[closest].replace({closest: twin_})
     found = search(replace(traced, shipments=shipments), Choices())
     assert found.journey.shipment == closest and list(found.rows["alike"][:2]) == [1, 0]
-    assert "None of" in listing.tally(found) and "Closest calls" in listing.tally(found)
+    assert listing.tally(found, late_elsewhere=False).endswith("shipments was late. Closest calls first.")
 
 
 def test_values_that_mean_nothing_are_dropped(bad, traced):

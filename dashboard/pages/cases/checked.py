@@ -59,13 +59,14 @@ def _report(upload: Upload, verdict: Verdict) -> list[Any]:
 
 
 def _findings(title: str, note: str, findings: Sequence[Finding], upload: Upload) -> html.Section:
-    headings = ["File" if upload.is_archive else "Sheet", "Row", "Column or key", "What to mend"]
+    headings = ["File" if upload.is_archive else "Sheet", "Row", "Column or key", "What was found"]
     rows = [[its.sheet, its.row, its.column, its.what] for its in findings]
     return card(title, note, table(headings, rows, words=4), name=f"cases-{title.lower()}")
 
 
 def register_checked(app: Dash, services: Services) -> None:
     uploads = Uploads(services.shelf.store.folder)
+    uploads.tidy()  # what an earlier server left
 
     @app.callback(
         Output("cases-report", "children"),

@@ -23,7 +23,7 @@ TOO_LARGE = (
     f"This file is over {MOST_UPLOAD_BYTES / 2**20:,.0f} MB, the limit for an upload. "
     "The command line takes larger cases: twin run FILE"
 )
-GONE = f"This upload is not here. Only the last {MOST_KEPT} are kept, for {KEPT_HOURS} hours at most: upload it again."
+GONE = f"This upload is not here. Only the last {MOST_KEPT} are kept, for {KEPT_HOURS} hours: upload it again."
 
 _tidying = threading.Lock()
 

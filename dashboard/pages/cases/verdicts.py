@@ -68,5 +68,5 @@ def summary(case: Case[Any]) -> tuple[tuple[str, str], ...]:
         ("Nodes", f"{len(case.ids):,}"),
         (f"Demand a {period_name(case)}", f"{number(case.demand.sum())} {quantity_unit(case)}"),
         ("Units", f"{units.distance}, {units.currency}"),
-        ("Tables", "; ".join(f"{name}, {counted(len(table), 'row')}" for name, table in case.tables.items())),
+        ("Tables", ", ".join(f"{name} ({counted(len(table), 'row')})" for name, table in case.tables.items())),
     )

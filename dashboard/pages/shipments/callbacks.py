@@ -17,6 +17,7 @@ from dashboard.views import Services, Visit
 from models.errors import InputError
 
 FILTERS = ("status", "reason", "origin", "destination")
+FILTER_IDS = [f"shipments-{name}" for name in FILTERS]
 STOPPED = "The trace was stopped. Reload the page to start it again."
 SHOWN = {
     "story": "children",
@@ -38,7 +39,7 @@ def register(app: Dash, services: Services) -> None:
 
     @app.callback(
         Output("shipments-asked", "data"),
-        [Input(f"shipments-{name}", "value") for name in FILTERS],
+        [Input(name, "value") for name in FILTER_IDS],
         Input("shipments-previous", "n_clicks"),
         Input("shipments-next", "n_clicks"),
         Input({"type": "shipments-open", "number": ALL}, "n_clicks"),
@@ -48,7 +49,7 @@ def register(app: Dash, services: Services) -> None:
     )
     def ask(*values: Any) -> dict[str, Any]:
         *_, asked, answered, source = values
-        if "address" in asked and (not ctx.triggered_id or (ctx.triggered_id not in _FILTER_IDS and not _clicked())):
+        if "address" in asked and (not ctx.triggered_id or (ctx.triggered_id not in FILTER_IDS and not _clicked())):
             raise PreventUpdate  # new rows have arrived
         # Only a job that has not begun: stopping a worker would lose the trace that it keeps.
         if services.pool.status(asked.get("job", "")).state == "waiting":
@@ -57,7 +58,7 @@ def register(app: Dash, services: Services) -> None:
             visit = visit_of(source)
             filters = {name: value for name, value in zip(FILTERS, values, strict=False) if value is not None}
             choices = _changed(Choices.read(asked["query"], visit.simulation), answered)
-            if ctx.triggered_id in _FILTER_IDS:
+            if ctx.triggered_id in FILTER_IDS:
                 choices = Choices.read(filters, visit.simulation)
             folder = services.shelf.store.folder
             job = services.pool.start("Tracing shipments", look_up, folder, source["run"], visit.plan_name, choices)
@@ -108,9 +109,6 @@ def register(app: Dash, services: Services) -> None:
     )
 
 
-_FILTER_IDS = [f"shipments-{name}" for name in FILTERS]
-
-
 def _clicked() -> bool:
     return bool(ctx.triggered[0]["value"])
 
@@ -130,7 +128,7 @@ def _shown(visit: Visit, found: Found, number: str | None) -> dict[str, Any]:
     return {
         "story": story(visit.simulation, found.journey) if found.journey else html.P(nothing, className="empty"),
         "rows": listing.rows(visit.simulation.case, found),
-        "tally": listing.tally(found),
+        "tally": listing.tally(found, late_elsewhere=not visit.simulation.outcome.tables.reasons.empty),
         "range": str(found.page),
         "previous": found.page.is_first,
         "next": found.page.is_last,

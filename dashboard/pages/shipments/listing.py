@@ -12,14 +12,15 @@ from dashboard.text import counted, node_names
 from models.case import Case
 
 
-def tally(found: Found) -> str:
+def tally(found: Found, late_elsewhere: bool) -> str:
     total = counted(sum(found.counts.values()), "shipment")
     failed = [f"{found.counts[its]:,} {its}" for its in ("late", "undelivered") if found.counts.get(its)]
     if failed:
         return f"The first replication has {total}: {' and '.join(failed)}. The worst come first."
+    none = f"None of the first replication's {total} was late{', unlike in others' if late_elsewhere else ''}."
     if not found.rows.empty and not found.rows["due"].map(math.isfinite).any():
-        return f"None of the first replication's {total} was late. These have no deadline; the slowest come first."
-    return f"None of the first replication's {total} was late. Closest calls first."
+        return f"{none} These have no deadline, and the slowest come first."
+    return f"{none} Closest calls first."
 
 
 def rows(case: Case, found: Found) -> html.Div:

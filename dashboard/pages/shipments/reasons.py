@@ -46,8 +46,8 @@ def reasons_card(simulation: Simulation) -> html.Section | None:
         )
         for reason, total in totals.items()
     ]
-    periods = counted(len(simulation.outcome.tables.days), period_name(case))
-    note = f"{capital(quantity_unit(case))} late or undelivered, over all {periods} simulated."
+    periods = counted(len(simulation.outcome.tables.days), f"simulated {period_name(case)}")
+    note = f"{capital(quantity_unit(case))} late or undelivered, in total over {periods}."
     return card("Reasons, and where they arose", note, html.Ul(items), name="shipments-reasons")
 
 
