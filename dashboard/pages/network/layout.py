@@ -80,9 +80,9 @@ def _map(choices: Choices) -> html.Section:
         html.P(["© ", credit, " contributors"], id="network-credit") if choices.tiled else None,
         html.Div(id="network-map-status"),
     ]
-    note: list[Any] = [html.Span(MEANINGS[choices.colour], id="network-meaning"), " Click the key to hide a colour."]
+    note: list[Any] = [html.Span(MEANINGS[choices.colour], id="network-meaning"), " Click a key to hide it."]
     if choices.run.plan.facilities and outlines(choices.run.case):
-        note.append(" Zones of one tint share a main hub.")
+        note.append(" Zones are tinted by hub.")
     if not has_coordinates(choices.run.case):
         note.append(" The case has no coordinates, so places are laid out from their distances.")
     return html.Section([html.Div(layers, id="network-stage"), html.P(note, className="note")], className="card")

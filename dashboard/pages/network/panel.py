@@ -104,8 +104,8 @@ def _leaves(service: Service) -> str:
         case Timetable(at=at, vehicles=count):
             times = ", ".join(format_clock(round(time * 60) / 60) for time in at) if len(at) < 4 else "set times"
             return f"{count} bought, leaving at {times}" if count else f"leaves at {times}"
-        case Passing(trips=trips):
-            return f"leaves when one passes ({number(trips)} do)"
+        case Passing():
+            return "leaves when one passes"
         case OnDemand():
             return "leaves on demand"
         case WhenComplete():
