@@ -93,9 +93,10 @@ class LiveGround {
     canvas.path([[x - 8, y], [x, y - 8], [x + 8, y], [x, y + 8]]);
     canvas.fill(canvas.colours.ink);
     const distance = `, ${LiveWords.figure(Math.hypot(...away) * this.perPixel)} ${this.unit}`;
-    const [shift, align] = away[0] > 0 ? [-12, "right"] : [12, "left"];
+    const [shift, align] = away[0] > 0 ? [8, "right"] : [-8, "left"];
+    const below = y + (y > canvas.height - 50 ? -20 : 20);
     canvas.font("body", 600);
-    canvas.label(`Depot${tooFar > 1 ? distance : ""}`, x + shift, y, canvas.colours.ink, align);
+    canvas.label(`Depot${tooFar > 1 ? distance : ""}`, x + shift, below, canvas.colours.ink, align);
   }
 
   #paintScale() {

@@ -123,7 +123,7 @@ def _stage(visit: Visit, shown: Sequence[str], place: int, colours: dict[str, st
     key = _key(simulation, colours, f"Waiting, {unit}" if len(shown) == 1 else "Waiting")
     left = [_plan_pickers(visit, shown, place), html.Div(scene, className="live-scene"), key]
     counters = [_counter("delivered", f"Delivered, {unit}"), _counter("late", f"Late, {unit}")]
-    hint = f"The dashed line is the plan's figure for the whole {period_name(case)}."
+    hint = f"The dashed line is the plan's figure for the whole {period_name(case)}. Overtime is left out."
     right = [
         _counter("cost", f"Cost so far, {case.settings.units.currency}", hint),
         _counter("vmt", "Vehicle miles so far", hint),
@@ -181,7 +181,8 @@ def _transport() -> html.Div:
 
 def _select(name: str, label: str, choices: dict[Any, str], chosen: object = None) -> html.Select:
     options = [html.Option(words, value=str(value), selected=value == chosen) for value, words in choices.items()]
-    return html.Select(options, title=label, **_part(name) | {"aria-label": label})
+    marks: dict[str, Any] = {**_part(name), "aria-label": label}
+    return html.Select(options, title=label, **marks)
 
 
 def _part(name: str) -> dict[str, Any]:
