@@ -31,6 +31,7 @@ for command in (
     views.runs,
     trace.trace,
     writing.export,
+    views.report,
     views.dashboard,
 ):
     app.command()(command)
