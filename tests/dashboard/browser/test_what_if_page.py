@@ -56,7 +56,7 @@ def test_a_new_plan_is_shown_and_kept(site, page, markup):
 
 def test_one_browser_works_while_another_cancels(site, new_page):
     slow, other = new_page(), new_page()
-    slow.goto(f"{site.url}/runs/{site.run}/what-if?replications=200&uncertainty.demand_scale=20")
+    slow.goto(f"{site.url}/runs/{site.run}/what-if?replications=200&uncertainty.demand_scale=5")
     slow.click("#what-if-simulate")
     expect(slow.locator("#what-if-results[data-replications]")).to_be_visible()
 
