@@ -1,7 +1,7 @@
 """The commands that show stored runs."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,9 +10,7 @@ from twin.cli import options as opt
 from twin.cli.output import Output, reporting
 from twin.cli.studies import load, show
 
-if TYPE_CHECKING:
-    from dashboard.access import Access
-
+LOOPBACK = "127.0.0.1"
 RunId = Annotated[str | None, Argument(metavar="[RUN]", help="A run's id, as `twin runs` lists it.")]
 
 
@@ -43,7 +41,8 @@ def demo(
         _serve(output, runs, port, result.id, no_browser)
 
 
-def runs(run: RunId = None, runs: opt.Runs = None, as_json: opt.Json = False) -> None:
+def runs(run: LOOPBACK = "127.0.0.1"
+RunId = None, runs: opt.Runs = None, as_json: opt.Json = False) -> None:
     """List the stored runs, or show one again."""
     with reporting(as_json) as output:
         from twin.reports import runs_report
@@ -58,20 +57,19 @@ def runs(run: RunId = None, runs: opt.Runs = None, as_json: opt.Json = False) ->
 
 
 def dashboard(
-    run: RunId = None,
+    run: LOOPBACK = "127.0.0.1"
+RunId = None,
     port: opt.Port = None,
     no_browser: opt.NoBrowser = False,
     runs: opt.Runs = None,
-    host: Annotated[str, Option(help="The address to listen on. Any other needs a token.")] = "127.0.0.1",
+    host: Annotated[str, Option(help="The address to listen on. Any other needs a token.")] = LOOPBACK,
     token: Annotated[
         str | None, Option(envvar="TWIN_TOKEN", help="What a browser must show: 16 characters or more.")
     ] = None,
 ) -> None:
     """Serve the stored runs to a browser."""
     with reporting(as_json=False) as output:
-        from dashboard.access import Access
-
-        _serve(output, runs, port, run, no_browser, Access(host, token))
+        _serve(output, runs, port, run, no_browser, host, token)
 
 
 def report(
@@ -98,11 +96,14 @@ def _serve(
     port: int | None,
     run: str | None,
     no_browser: bool,
-    access: "Access | None" = None,
+    host: str = LOOPBACK,
+    token: str | None = None,
 ) -> None:
+    from dashboard.access import Access
     from dashboard.server import serve
     from twin.store import Store
 
+    access = Access(host, token)
     serve(
         Store(runs), port, run, not no_browser, lambda url: output.note(f"Dashboard at {url} (Ctrl-C stops it)"), access
     )
