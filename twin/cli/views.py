@@ -41,8 +41,7 @@ def demo(
         _serve(output, runs, port, result.id, no_browser)
 
 
-def runs(run: LOOPBACK = "127.0.0.1"
-RunId = None, runs: opt.Runs = None, as_json: opt.Json = False) -> None:
+def runs(run: RunId = None, runs: opt.Runs = None, as_json: opt.Json = False) -> None:
     """List the stored runs, or show one again."""
     with reporting(as_json) as output:
         from twin.reports import runs_report
@@ -57,8 +56,7 @@ RunId = None, runs: opt.Runs = None, as_json: opt.Json = False) -> None:
 
 
 def dashboard(
-    run: LOOPBACK = "127.0.0.1"
-RunId = None,
+    run: RunId = None,
     port: opt.Port = None,
     no_browser: opt.NoBrowser = False,
     runs: opt.Runs = None,
