@@ -9,8 +9,8 @@ from dashboard.access import Access
 
 MOST_UPLOAD_BYTES = 25 * 2**20
 """Of the files in one upload, together."""
-MOST_REQUEST_BYTES = MOST_UPLOAD_BYTES * 4 // 3 + 2**20
-"""An upload travels as Base64, inside JSON."""
+MOST_REQUEST_BYTES = MOST_UPLOAD_BYTES + 2**20
+"""A little more, so that an upload just past the limit is answered by its own page."""
 TILE_SERVER = "https://tile.openstreetmap.org"
 
 
