@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from dashboard.figures.geography import positions
 from dashboard.figures.journeys import Journey, Leg
 from dashboard.figures.labels import place_labels
-from dashboard.figures.network import _add_scale_bar
+from dashboard.figures.network import add_scale_bar
 from dashboard.figures.viewport import Viewport, with_role
 from dashboard.figures.zones import LAND, outlines
 from dashboard.text import capital, escape, node_names, shorten
@@ -66,7 +66,7 @@ def journey_map(case: Case, journey: Journey, colours: Mapping[str, str]) -> go.
     dots(named, {"color": INK, "size": 9, "line": {"color": "white", "width": 1.5}})
     if blamed:
         dots(blamed, {"symbol": "circle-open", "color": WORSE, "size": 19, "line": {"width": 2.5}}, "Time lost")
-    _add_scale_bar(figure, view, case, on_the_right=True)
+    add_scale_bar(figure, view, case, on_the_right=True)
     return figure
 
 

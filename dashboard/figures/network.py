@@ -35,7 +35,7 @@ def network_map(run: Simulation, canvas: Floats = CANVAS, heaviest: float | None
     view = framed(run.case, points, canvas)
     figure = draw(run, points, view, heaviest)
     west = bool((points[view.outside(points), 0] < view.centre[0]).any())
-    _add_scale_bar(figure, view, run.case, on_the_right=west)
+    add_scale_bar(figure, view, run.case, on_the_right=west)
     return figure
 
 
@@ -128,7 +128,7 @@ def _signpost(case: Case, depot: Floats, view: Viewport) -> dict[str, Any]:
     return style | {"x": x, "y": y, "ax": -length * east, "ay": length * north, "text": text, "font": {"weight": 600}}
 
 
-def _add_scale_bar(figure: go.Figure, view: Viewport, case: Case, on_the_right: bool) -> None:
+def add_scale_bar(figure: go.Figure, view: Viewport, case: Case, on_the_right: bool) -> None:
     """In the map's own coordinates, so that it stays true under zoom."""
     (low, high), longest, inset = view.corners, 130 * view.per_pixel, 15 * view.per_pixel
     decade = 10 ** np.floor(np.log10(longest))

@@ -73,7 +73,9 @@ def test_two_plans_meet_the_same_days():
     direct = [
         r.model_copy(update={"chains": (Chain(services=(f"truck {r.origin}{r.destination}",)),)}) for r in plan.routings
     ]
-    ours, theirs = (outcome(case, p, "all", days=4) for p in (plan, plan.model_copy(update={"routings": tuple(direct)})))
+    ours, theirs = (
+        outcome(case, p, "all", days=4) for p in (plan, plan.model_copy(update={"routings": tuple(direct)}))
+    )
     assert ours.by_day("released").tolist() == theirs.by_day("released").tolist()
     assert len(set(ours.by_day("released").flat)) == 4
     assert ours.cost != theirs.cost
