@@ -14,8 +14,6 @@ from models.case import Floats, Ints
 from twin.phrases import period_name
 from twin.results import Simulation
 
-__all__ = ["flow_traces", "links"]
-
 # A trace has one width, so links are drawn in classes: a few traces, however many links there are.
 WIDTHS = np.array([0.5, 1.0, 1.7, 2.6, 3.8, 5.2, 7.0])
 WIDEST_FOR_A_TOUR = 2

@@ -9,7 +9,7 @@ from dash import dcc, html
 from dashboard.addresses import view_path
 from dashboard.figures.costs import cost_by_plan
 from dashboard.figures.differences import difference_plot
-from dashboard.figures.flows import links
+from dashboard.figures.links import links
 from dashboard.figures.network import network_map
 from dashboard.pages.cards import card, graph, table
 from dashboard.pages.heading import heading, repeat

@@ -8,9 +8,9 @@ from scipy.spatial.distance import cdist
 
 from dashboard.figures.costs import cost_components
 from dashboard.figures.days import spread_of_days
-from dashboard.figures.flows import links
 from dashboard.figures.geography import lay_out, positions
 from dashboard.figures.labels import label_size, place_labels
+from dashboard.figures.links import links
 from dashboard.figures.network import CANVAS, network_map
 from dashboard.figures.waterfall import waterfall
 from dashboard.theme import MODE_COLOURS, mode_colours
