@@ -46,7 +46,7 @@ def main(arguments: "list[str]") -> int:
         return max(statuses, key=abs)
     if arguments[0] == "test":
         os.chdir(ROOT)
-        hand_over(PYTHON, "-m", "pytest", "-n", "2", "--dist", "loadgroup", *arguments[1:])
+        hand_over(PYTHON, "-m", "pytest", "-n", "2", "--dist", "loadgroup", "--no-loadscope-reorder", *arguments[1:])
     hand_over(str(PROGRAMS / "twin"), *arguments)
 
 

@@ -13,8 +13,6 @@ from models.errors import InputError
 from tests.dashboard import chores
 from tests.dashboard.serving import ROOT
 
-pytestmark = pytest.mark.xdist_group("jobs")
-
 
 @pytest.fixture(scope="module")
 def pool():
