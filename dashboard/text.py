@@ -46,10 +46,6 @@ def duration(hours: float) -> str:
     return f"{days:,} days {rest} h" if rest else f"{days:,} days"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def quantity_unit(case: Case) -> str:
     """The case's unit in the plural. Symbols, such as kg, and words that may be plural already stay."""
     unit = case.settings.units.quantity

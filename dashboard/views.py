@@ -9,7 +9,8 @@ from dash import Dash, html
 
 from dashboard.shelf import Result, Shelf
 from models.errors import InputError
-from twin.results import Comparison, Run, Simulation, plan_file
+from twin.results import Comparison, Simulation, plan_file
+from twin.studies.tracing import simulations_of
 from twin.study import Study, plan_of
 
 if TYPE_CHECKING:
@@ -74,12 +75,3 @@ class View:
 
     def suits(self, result: Result) -> bool:
         return self.of_run and self.shows(result) and (bool(simulations_of(result)) or not self.per_plan)
-
-
-def simulations_of(result: Result | None) -> dict[str, Simulation]:
-    """By name: a run's one, a comparison's plans, or those that a study keeps."""
-    if isinstance(result, Run):
-        return {"plan": result}
-    if isinstance(result, Comparison):
-        return result.plans
-    return dict(result.contents.simulations) if result else {}

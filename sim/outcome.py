@@ -86,6 +86,10 @@ class Outcome:
         days = self.tables.days
         return days[column].to_numpy(float).reshape(days["replication"].nunique(), -1)
 
+    def totals(self) -> Floats:
+        """Cost with penalties, by replication and day."""
+        return self.by_day("cost") + self.by_day("penalty")
+
     def minus(self, other: Self, column: str) -> Estimate:
         """The difference in a figure, paired day by day: both must have been simulated on the same seed."""
         paired = Estimate.of(self.by_day(column) - other.by_day(column))

@@ -39,7 +39,7 @@ class Differences:
             return Difference(paired.mean, paired.low, paired.high, sign)
 
         money = max(total(ours), total(theirs))
-        daily = [outcome.by_day("cost") + outcome.by_day("penalty") for outcome in (ours, theirs)]
+        daily = [outcome.totals() for outcome in (ours, theirs)]
         return cls(
             cost=judged(ours.minus(theirs, "cost"), money),
             penalty=judged(ours.minus(theirs, "penalty"), money),

@@ -29,6 +29,10 @@ def figure(value: float, scale: float | None = None, signed: bool = False) -> st
     return f"{round(value, decimals) + 0.0:{'+' if signed else ''},.{decimals}f}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def percent(share: float) -> str:
     """Never rounded up to a perfect score."""
     if share > 1 - 1e-9:

@@ -7,10 +7,10 @@ from typing import Any, Literal
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.text import counted, escape, number
+from dashboard.text import escape, number
 from dashboard.theme import DAYS, MUTED, PLANNED, RULE, SIMULATED, SMALL, blank_figure
 from models.case import Floats
-from twin.phrases import percent, period_name
+from twin.phrases import counted, percent, period_name
 from twin.results import Simulation
 
 HEIGHT = 190

@@ -11,10 +11,11 @@ import plotly.graph_objects as go
 
 from dashboard.figures.clock import clock, clock_axis
 from dashboard.figures.links import route_name
-from dashboard.text import capital, counted, escape, node_names, shorten
+from dashboard.text import capital, escape, node_names, shorten
 from dashboard.theme import MUTED, PLANNED, blank_figure, mode_colours
 from models.case import Case, Floats
 from models.plan import Facility, Service, Timetable, Vehicle
+from twin.phrases import counted
 from twin.results import Simulation
 
 MOST_FLEETS = 14

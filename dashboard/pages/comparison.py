@@ -13,9 +13,9 @@ from dashboard.figures.links import links
 from dashboard.figures.network import network_map
 from dashboard.pages.cards import card, graph, table
 from dashboard.pages.heading import heading, repeat
-from dashboard.text import MINUS, counted, number, shorten, signed
+from dashboard.text import MINUS, number, shorten, signed
 from twin.differences import Differences
-from twin.phrases import matchup, percent, period_name, points, quality
+from twin.phrases import counted, matchup, percent, period_name, points, quality
 from twin.results import Comparison, Simulation
 
 CANVASES = {2: np.array([570.0, 500.0]), 3: np.array([368.0, 380.0])}

@@ -7,11 +7,11 @@ from dash import html
 from dashboard.figures.costs import cost_components
 from dashboard.pages.cards import card, graph, onward, table
 from dashboard.pages.screening import screening
-from dashboard.text import MISSING, capital, counted, duration, node_names, number, quantity_unit, whole_percent
+from dashboard.text import MISSING, capital, duration, node_names, number, quantity_unit, whole_percent
 from dashboard.theme import mode_colours
 from models.plan import Facility
 from models.schema import format_clock
-from twin.phrases import period_name
+from twin.phrases import counted, period_name
 from twin.results import Run
 
 

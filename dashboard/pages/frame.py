@@ -8,9 +8,9 @@ from dash import dcc, html
 
 from dashboard.addresses import run_path, view_path
 from dashboard.shelf import Result
-from dashboard.text import capital, counted, number
+from dashboard.text import capital, number
 from dashboard.views import View, Visit
-from twin.phrases import matchup, percent
+from twin.phrases import counted, matchup, percent
 from twin.store import Entry
 
 MOST_LISTED = 30

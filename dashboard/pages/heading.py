@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from dash import html
 
-from dashboard.text import counted
-from twin.phrases import period_name
+from twin.phrases import counted, period_name
 from twin.results import Simulation
 
 

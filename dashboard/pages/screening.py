@@ -5,9 +5,10 @@ from typing import Any
 from dash import html
 
 from dashboard.pages.cards import card, table
-from dashboard.text import capital, counted
+from dashboard.text import capital
 from models.case import Case
 from models.plan import Plan
+from twin.phrases import counted
 
 
 def screening(case: Case[Any], plan: Plan) -> html.Section | None:

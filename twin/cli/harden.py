@@ -8,7 +8,7 @@ from typer import Option
 import twin
 from twin.cli import options as opt
 from twin.cli.output import reporting
-from twin.cli.studies import load, require_somewhere_to_write
+from twin.cli.studies import load, require_somewhere_to_write, show
 
 
 def harden(
@@ -66,4 +66,4 @@ def harden(
         )
         if out:
             twin.save_plan(result.plan, out)
-        output.result(result.to_dict(), result.report(), result.warnings)
+        show(output, result)

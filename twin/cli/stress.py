@@ -8,7 +8,7 @@ from typer import Option
 import twin
 from twin.cli import options as opt
 from twin.cli.output import reporting
-from twin.cli.studies import interruptible, load, point_to_dashboard
+from twin.cli.studies import interruptible, load, point_to_dashboard, show
 
 
 def stress(
@@ -51,6 +51,6 @@ def stress(
                 runs=runs,
                 progress=True,
             )
-        output.result(result.to_dict(), result.report(), result.warnings)
+        show(output, result)
         if not as_json:
             point_to_dashboard(output, runs)

@@ -33,12 +33,20 @@ def trace(simulation: Simulation, *, days: int | None = None, extra: Sequence[Di
     return record(Experiment.of(case, simulation.plan, causes, simulation.seed, days, simulation.warmup))
 
 
+def simulations_of(result: Run | Comparison | Study | None) -> dict[str, Simulation]:
+    """By name: a run's one, a comparison's plans, or those that a study keeps."""
+    if isinstance(result, Run):
+        return {"plan": result}
+    if isinstance(result, Comparison):
+        return result.plans
+    return dict(result.contents.simulations) if result else {}
+
+
 def simulation_named(result: Run | Comparison | Study, name: str | None) -> Simulation:
     """One of those that a stored result keeps; by default the first."""
     if isinstance(result, Run):
         return result
-    kept = result.plans if isinstance(result, Comparison) else result.contents.simulations
-    if not kept:
+    if not (kept := simulations_of(result)):
         raise InputError(f"{result.id} keeps no simulation to trace. Make a run of the point that you want.")
     if name is not None and name not in kept:
         raise InputError(f"--plan: {result.id} has no plan {quoted(name)}. It has {listed(list(kept))}.")

@@ -13,9 +13,9 @@ from dashboard.pages.cases.uploads import Upload, Uploads
 from dashboard.pages.cases.verdicts import Finding, Verdict
 from dashboard.pages.cases.work import check_upload, run_upload
 from dashboard.pages.heading import repeat
-from dashboard.text import counted
 from dashboard.views import Services
 from models.errors import InputError
+from twin.phrases import counted
 
 POLL_MS = 200
 STOPPED = "The check was stopped. Reload the page to start it again."

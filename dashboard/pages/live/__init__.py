@@ -4,7 +4,8 @@ from dash import ClientsideFunction, Dash, Input, Output
 
 from dashboard.pages.live import films
 from dashboard.pages.live.page import layout
-from dashboard.views import Services, View, simulations_of
+from dashboard.views import Services, View
+from twin.studies.tracing import simulations_of
 
 
 def register(app: Dash, services: Services) -> None:

@@ -13,14 +13,13 @@ import pandas as pd
 
 from dashboard.jobs import opened, quick
 from dashboard.pages.live.shocks import Shock
-from dashboard.views import simulations_of
 from models.case import Floats
 from models.plan import Plan
 from models.settings import Disruption
 from sim.trace import Trace
 from twin.exports.keys import toml
 from twin.results import Simulation
-from twin.studies.tracing import trace
+from twin.studies.tracing import simulations_of, trace
 
 DAYS = 1
 """A film ends as the next day's freight appears, so more days would only make it slower."""

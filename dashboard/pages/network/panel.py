@@ -11,11 +11,11 @@ from dashboard.figures.allocation import members
 from dashboard.figures.links import is_tour, route_name
 from dashboard.figures.viewport import with_role
 from dashboard.pages.network.choices import Choices
-from dashboard.text import capital, counted, duration, node_names, number, quantity_unit, whole_percent
+from dashboard.text import capital, duration, node_names, number, quantity_unit, whole_percent
 from dashboard.theme import mode_colours
 from models.plan import OnDemand, Passing, Service, Timetable, WhenComplete
 from models.schema import format_clock
-from twin.phrases import period_name
+from twin.phrases import counted, period_name
 from twin.results import Simulation
 
 MOST_LISTED = 6

@@ -8,8 +8,9 @@ from dash import html
 from dashboard.pages.cards import table
 from dashboard.pages.shipments.search import Found
 from dashboard.pages.shipments.story import lapse
-from dashboard.text import counted, node_names
+from dashboard.text import node_names
 from models.case import Case
+from twin.phrases import counted
 
 
 def tally(found: Found, late_elsewhere: bool) -> str:

@@ -10,9 +10,9 @@ from dashboard.pages.cards import card, graph, table
 from dashboard.pages.comparison import paired_plots
 from dashboard.pages.heading import heading, repeat
 from dashboard.pages.studies.downloads import plan_link
-from dashboard.text import capital, counted, number
+from dashboard.text import capital, number
 from twin.differences import total
-from twin.phrases import percent, period_name
+from twin.phrases import counted, percent, period_name
 from twin.results import Simulation
 from twin.studies.hardening.goal import TAIL
 from twin.studies.hardening.result import Hardening

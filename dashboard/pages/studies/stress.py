@@ -12,9 +12,9 @@ from dashboard.figures.breaking import LEVELS, breaking_curve
 from dashboard.pages.cards import card, graph, table
 from dashboard.pages.comparison import signed_points
 from dashboard.pages.heading import heading, repeat
-from dashboard.text import MINUS, capital, counted, duration, signed
+from dashboard.text import MINUS, capital, duration, signed
 from twin.differences import total
-from twin.phrases import figure, percent, period_name
+from twin.phrases import counted, figure, percent, period_name
 from twin.studies.stressing.result import Stress
 from twin.studies.stressing.threats import place_name
 from twin.studies.stressing.wording import target_words

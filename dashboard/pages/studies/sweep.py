@@ -23,9 +23,9 @@ from dashboard.pages.comparison import signed_points
 from dashboard.pages.heading import repeat
 from dashboard.pages.studies.measures import Measure, measures
 from dashboard.pages.studies.points import break_even_table, points_table
-from dashboard.text import counted, signed
+from dashboard.text import signed
 from dashboard.theme import SIMULATED, mode_colours
-from twin.phrases import period_name
+from twin.phrases import counted, period_name
 from twin.studies.sweeping.measures import EXTRAS
 from twin.studies.sweeping.ready import PAPERS, STUDIES
 from twin.studies.sweeping.result import Sweep

@@ -12,9 +12,9 @@ from dashboard.figures.narrowing import narrowing
 from dashboard.pages.cards import card
 from dashboard.pages.what_if.question import Question
 from dashboard.pages.what_if.work import Answer, Design
-from dashboard.text import MINUS, capital, counted, node_names, number, signed
+from dashboard.text import MINUS, capital, node_names, number, signed
 from twin.differences import Difference
-from twin.phrases import percent, period_name, points
+from twin.phrases import counted, percent, period_name, points
 from twin.results import Simulation
 
 ROUNDING = 1e-9

@@ -7,7 +7,6 @@ from pathlib import Path
 from dashboard.jobs import opened, publish, quick
 from dashboard.pages.what_if.question import Question, method_of
 from dashboard.text import shorten
-from dashboard.views import simulations_of
 from models.plan import Plan
 from sim.causes import Causes
 from sim.outcome import Estimate, Outcome
@@ -20,6 +19,7 @@ from twin.studies.inputs import check, load
 from twin.studies.lab import Lab
 from twin.studies.planning import optimise
 from twin.studies.running import FIGURES, run
+from twin.studies.tracing import simulations_of
 from twin.study import Study
 
 QUICK_DAYS = 100

@@ -1,19 +1,17 @@
-"""Places on the globe as points in space, in metres, so that a tree can find neighbours anywhere."""
+"""Stops and track as points in space, in metres."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.case import EARTH_RADIUS_KM, Floats
+from models.case import Floats
+from twin.imports.globe import in_space
 
 MOST_WINDING = 3.0
 """Track that is longer than this many straight lines is taken for a stop matched to the wrong part of its shape."""
 
 
 def points(lat: ArrayLike, lon: ArrayLike) -> Floats:
-    """Between stops, the chord is the arc to a few parts in a million."""
-    north, east = np.radians(np.asarray(lat, float)), np.radians(np.asarray(lon, float))
-    unit = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    return 1000 * EARTH_RADIUS_KM * unit
+    return 1000 * in_space(lat, lon)
 
 
 def hop_metres(stops: Floats, shape: Floats | None) -> Floats:

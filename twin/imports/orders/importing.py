@@ -18,10 +18,11 @@ from twin.imports.orders.dates import is_calendar, written
 from twin.imports.orders.nodes import from_the_depot, nearest_sites, reach_of, with_roles
 from twin.imports.orders.places import busiest, read_places
 from twin.imports.orders.reading import drop, read_orders
-from twin.imports.orders.request import Remarks, Request, counted
+from twin.imports.orders.request import Remarks, Request
 from twin.imports.orders.span import within_span
 from twin.imports.orders.starters import spelt_out, starter
 from twin.imports.revision import Revision, case_in, nodes_of
+from twin.phrases import counted
 
 MODELS_WITH_ROLES = ("vrptw", "micro-hubs")
 

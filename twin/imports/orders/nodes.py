@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from models.case import EARTH_RADIUS_KM, Floats
+from models.case import Floats
 from models.errors import InputError
 from twin.files.findings import quoted
+from twin.imports.globe import in_space
 from twin.imports.imported import Dropped
 from twin.imports.orders.places import axes_of
 from twin.imports.orders.reading import drop
-from twin.imports.orders.request import Remarks, counted
+from twin.imports.orders.request import Remarks
+from twin.phrases import counted
 
 
 def from_the_depot(orders: pd.DataFrame, known: pd.DataFrame, model: str, remarks: Remarks) -> pd.DataFrame:
@@ -59,5 +61,4 @@ def _flat(coordinates: pd.DataFrame) -> Floats:
     """Points between which straight lines are distances: for degrees, kilometres through the globe."""
     if "lat" not in coordinates:
         return coordinates.to_numpy(float)
-    lat, lon = np.radians(coordinates.to_numpy(float)).T
-    return EARTH_RADIUS_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return in_space(*coordinates.to_numpy(float).T)

@@ -11,7 +11,8 @@ from twin.files.cells import number
 from twin.files.findings import quoted
 from twin.imports.imported import Dropped
 from twin.imports.orders.columns import PLACE_HEADINGS, find_columns, open_sheet, unnamed
-from twin.imports.orders.request import Remarks, Request, counted
+from twin.imports.orders.request import Remarks, Request
+from twin.phrases import counted
 
 LIMITS = {"lat": 90, "lon": 180, "x": math.inf, "y": math.inf}
 

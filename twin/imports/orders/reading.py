@@ -14,7 +14,8 @@ from twin.files.findings import quoted
 from twin.imports.imported import Dropped
 from twin.imports.orders.columns import ORDER_HEADINGS, find_columns, open_sheet, unnamed
 from twin.imports.orders.dates import has_date, read_moments
-from twin.imports.orders.request import Remarks, Request, counted
+from twin.imports.orders.request import Remarks, Request
+from twin.phrases import counted
 
 
 def read_orders(request: Request, only_origin: str | None, remarks: Remarks) -> tuple[pd.DataFrame, int]:

@@ -35,7 +35,3 @@ class Remarks:
 
     dropped: list[Dropped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from models.case import EARTH_RADIUS_KM, Case, Floats, Ints
 from models.errors import InputError
 from models.settings import KM_PER_UNIT
+from twin.imports.globe import in_space
 from twin.imports.trips.outlines import NOWHERE, Outlines, outlines_in
 from twin.imports.trips.records import Batch
 
@@ -94,11 +95,11 @@ def places_of(case: Case[Any], zones: Outlines | None, within_km: float | None) 
     if not case.geographic:
         return Places(case.index, None, "by zone id")
 
-    tree = KDTree(_in_space(*case.nodes[["lat", "lon"]].to_numpy(float).T))
+    tree = KDTree(in_space(*case.nodes[["lat", "lon"]].to_numpy(float).T))
     reach = within_km or max(float(np.median(tree.query(tree.data, k=2)[0][:, 1])), 0.5)
 
     def nearest(lat: Floats, lon: Floats) -> Ints:
-        km, node = tree.query(_in_space(lat, lon), distance_upper_bound=reach)
+        km, node = tree.query(in_space(lat, lon), distance_upper_bound=reach)
         return np.where(np.isfinite(km), node, NOWHERE)
 
     how = f"by the nearest node within {reach:.2g} km"
@@ -123,8 +124,3 @@ def _look_up(ids: pa.Array, numbers: Mapping[str, int]) -> Ints:
     spelt = [zone.strip() for zone in coded.dictionary.to_pylist()]
     found = [numbers.get(zone, numbers.get(zone.removesuffix(".0"), NOWHERE)) for zone in spelt]
     return np.array(found)[coded.indices.to_numpy()]
-
-
-def _in_space(lat: Floats, lon: Floats) -> Floats:
-    lat, lon = np.radians(lat), np.radians(lon)
-    return EARTH_RADIUS_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

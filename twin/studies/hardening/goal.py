@@ -41,11 +41,6 @@ class Goal:
         return outcome.on_time.mean >= self.on_time - 1e-9
 
 
-def totals(outcome: Outcome) -> Floats:
-    """Cost with penalties, by replication and day."""
-    return outcome.by_day("cost") + outcome.by_day("penalty")
-
-
 def _share(given: float | str) -> float:
     if not 0 <= (share := as_share(given)) <= 1:
         raise InputError(f'on time: give a share from 0 to 1, such as 0.95 or 95%, not "{given}".')

@@ -13,7 +13,7 @@ from twin.phrases import figure, percent, period_name
 from twin.results import Check, Simulation
 from twin.studies.hardening.allowance import Allowance
 from twin.studies.hardening.changes import name_of
-from twin.studies.hardening.goal import TAIL, Goal, totals
+from twin.studies.hardening.goal import TAIL, Goal
 from twin.studies.lab import Lab
 
 FIRST_UNSEEN = 10_000
@@ -74,7 +74,7 @@ class Judgement:
     @cached_property
     def dearer(self) -> Estimate:
         """The winner minus the nominal plan, in the figure that the goal makes least."""
-        ours, theirs = (self.goal.scores(totals(its.outcome)) for its in (self.winner, self.nominal))
+        ours, theirs = (self.goal.scores(its.outcome.totals()) for its in (self.winner, self.nominal))
         return Estimate.of(ours - theirs)
 
     @property
@@ -98,7 +98,7 @@ class Judgement:
 
     def cost(self, simulated: Simulation) -> Estimate:
         """The figure that the goal makes least."""
-        return Estimate.of(self.goal.scores(totals(simulated.outcome))).within(0.0)
+        return Estimate.of(self.goal.scores(simulated.outcome.totals())).within(0.0)
 
     @cached_property
     def obstacles(self) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from models.case import Floats
 from models.plan import Plan
 from twin.results import Check, Simulation
 from twin.studies.hardening.allowance import Allowance
-from twin.studies.hardening.goal import Goal, totals
+from twin.studies.hardening.goal import Goal
 from twin.studies.hardening.levers import Move
 from twin.studies.lab import Lab
 
@@ -56,7 +56,7 @@ class Contender:
 
     def record(self, simulated: Simulation) -> None:
         outcome = simulated.outcome
-        more = np.array([totals(outcome), outcome.by_day("on_time"), outcome.by_day("released")])
+        more = np.array([outcome.totals(), outcome.by_day("on_time"), outcome.by_day("released")])
         self.days = np.concatenate([self.days, more], axis=1) if self.replications else more
 
     def on_time(self, replications: int) -> float:

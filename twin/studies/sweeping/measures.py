@@ -61,7 +61,7 @@ def _headline(result: Simulation) -> Iterator[Reading]:
     for measure, planned, its in (
         ("cost", plan.cost, outcome.cost),
         ("penalty", math.nan, outcome.penalty),
-        ("total", plan.cost, Estimate.of(outcome.by_day("cost") + outcome.by_day("penalty")).within(0.0)),
+        ("total", plan.cost, Estimate.of(outcome.totals()).within(0.0)),
         ("vmt", plan.vmt, outcome.vmt),
         ("on_time", math.nan, outcome.on_time),
         ("co2_kg", math.nan, outcome.co2_kg),
