@@ -1,27 +1,26 @@
-"""Time and peak memory of `twin import taxi-trips`: python benchmarks/trips.py [--rows N] [--pandas-rows N]
+"""Time and peak memory of `twin import taxi-trips`, beside plain pandas."""
 
-Protocol: a generated month of trips among 260 zones, as CSV with the TLC's 18 columns. Each contender runs once, in
-its own process, with its start-up. `twin` does its whole import and writes the case. Plain pandas reads the six
-columns that matter and finds only the flows and the speeds by hour. Needs a Unix, and 1 GB of disk for 10M rows.
-"""
-
-import argparse
 import json
-import multiprocessing
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from benchmarks.markdown import table
+from benchmarks.processes import command, twin_command
+
+TITLE = "Importing taxi trips"
+ROWS = 10_000_000
 ACROSS, UP, SIDE_DEGREES = 13, 20, 0.01
 BATCH = 250_000
 PANDAS = """
 import sys, pandas as pd
 times = ["tpep_pickup_datetime", "tpep_dropoff_datetime"]
 columns = [*times, "PULocationID", "DOLocationID", "trip_distance", "fare_amount"]
-trips = pd.read_csv(sys.argv[1], usecols=columns, parse_dates=times, nrows=int(sys.argv[2]))
+trips = pd.read_csv(sys.argv[1], usecols=columns, parse_dates=times)
 trips["hours"] = (trips[times[1]] - trips[times[0]]).dt.total_seconds() / 3600
 trips = trips[trips.hours.between(1 / 60, 3) & (trips.trip_distance > 0)]
 flows = trips.groupby(["PULocationID", "DOLocationID"]).size()
@@ -41,10 +40,6 @@ def write_zones(path: Path) -> None:
 
 
 def write_trips(path: Path, rows: int) -> None:
-    import numpy as np
-    import pyarrow as pa
-    import pyarrow.csv
-
     rng = np.random.default_rng(0)
     others = "VendorID passenger_count RatecodeID store_and_fwd_flag payment_type extra mta_tax tip_amount tolls_amount"
     others += " improvement_surcharge total_amount congestion_surcharge"
@@ -67,34 +62,19 @@ def write_trips(path: Path, rows: int) -> None:
             pyarrow.csv.write_csv(pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=not done))
 
 
-def measure(name: str, rows: int, *arguments: object) -> None:
-    began = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{name} failed.")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    seconds, cpu = time.perf_counter() - began, usage.ru_utime + usage.ru_stime
-    print(f"{name:8}{rows:12,} rows {seconds:7.1f} s {cpu:7.1f} s of CPU {peak:7,.0f} MB at peak", flush=True)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=10_000_000)
-    parser.add_argument("--pandas-rows", type=int, help="fewer, if memory is short")
-    asked = parser.parse_args()
+def measure(data: Path) -> str:
     with tempfile.TemporaryDirectory() as folder:
         zones, trips, out = (Path(folder, name) for name in ("zones.geojson", "trips.csv", "case"))
         write_zones(zones)
-        # In a process of its own, because a child's peak memory starts from its parent's.
-        writer = multiprocessing.Process(target=write_trips, args=(trips, asked.rows))
-        writer.start()
-        writer.join()
-        print(f"{trips.stat().st_size / 1e6:,.0f} MB of CSV", flush=True)
-        measure("twin", asked.rows, "-m", "twin", "import", "taxi-trips", trips, "--zones", zones, "--out", out)
-        rows = min(asked.pandas_rows or asked.rows, asked.rows)
-        measure("pandas", rows, "-c", PANDAS, trips, rows)
+        write_trips(trips, ROWS)
+        size_mb = trips.stat().st_size / 1e6
+        runs = {
+            "`twin import taxi-trips`": twin_command("import", "taxi-trips", trips, "--zones", zones, "--out", out),
+            "plain pandas": command(sys.executable, "-c", PANDAS, trips),
+        }
+    rows = [[name, f"{run.seconds:.1f}", f"{run.peak_gb:.2f}"] for name, run in runs.items()]
+    return f"""The file is a generated month of {ROWS:,} trips among {ACROSS * UP} zones: {size_mb:,.0f} MB of CSV with the
+columns of New York's records. `twin` does its whole import and writes the case. Plain pandas reads the six columns that
+matter, and finds only the flows and the speeds by hour. Each is a whole process.
 
-
-if __name__ == "__main__":
-    main()
+{table(["reader", "seconds", "peak GB"], rows)}"""
