@@ -11,7 +11,7 @@ TITLE = "Plans and their bounds"
 LIMIT_SHARE = 0.95
 """Of the time allowed, so that the check of the plan fits in too."""
 OUTSIDE_BOUND = 693_918
-"""For metro-taxi-127, found without this project's code."""
+"""For metro-taxi-127: not one that this project proved."""
 PAPER_GAP = 0.045
 """Of the paper's heuristic, on its own Turkish network."""
 
@@ -43,9 +43,9 @@ def measure(data: Path) -> str:
         rows.append([f"`{line.case}`", *_cells("search", ours), f"{target}: {verdict(met)}"])
         rows += [["", *_cells(method, peer), ""] for method, peer in peers.items()]
         costs[line.case] = ours.cost
-    return f"""`search` has a time limit of {LIMIT_SHARE:.0%} of the target's time, and its peers have all of it. Seconds
-include building the plan and checking it, and leave out compilation. `metro-taxi-127` and `micro-hubs-500` are generated
-at their papers' largest sizes. `turkey` has real cities, roads and flows, with assumed docks and speeds.
+    return f"""`search` has a time limit of {LIMIT_SHARE:.0%} of the target's time, and its peers have all of it.
+Seconds include building the plan and checking it, and leave out compilation. `metro-taxi-127` and `micro-hubs-500` are
+generated at their papers' largest sizes. `turkey` has real cities, roads and flows, with assumed docks and speeds.
 
 {table(["case", "method", "cost", "proved bound", "gap", "seconds", "target"], rows)}
 

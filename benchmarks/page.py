@@ -10,7 +10,6 @@ from pathlib import Path
 import loky
 import psutil
 
-
 HEAD = """# Performance
 
 `python -m benchmarks ../shared` measures every figure here, each beside its peer in the same run, and writes this page.

@@ -23,7 +23,7 @@ def measure(data: Path) -> str:
         gaps[family].append(round(found.cost, 6) / vrplib.read_solution(solution)["cost"] - 1)
     gaps["all"] = [gap for family in gaps.values() for gap in family]
     rows = [[name, len(each), f"{statistics.fmean(each):.2%}", f"{max(each):.2%}"] for name, each in gaps.items()]
-    return f"""A saving over the baseline counts only if the baseline is good. Each of Solomon's instances of 100 customers is
-imported, planned for {LIMIT_SECONDS} s, passed by the checker, and set beside its best-known solution.
+    return f"""A saving over the baseline counts only if the baseline is good. Each of Solomon's instances of 100
+customers is imported, planned for {LIMIT_SECONDS} s, passed by the checker, and set beside its best-known solution.
 
 {table(["family", "instances", "mean gap", "widest gap"], rows)}"""

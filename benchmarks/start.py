@@ -45,9 +45,9 @@ def measure(data: Path) -> str:
         [f"`twin plan` of New York, to {gap:.2%} of its bound", f"{planning.seconds:.0f}", ""],
         ["`twin run` of New York: the plan, its simulation, and each cause's part", f"{running.seconds:.0f}", ""],
     ]
-    return f"""pip installs the project in a new environment, and each command runs with its defaults from another folder.
-The first two rows are medians of {REPEATS}. The demo, whose data is generated, is timed until its dashboard answers. New
-York has 100 real zones and real cab flows, with a modelled demand of 120,000 parcels a day.
+    return f"""pip installs the project in a new environment, and each command runs with its defaults from another
+folder. The first two rows are medians of {REPEATS}. The demo, whose data is generated, is timed until its dashboard
+answers. New York has 100 real zones and real cab flows, with a modelled demand of 120,000 parcels a day.
 
 {table(["work", "seconds", "target"], rows)}"""
 

@@ -73,8 +73,8 @@ def measure(data: Path) -> str:
             "plain pandas": command(sys.executable, "-c", PANDAS, trips),
         }
     rows = [[name, f"{run.seconds:.1f}", f"{run.peak_gb:.2f}"] for name, run in runs.items()]
-    return f"""The file is a generated month of {ROWS:,} trips among {ACROSS * UP} zones: {size_mb:,.0f} MB of CSV with the
-columns of New York's records. `twin` does its whole import and writes the case. Plain pandas reads the six columns that
-matter, and finds only the flows and the speeds by hour. Each is a whole process.
+    return f"""The file is a generated month of {ROWS:,} trips among {ACROSS * UP} zones: {size_mb:,.0f} MB of CSV with
+the columns of New York's records. `twin` does its whole import and writes the case. Plain pandas reads the six columns
+that matter, and finds only the flows and the speeds by hour. Each is a whole process.
 
 {table(["reader", "seconds", "peak GB"], rows)}"""
