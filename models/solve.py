@@ -11,7 +11,7 @@ from models.budget import Budget
 from models.case import Case
 from models.checker import check
 from models.errors import InputError
-from models.plan import Plan
+from models.plan import OPTIMAL_GAP, Plan
 from models.registry import model_named
 
 
@@ -45,6 +45,13 @@ def solve(case: Case[Any], method: str, budget: Budget) -> Plan:
             "cost": verdict.cost,
             "costs": verdict.costs,
             "vmt": verdict.vmt,
-            "bound": None if plan.bound is None else min(plan.bound, verdict.cost),
+            "bound": _credible(plan.bound, verdict.cost),
         }
     )
+
+
+def _credible(bound: float | None, cost: float) -> float | None:
+    """A bound may pass the plan's cost by a solver's tolerance. Any further, and the plan disproves it."""
+    if bound is None or bound > cost * (1 + OPTIMAL_GAP) + 1e-6:
+        return None
+    return min(bound, cost)
