@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,9 @@ from models.registry import model_named
 from models.tariffs import price_by_tariffs
 
 MOST_SHOWN = 20
+
+Ride = tuple[str, str, str]
+"""A service, and where freight gets on and off."""
 
 
 @collector_paused()
@@ -75,43 +77,63 @@ def _faulty_parts(case: Case[Any], plan: Plan) -> Iterator[str]:
 
 
 def _faulty_routings(case: Case[Any], plan: Plan) -> Iterator[str]:
-    services, hubs = {service.id: service for service in plan.services}, set(plan.hubs)
+    """Plain loops, since a plan can have a hundred thousand routings."""
+    services, hubs, nodes = {service.id: service for service in plan.services}, set(plan.hubs), case.index
+    sound_rides: set[Ride] = set()
     for routing in plan.routings:
-        faults = [
-            f'the case has no node "{end}"' for end in (routing.origin, routing.destination) if end not in case.index
-        ]
-        if not math.isclose(total := sum(chain.share for chain in routing.chains), 1, abs_tol=1e-7):
+        faults, total = [], 0.0
+        for end in (routing.origin, routing.destination):
+            if end not in nodes:
+                faults.append(f'the case has no node "{end}"')
+        for chain in routing.chains:
+            total += chain.share
+            if fault := _break_in(chain, routing, services, hubs, sound_rides):
+                faults.append(fault)
+        if not abs(total - 1) <= 1e-7:
             faults.append(f"the shares of its chains add up to {total:g}, not 1")
-        faults += [fault for chain in routing.chains if (fault := _break_in(chain, routing, services, hubs))]
-        yield from (f"Plan, routing {routing.origin} to {routing.destination}: {fault}." for fault in faults)
+        for fault in faults:
+            yield f"Plan, routing {routing.origin} to {routing.destination}: {fault}."
 
 
-def _break_in(chain: Chain, routing: Routing, services: dict[str, Service], hubs: set[str]) -> str | None:
-    """Why freight cannot follow a chain from end to end, if it cannot."""
-    if not chain.services:
+def _break_in(
+    chain: Chain, routing: Routing, services: dict[str, Service], hubs: set[str], sound_rides: set[Ride]
+) -> str | None:
+    """Why freight cannot follow a chain from end to end, if it cannot. Adds to `sound_rides` those that it tests."""
+    names = chain.services
+    if not names:
         return None if routing.origin == routing.destination else "a chain has no services"
-    for name in chain.services:
+    for name in names:
         if name not in services:
             return f'"{name}" is not among the plan\'s services'
     via = changes(chain, services)
-    if len(via) != len(chain.services) - 1:
-        return f"{len(chain.services)} services need {len(chain.services) - 1} places in `via`"
-    for name, (start, end) in zip(chain.services, pairwise((routing.origin, *via, routing.destination)), strict=True):
-        try:
-            board, _ = ride(services[name], start, end)
-        except ValueError:
-            return f'service "{name}" does not go from {start} to {end}'
-        if board and not isinstance(services[name].leaves, Timetable):
-            return f'service "{name}" has no timetable, so freight can board at its first stop only'
-    return next(
-        (f"freight changes service at {node}, which is not an open hub" for node in via if node not in hubs),
-        None,
-    )
+    if len(via) != len(names) - 1:
+        return f"{len(names)} services need {len(names) - 1} places in `via`"
+    start = routing.origin
+    for position, end in enumerate((*via, routing.destination)):
+        if (taken := (names[position], start, end)) not in sound_rides:
+            if fault := _break_in_ride(services[names[position]], start, end):
+                return fault
+            sound_rides.add(taken)
+        start = end
+    for node in via:
+        if node not in hubs:
+            return f"freight changes service at {node}, which is not an open hub"
+    return None
+
+
+def _break_in_ride(service: Service, start: str, end: str) -> str | None:
+    try:
+        board, _ = ride(service, start, end)
+    except ValueError:
+        return f'service "{service.id}" does not go from {start} to {end}'
+    if board and not isinstance(service.leaves, Timetable):
+        return f'service "{service.id}" has no timetable, so freight can board at its first stop only'
+    return None
 
 
 def _unrouted(case: Case[Any], plan: Plan) -> Iterator[str]:
-    left = case.demand.copy()
-    for routing in plan.routings:
-        left[case.index[routing.origin], case.index[routing.destination]] = 0
+    left, index = case.demand.copy(), case.index
+    origins = [index[routing.origin] for routing in plan.routings]
+    left[origins, [index[routing.destination] for routing in plan.routings]] = 0
     for i, j in np.argwhere(left):
         yield f"The demand of {left[i, j]:g} from {case.ids[i]} to {case.ids[j]} has no routing."

@@ -273,7 +273,7 @@ def changes(chain: Chain, services: dict[str, Service]) -> tuple[str, ...]:
     """The nodes at which freight on `chain` changes service."""
     if chain.via is not None:
         return chain.via
-    return tuple(services[name].stops[1] for name in chain.services[:-1])
+    return tuple([services[name].stops[1] for name in chain.services[:-1]])
 
 
 def ride(service: Service, board: str, alight: str) -> tuple[int, int]:
