@@ -22,7 +22,7 @@ def write_bytes(path: str | Path, data: bytes) -> None:
             raise InputError(f"{path}: cannot be written, as it is a folder or a device. Name a file.")
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"{path}: cannot be written, as it is read-only.")
-        draft = _draft_of(target)
+        draft = _draft_in(target.parent)
         try:
             draft.write_bytes(data)
             if target.exists():
@@ -34,19 +34,25 @@ def write_bytes(path: str | Path, data: bytes) -> None:
 
 @contextmanager
 def new_folder(path: str | Path) -> Iterator[Path]:
-    """Yields a folder to fill, which becomes `path` if the block succeeds. Missing parents are made."""
+    """Yields a folder to fill, whose files are in `path` once the block succeeds. Missing parents are made."""
+    taken = InputError(f"{path}: already exists. Name a new or empty folder.")
     with writing(path):
         target = Path(path).resolve()
-        if target.exists() and (not target.is_dir() or any(target.iterdir())):
-            raise InputError(f"{path}: already exists. Name a new or empty folder.")
-        draft = _draft_of(target)
+        if (existed := target.exists()) and (not target.is_dir() or any(target.iterdir())):
+            raise taken
+        # An empty folder is filled, not replaced: a shell may stand in it, or it may be a mounted volume.
+        draft = _draft_in(target if existed else target.parent)
         draft.mkdir(parents=True)
     try:
         yield draft
         with writing(path):
-            if target.exists():
-                target.rmdir()  # Windows renames nothing onto a folder, even an empty one
-            draft.rename(target)
+            if not existed:
+                draft.rename(target)
+            elif list(target.iterdir()) != [draft]:
+                raise taken
+            else:
+                for entry in list(draft.iterdir()):
+                    entry.rename(target / entry.name)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
 
@@ -62,7 +68,7 @@ def writing(path: str | Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
 
 
-def _draft_of(target: Path) -> Path:
-    # A sibling, because a rename is atomic only within one file system; and not from `tempfile`, whose
+def _draft_in(folder: Path) -> Path:
+    # Near its target, because a rename is atomic only within one file system; and not from `tempfile`, whose
     # files nobody else may read.
-    return target.with_name(f".draft-{uuid.uuid4().hex}")
+    return folder / f".draft-{uuid.uuid4().hex}"

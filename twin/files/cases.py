@@ -12,59 +12,39 @@ import pandas as pd
 import tomli_w
 
 from models.case import Case
+from models.collector import collector_paused
 from models.errors import InputError
 from models.model import Model
 from models.registry import MODELS, model_named
-from models.schema import Column, Table
+from models.schema import Table
 from models.settings import Files, Settings, Units
 from twin.files import coherence, forcing, workbooks
 from twin.files.atomic import write_text, writing
+from twin.files.case_sheet import read_keys, settings_sheet
+from twin.files.case_toml import read_toml
+from twin.files.columns import frame_of, ignored
 from twin.files.criteria import load_criteria, spare_columns, with_criteria, without_criteria
 from twin.files.findings import Findings, did_you_mean, listed
 from twin.files.folders import Sheets, read_sheets, read_worksheets, table_files
 from twin.files.headings import LENGTHS, names_of, plain_name, unit_faults
-from twin.files.keys import read_keys, read_toml, settings_sheet
 from twin.files.limits import refuse_many_nodes
 from twin.files.overrides import Document, apply_overrides
-from twin.files.records import refuse_newer_format, validate
+from twin.files.records import validate
+from twin.files.schemas import tables_read_by
 from twin.files.sheets import Sheet, csv_text
-from twin.files.tables import frame_of, ignored, parse_table, sheet_of
+from twin.files.tables import parse_table, sheet_of
 from twin.files.text import not_found
-
-LINES = Table("lines", (Column("line", "text", required=True), Column("node", "node", required=True)), key=())
-"""Transit lines for the map, stop by stop. A case of any model may have them."""
-ZONES = Table(
-    "zones",
-    (
-        Column("node", "node", required=True),
-        Column("ring", "number", required=True),
-        Column("lat", "number", required=True, minimum=-90, maximum=90),
-        Column("lon", "number", required=True, minimum=-180, maximum=180),
-    ),
-    key=(),
-)
-"""The nodes' outlines for the map, point by point."""
-HISTORY = Table(
-    "history",
-    (
-        Column("day", "number", required=True, minimum=1),
-        Column("time", "clock"),
-        Column("origin", "node", required=True),
-        Column("destination", "node", required=True),
-        Column("quantity", "number", required=True),
-    ),
-    key=(),
-)
-"""Orders as they happened, to replay."""
+from twin.files.versions import require_format
 
 
+@collector_paused()
 def read_case(path: str | Path, overrides: Mapping[str, object] = {}) -> Case[Any]:
     """The case in a workbook, or in a folder, named by the folder or by its case.toml."""
-    file = _settings_file(Path(path))
+    file, findings = _settings_file(Path(path)), Findings()
     if file.suffix.lower() == ".toml":
         encoding = overrides.get("files.encoding")
-        keys = read_toml(file, encoding if isinstance(encoding, str) else None)
-        return _read(keys, overrides, partial(read_sheets, file.parent), {})
+        keys = read_toml(file, encoding if isinstance(encoding, str) else None, findings.warnings.append)
+        return _read(keys, overrides, partial(read_sheets, file.parent), {}, findings)
     with workbooks.open_workbook(file) as book:
         title = settings_sheet(book)
         if title is None and "model" not in overrides:
@@ -73,7 +53,8 @@ def read_case(path: str | Path, overrides: Mapping[str, object] = {}) -> Case[An
                 "model, hub-median. If this is one table of a case, name the folder that holds case.toml."
             )
         places = {"case.toml": book.label(title or "case")}
-        return _read(read_keys(book, title) if title else {}, overrides, partial(read_worksheets, book), places)
+        keys = read_keys(book, title) if title else {}
+        return _read(keys, overrides, partial(read_worksheets, book), places, findings)
 
 
 def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any]:
@@ -96,7 +77,7 @@ def build_case(settings: dict[str, Any], columns: Mapping[str, dict[str, Any]]) 
     """A case from a program's own data: case.toml's keys, and each table's columns as a `Case` holds them."""
     findings, document = Findings(), Document(settings, assignments={})
     model = _model(document, findings)
-    schemas = {table.name: table for table in _schemas(model)}
+    schemas = {table.name: table for table in tables_read_by(model)}
     tables = {name: frame_of(schemas[name], values) for name, values in columns.items()}
     nodes = columns["nodes"]
     cells = {name: pd.Series(nodes[name], tables["nodes"].index) for name in nodes if name not in tables["nodes"]}
@@ -105,10 +86,11 @@ def build_case(settings: dict[str, Any], columns: Mapping[str, dict[str, Any]]) 
     return _assemble(_settings(document, model, findings), tables, spare, model, document, findings)
 
 
+@collector_paused()
 def write_case(case: Case[Any], folder: str | Path) -> None:
     """Writes every setting, defaults too, and each table in long form, for `read_case` to give back."""
     folder, sheets = Path(folder), _sheets(case)
-    for table in _schemas(model_named(case.model)):
+    for table in tables_read_by(model_named(case.model)):
         rewritten = f"{table.name}.csv" if table.name in sheets else None
         if stale := next((path for path in table_files(folder, table.name) if path.name != rewritten), None):
             raise InputError(f"{stale}: this would become part of the case. Remove it, or write elsewhere.")
@@ -139,20 +121,20 @@ def _read(
     overrides: Mapping[str, object],
     sheets_of: Callable[[Sequence[Table], Files, Findings], Sheets],
     places: dict[str, str],
+    findings: Findings,
 ) -> Case[Any]:
     """Checks speak of case.toml and nodes.csv. `places` gathers what this case calls them."""
-    findings = Findings()
     if isinstance(units := keys.get("units"), dict) and isinstance(length := units.get("distance"), str):
         units["distance"] = LENGTHS.get(unicodedata.normalize("NFKC", length).casefold().strip(". "), length)
     try:
-        refuse_newer_format(keys, "case.toml")
+        require_format(keys.get("format", 1), "case.toml")  # the default stays 1 in every later format
         document = apply_overrides(keys, overrides, findings)
         model = _model(document, findings)
         settings = _settings(document, model, findings)
-        sheets = sheets_of(_schemas(model), _files(document), findings)
+        sheets = sheets_of(tables_read_by(model), _files(document), findings)
         if places:
             book = places["case.toml"].rpartition(", sheet ")[0]
-            places |= {f"{table.name}.csv": f"{book}, sheet {table.name}" for table in _schemas(model)}
+            places |= {f"{table.name}.csv": f"{book}, sheet {table.name}" for table in tables_read_by(model)}
         places |= {f"{name}.csv": sheet.name for name, sheet in sheets.items() if sheet}
         if settings:
             findings.errors += _other_units(sheets, model, settings.units)
@@ -180,7 +162,7 @@ def _files(document: Document) -> Files:
 
 
 def _other_units(sheets: Sheets, model: Model, units: Units) -> Iterator[str]:
-    for table in _schemas(model):
+    for table in tables_read_by(model):
         if sheet := sheets.get(table.name):
             names = names_of(sheet.header, [column.name for column in table.columns])
             used = [heading for heading, name in zip(sheet.header, names, strict=True) if name]
@@ -210,10 +192,6 @@ def _settings(document: Document, model: Model, findings: Findings) -> Settings[
     return None
 
 
-def _schemas(model: Model) -> tuple[Table, ...]:
-    return (*model.tables, LINES, ZONES, HISTORY)
-
-
 def _criteria(document: Document) -> list[str]:
     """The columns that the screening names, even if the settings have faults: those should not bring others."""
     screening: Any = document.data
@@ -227,7 +205,7 @@ def _tables(
     sheets: Mapping[str, Sheet | None], model: Model, criteria: list[str], findings: Findings
 ) -> dict[str, pd.DataFrame]:
     tables, nodes = {}, None
-    for table in _schemas(model):
+    for table in tables_read_by(model):
         if table.required and table.name not in sheets:
             columns = listed([column.name for column in table.columns if column.required])
             findings.errors.append(f"{table.name}.csv: this table is missing. Add it, with {columns}.")
@@ -247,7 +225,7 @@ def _tables(
 
 
 def _sheets(case: Case[Any]) -> dict[str, Sheet]:
-    present = (table for table in _schemas(model_named(case.model)) if table.name in case.tables)
+    present = (table for table in tables_read_by(model_named(case.model)) if table.name in case.tables)
     sheets = {table.name: sheet_of(case.tables[table.name], table, case.ids) for table in present}
     return sheets | {"nodes": with_criteria(sheets["nodes"], case)}
 

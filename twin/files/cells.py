@@ -6,6 +6,10 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
+import numpy as np
+import pandas as pd
+
+from models.case import Floats
 from models.schema import Column, format_clock, parse_clock
 from twin.files.findings import closest, did_you_mean, listed, quoted
 from twin.files.numerals import PLAIN, bare, readings
@@ -94,19 +98,33 @@ def parse_cell(cell: str, column: Column, nodes: NodeNumbers) -> Any:
             return _choice(cell, column.choices) if column.choices else cell
 
 
-def format_cell(value: Any, column: Column, ids: Sequence[str]) -> str:
-    """The inverse of `parse_cell`."""
+def plain_numbers(cells: Sequence[str], column: Column) -> Floats | None:
+    """What `parse_cell` gives for a whole column of sound numbers such as 1234.5; None if any cell needs more care."""
+    if re.search(r"[^0-9.eE+-]", "".join(cells)) or (column.required and not all(cells)):
+        return None
+    try:
+        values = np.array([float(cell) if cell else math.nan for cell in cells])
+    except ValueError:
+        return None
+    too_low = column.minimum is not None and (values < column.minimum).any()
+    too_high = column.maximum is not None and (values > column.maximum).any()
+    return None if too_low or too_high or np.isinf(values).any() else values
+
+
+def format_cells(series: pd.Series, column: Column, ids: Sequence[str] = ()) -> list[str]:
+    """The inverse of `parse_cell`, for a whole column."""
+    values = series.tolist()
     match column.kind:
         case "number":
-            return "" if math.isnan(value) else repr(value).removesuffix(".0")
+            return ["" if math.isnan(value) else repr(value).removesuffix(".0") for value in values]
         case "node":
-            return "" if value == EMPTY["node"] else ids[value]
+            return ["" if value == EMPTY["node"] else ids[value] for value in values]
         case "clock":
-            return "" if math.isnan(value) else format_clock(value)
+            return ["" if math.isnan(value) else format_clock(value) for value in values]
         case "flag":
-            return "yes" if value else "no"
+            return ["yes" if value else "no" for value in values]
         case "text":
-            return value
+            return values
 
 
 def number(cell: str) -> float:

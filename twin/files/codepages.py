@@ -16,6 +16,7 @@ HANGUL = (
 SIGNS = "\u00a0€£¥¢§©®™°±²³µ·×÷«»‘’‚“”„–—…•¿¡½¼¾´"
 WITHIN_WORDS = "\u00a0·’–—´×…"
 WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+GUESSED = {"cp1252": "Windows-1252 (Western European)", "gb18030": "GBK (Chinese)"}
 OTHERS = ("cp1252", "cp1250", "cp1254", "cp1251", "gbk", "big5", "shift_jis", "cp949", "mac_roman", "cp850")
 
 
@@ -27,13 +28,18 @@ def code_page(sample: bytes) -> str | None:
     return "gb18030" if _is_chinese(sample) and not _may_be_korean(sample) else None
 
 
+def telling_word(sample: bytes) -> bytes:
+    """The word by which a person can best tell whether a code page is right."""
+    words = [word for word in WORD.findall(sample) if not word.isascii()]
+    return next((word for word in words if not _is_western(word.decode("cp1252", "replace"))), words[0])[:24]
+
+
 def readings(sample: bytes) -> dict[str, str]:
     """What the most telling word may be, and in which code page: a person sees at once which is right."""
-    words = [word for word in WORD.findall(sample) if not word.isascii()]
-    word = next((word for word in words if not _is_western(word.decode("cp1252", "replace"))), words[0])
+    word = telling_word(sample)
     found: dict[str, str] = {}
     for encoding in OTHERS:
-        if (text := word[:24].decode(encoding, "replace")).isalpha():
+        if (text := word.decode(encoding, "replace")).isalpha():
             found.setdefault(text, encoding)
     return found
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from models.case import Case
 from models.schema import Column, Table
-from twin.files.cells import CellError, format_cell, parse_cell
+from twin.files.cells import CellError, format_cells, parse_cell
 from twin.files.findings import Findings, capped, did_you_mean, listed, quoted
 from twin.files.headings import names_of, plain_name
 from twin.files.numerals import marks_shown, readings
@@ -47,7 +47,7 @@ def with_criteria(sheet: Sheet, case: Case[Any]) -> Sheet:
     for name in case.parameters.criteria:
         if name in case.nodes and plain_name(name) not in map(plain_name, header):
             header.append(name)
-            columns.append([format_cell(value, CRITERION, ()) for value in case.nodes[name].tolist()])
+            columns.append(format_cells(case.nodes[name], CRITERION))
     return replace(sheet, header=header, columns=columns)
 
 
@@ -77,7 +77,7 @@ def _numbers(case: Case[Any], name: str, where: str, findings: Findings) -> list
     if spare:
         heading, cells = spare[0], case.spare[spare[0]].tolist()
     elif heading := next((own for own in numeric if plain_name(own) == plain_name(name)), ""):
-        cells = [format_cell(value, CRITERION, ()) for value in case.nodes[heading].tolist()]
+        cells = format_cells(case.nodes[heading], CRITERION)
     else:
         choices = [*case.spare, *(own for own in numeric if case.nodes[own].notna().any())]
         hint = did_you_mean(name, choices, f"It has {listed(choices)}." if choices else "Add it.")

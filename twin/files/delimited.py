@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -18,7 +19,8 @@ SEPARATORS = "\t;|,"
 
 
 def read_delimited(path: Path, header: bool, encoding: str | None) -> Sheet:
-    text = read_text(path, path.name, encoding)
+    guesses: list[str] = []
+    text = read_text(path, path.name, encoding, guesses.append)
     refuse_many_rows(text.count("\n") - 1, path.name)
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
@@ -32,7 +34,8 @@ def read_delimited(path: Path, header: bool, encoding: str | None) -> Sheet:
             separator, grid = again, _grid(inner, again, path.name)
     if '="' in text:  # how exports keep Excel from dropping zeros: ="007"
         grid = {row: tuple(re.sub(r'^="([^"]*)"$', r"\1", cell) for cell in cells) for row, cells in grid.items()}
-    return find_table(grid, path.name, header, separator)
+    sheet = find_table(grid, path.name, header, separator)
+    return replace(sheet, warnings=[*guesses, *sheet.warnings])
 
 
 def _separator(text: str) -> str:

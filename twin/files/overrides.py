@@ -14,6 +14,9 @@ from models.settings import Settings
 from twin.files.findings import Findings, did_you_mean, near_miss
 from twin.files.records import KeyPath, dotted
 
+SECTIONS = sorted(Settings.model_fields.keys() - {"format", "name", "model", "files"})
+"""Those that a key may be a slip for. `modes.ship` is none for `model`."""
+
 
 @dataclass(frozen=True)
 class Addition:
@@ -92,13 +95,7 @@ def full_path(steps: list[str]) -> list[str]:
     """A key that does not begin with a top-level one is a parameter."""
     first, *rest = steps
     # A misspelt section stays at the top, where its error can suggest the right one.
-    sections = Settings.model_fields.keys() - {
-        "format",
-        "name",
-        "model",
-        "files",
-    }  # `modes.ship` is no slip for `model`
-    at_top = first in Settings.model_fields or (rest and near_miss(first, sorted(sections)))
+    at_top = first in Settings.model_fields or (rest and near_miss(first, SECTIONS))
     return steps if at_top else ["parameters", *steps]
 
 

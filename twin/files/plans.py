@@ -5,20 +5,24 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from models.collector import collector_paused
 from models.errors import InputError
 from models.plan import Plan
 from twin.files.atomic import write_text
 from twin.files.limits import MOST_PLAN_BYTES, refuse_large
-from twin.files.records import KeyPath, dotted, refuse_newer_format, validate
+from twin.files.records import KeyPath, dotted, validate
 from twin.files.text import read_text
+from twin.files.versions import require_format
 
 LISTS = ("vehicles", "facilities", "services", "routings")
 DERIVED = ("status", "hubs")
 """Written for the reader's sake, and ignored on the way back."""
+NOT_A_PLAN = "this is not a plan. `twin plan CASE --out FILE` writes one."
 
-_json = json.JSONEncoder(ensure_ascii=False).encode
+_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
+@collector_paused()
 def write_plan(plan: Plan, path: str | Path) -> None:
     """Writes the summary, then a line for each vehicle, facility, service and routing, without defaults."""
     data = plan.model_dump(mode="json", exclude_defaults=True)
@@ -34,14 +38,17 @@ def write_plan(plan: Plan, path: str | Path) -> None:
     write_text(path, "{\n" + ",\n".join(members) + "\n}\n")
 
 
+@collector_paused()
 def read_plan(path: str | Path) -> Plan:
     data = _read_json(Path(path))
-    if isinstance(data, dict):
-        refuse_newer_format(data, str(path))
-    if not isinstance(data, dict) or data.keys().isdisjoint(LISTS):
-        raise InputError(f"{path}: this is not a plan. `twin plan CASE --out FILE` writes one.")
-    data = {key: value for key, value in data.items() if key not in DERIVED}
-    return validate(Plan, data, partial(_place, path))
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: {NOT_A_PLAN}")
+    has_lists = not data.keys().isdisjoint(LISTS)
+    if has_lists or "format" in data:  # a newer plan may have other lists
+        require_format(data.get("format"), str(path))
+    if not has_lists:
+        raise InputError(f"{path}: {NOT_A_PLAN}")
+    return validate(Plan, {key: value for key, value in data.items() if key not in DERIVED}, partial(_place, path))
 
 
 def _read_json(path: Path) -> Any:
@@ -60,7 +67,7 @@ def _read_json(path: Path) -> Any:
     except InputError:
         raise
     except (RecursionError, ValueError):  # brackets or digits by the thousand
-        raise InputError(f"{path}: this is not a plan. `twin plan CASE --out FILE` writes one.") from None
+        raise InputError(f"{path}: {NOT_A_PLAN}") from None
 
 
 def _without_repeats(path: Path, members: list[tuple[str, Any]]) -> dict[str, Any]:

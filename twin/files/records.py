@@ -1,4 +1,4 @@
-"""Records to plain data and back, with pydantic's complaints put into the user's words."""
+"""Plain data to records, with pydantic's complaints put into the user's words."""
 
 import json
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -13,7 +13,6 @@ from twin.files.findings import capped, closest, did_you_mean, listed
 R = TypeVar("R", bound=BaseModel)
 KeyPath = tuple[str | int, ...]
 
-FORMAT = 1
 MUST = {
     "greater_than": "be above {gt:g}",
     "greater_than_equal": "be {ge:g} or more",
@@ -40,15 +39,6 @@ def validate(schema: type[R], data: Any, place: Callable[[KeyPath], str]) -> R:
         return schema.model_validate(data)
     except ValidationError as error:
         raise InputError(*capped(_explain(error.errors(), set(_key_paths(schema)), place))) from None
-
-
-def refuse_newer_format(data: dict[str, Any], where: str) -> None:
-    """Checked before all else, since a newer file's other keys would only give misleading errors."""
-    if isinstance(version := data.get("format"), int) and version > FORMAT:
-        raise InputError(
-            f"{where}: this is format {version}, and this version of Freight Twin reads format {FORMAT}. "
-            "Upgrade freight-twin."
-        )
 
 
 def dotted(path: KeyPath) -> str:

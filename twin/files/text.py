@@ -1,12 +1,12 @@
 """The one place where a file's bytes become text."""
 
 import codecs
-import io
+from collections.abc import Callable
 from pathlib import Path
 
 from models.errors import InputError
-from twin.files.codepages import code_page, readings
-from twin.files.findings import did_you_mean, listed
+from twin.files.codepages import GUESSED, code_page, readings, telling_word
+from twin.files.findings import did_you_mean, listed, quoted
 from twin.files.limits import refuse_large
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -18,13 +18,16 @@ MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 RESAVE = 'Save it as UTF-8 text (in Excel, "CSV UTF-8")'
+NAME_IT = 'or name the encoding: encoding = "{}" under [files] in case.toml, or --encoding in an import.'
 EVIDENCE_BYTES = 200_000
 
+Warn = Callable[[str], None]
 
-def read_text(path: Path, label: str, encoding: str | None = None) -> str:
+
+def read_text(path: Path, label: str, encoding: str | None = None, warn: Warn | None = None) -> str:
     """A file's text, with "\\n" for every line end. Messages call the file `label`."""
     data = read_bytes(path, label)
-    encoding = encoding_of(data, label, encoding)
+    encoding = encoding_of(data, label, encoding, warn)
     try:
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     except UnicodeError as error:
@@ -35,7 +38,7 @@ def read_text(path: Path, label: str, encoding: str | None = None) -> str:
         raise InputError(f"{label}: this is not text. {RESAVE}.")
     if not text.strip():
         raise InputError(f"{label}: the file is empty.")
-    return io.StringIO(text, newline=None).read()
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_bytes(path: Path, label: str, most: int = -1) -> bytes:
@@ -51,8 +54,11 @@ def read_bytes(path: Path, label: str, most: int = -1) -> bytes:
         raise InputError(f"{label}: cannot be read ({reason}).") from None
 
 
-def encoding_of(sample: bytes, name: str, stated: str | None = None) -> str:
-    """The codec for a file that begins with `sample`. A byte-order mark, or sound UTF-8, outranks what is `stated`."""
+def encoding_of(sample: bytes, name: str, stated: str | None = None, warn: Warn | None = None) -> str:
+    """The codec for a file that begins with `sample`. A byte-order mark, or sound UTF-8, outranks what is `stated`.
+
+    `warn` hears of a code page that was guessed: a few names may read as words in the wrong one.
+    """
     if marked := next((codec for mark, codec in MARKS.items() if sample.startswith(mark)), None):
         return marked
     even, odd = sample[0:2000:2].count(0), sample[1:2000:2].count(0)
@@ -71,7 +77,7 @@ def encoding_of(sample: bytes, name: str, stated: str | None = None) -> str:
         start = len(sample) - 1
     except UnicodeDecodeError as error:
         start = error.start
-    return stated or _legacy(sample, start, name)
+    return stated or _legacy(sample, start, name, warn)
 
 
 def not_found(path: Path) -> InputError:
@@ -79,7 +85,7 @@ def not_found(path: Path) -> InputError:
     return InputError(f"{path}: there is no such file or folder.{did_you_mean(path.name, neighbours)}")
 
 
-def _legacy(sample: bytes, start: int, name: str) -> str:
+def _legacy(sample: bytes, start: int, name: str, warn: Warn | None) -> str:
     """The code page of a sample that stops being UTF-8 at `start`."""
     evidence = sample[sample.rfind(b"\n", 0, start) + 1 : start + EVIDENCE_BYTES]
     if b"\0" in evidence:
@@ -88,10 +94,15 @@ def _legacy(sample: bytes, start: int, name: str) -> str:
     if (encoding := code_page(evidence)) == "cp1252" and not sample[:start].isascii():
         raise InputError(f"{name}, line {line}: the file is UTF-8 up to here, and then is not. {RESAVE}.")
     if encoding:
+        if warn:
+            example = quoted(telling_word(evidence).decode(encoding, "ignore"))
+            warn(
+                f"{name}: this is not UTF-8, and is read as {GUESSED[encoding]}, which gives words such as {example}. "
+                f"That is a guess. {RESAVE}, {NAME_IT.format(encoding)}"
+            )
         return encoding
     guesses = listed([f'"{word}" ({page})' for word, page in readings(evidence).items()], "or")
     raise InputError(
         f"{name}, line {line}: this is not UTF-8, and its encoding is not clear"
-        f"{f': a word may be {guesses}' if guesses else ''}. {RESAVE}, "
-        'or name the encoding: encoding = "cp1250" under [files] in case.toml, or --encoding in an import.'
+        f"{f': a word may be {guesses}' if guesses else ''}. {RESAVE}, {NAME_IT.format('cp1250')}"
     )

@@ -16,9 +16,9 @@ from models.case import Case
 from models.errors import InputError
 from models.registry import model_named
 from twin.files.atomic import new_folder, writing
+from twin.files.case_toml import toml_text
 from twin.files.cases import read_case
 from twin.files.folders import table_files
-from twin.files.keys import toml_text
 from twin.files.sheets import SUFFIXES
 from twin.files.tables import sheet_of
 from twin.imports.imported import Dropped, Imported

@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 
@@ -56,3 +57,17 @@ def test_an_interrupted_folder_leaves_nothing(tmp_path):
         (draft / "file").touch()
         raise KeyboardInterrupt
     assert not any(tmp_path.iterdir())
+
+
+def test_the_current_folder_is_filled_and_not_replaced(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with new_folder(".") as draft:
+        (draft / "file").touch()
+    assert [path.name for path in Path().iterdir()] == ["file"]
+
+
+def test_a_folder_that_was_filled_meanwhile_is_left_alone(tmp_path):
+    with pytest.raises(InputError, match="already exists"), new_folder(tmp_path) as draft:
+        (draft / "file").write_text("ours")
+        (tmp_path / "file").write_text("theirs")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["theirs"]

@@ -101,6 +101,8 @@ def test_a_line_may_come_back_to_its_first_stop(folder):
         ("distances.ods", "", "Save it as distances.csv"),
         ("case.toml", "model = metro-taxi", "line 1, column 9"),
         ("case.toml", "format = 2\nnovelty = 1", "this is format 2"),
+        ("case.toml", 'format = "2"\nnovelty = 1', 'format: must be the whole number 1, not "2"'),
+        ("case.toml", "format = 0", "format: must be the whole number 1, not 0"),
         ("case.toml", 'model = "metro_taxi"', 'Did you mean "metro-taxi"?'),
         ("case.toml", "format = 1", "model: this is missing"),
     ],
@@ -241,7 +243,7 @@ def test_the_manual_lists_every_shared_key():
     for name, field in Settings.model_fields.items():
         section = getattr(field.annotation, "__bound__", field.annotation)
         keys |= {f"{name}.{key}" for key in getattr(section, "model_fields", ())} or {name}
-    page = (ROOT / "docs" / "case-format.md").read_text(encoding="utf-8").partition("## case.toml")[2]
+    page = (ROOT / "docs" / "case-format.md").read_text(encoding="utf-8").split("## case.toml")[1].split("\n## ")[0]
     assert {line.split("`")[1] for line in page.splitlines() if line.startswith("| `")} == keys
 
 

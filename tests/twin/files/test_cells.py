@@ -1,7 +1,8 @@
 import pytest
 
 from models.errors import InputError
-from twin.files.cells import CellError, clock, number
+from models.schema import Column
+from twin.files.cells import CellError, clock, number, parse_cell, plain_numbers
 from twin.files.text import encoding_of
 
 
@@ -71,3 +72,13 @@ def test_another_code_page_is_not_guessed(encoding, text):
         encoding_of(data, "nodes.csv")
     assert encoding_of(data, "nodes.csv", encoding) == encoding
     assert encoding_of(text.encode("utf-8-sig"), "nodes.csv", encoding) == "utf-8-sig"
+
+
+def test_a_column_read_at_once_is_the_same_as_cell_by_cell():
+    column, cells = Column("x", "number", minimum=None), ["7", "+.5", "-1.", "0.1234567890123456789", "2E-3", "007"]
+    assert plain_numbers(cells, column).tolist() == [parse_cell(cell, column, None) for cell in cells]
+
+
+@pytest.mark.parametrize("cell", ["", "-1", "2", "1e999", "nan", "1_0", "0,5", "1-", "e", "."])
+def test_a_column_with_one_odd_cell_is_not_read_at_once(cell):
+    assert plain_numbers(["0.5", cell], Column("share", "number", required=True, maximum=1)) is None

@@ -128,6 +128,19 @@ def test_case_toml_as_a_word_processor_leaves_it(folder):
     typed = file.read_text().replace('"Generated city, 9 zones"', "“Köln, 8:00”").replace('"km"', "‘KM’")
     typed = typed.replace("willing = 0.5", "willing\u00a0= 0,25") + "[operations]\nrelease = [8:30, 5 PM]\n"
     file.write_bytes(typed.encode("cp1252"))
-    settings = read_case(folder).settings
+    case = read_case(folder)
+    assert case.warnings[0].startswith("case.toml: this is not UTF-8, and is read as Windows-1252")
+    settings = case.settings
     assert (settings.name, settings.units.distance) == ("Köln, 8:00", "km")
     assert (settings.parameters.taxi.willing, settings.operations.release) == (0.25, (8.5, 17))
+
+
+@pytest.mark.parametrize(("name", "encoding", "taken"), [("Győr", "cp1250", "Windows-1252"), ("뉴욕", "cp949", "GBK")])
+def test_a_guessed_code_page_is_told_and_can_be_overruled(folder, name, encoding, taken):
+    (folder / "nodes.csv").write_bytes(f"id,name,x,y\nZ1,{name},0,0\nZ13,,3,0\n007,,3,4\n".encode(encoding))
+    case = read_case(folder)
+    (warning,) = case.warnings
+    assert warning.startswith(f"nodes.csv: this is not UTF-8, and is read as {taken}")
+    assert f'"{case.nodes["name"][0]}"' in warning and "under [files]" in warning
+    case = read_case(folder, {"files.encoding": encoding})
+    assert (case.nodes["name"][0], case.warnings) == (name, ())

@@ -1,56 +1,19 @@
-"""A case's keys as people save and type them: in case.toml, or on a workbook's sheet."""
+"""A case's keys on a sheet of its workbook."""
 
 import re
 import tomllib
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from models.errors import InputError
+from twin.files.case_toml import mended
 from twin.files.cells import CellError, Unreadable, number
 from twin.files.findings import Findings, quoted
 from twin.files.headings import plain_name
 from twin.files.overrides import full_path, parse_value
-from twin.files.text import read_bytes, read_text
 from twin.files.workbooks import Workbook
 
-SLIPS = re.compile(
-    r"""(?P<sound>"{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#.*)
-    |["“”„«](?P<curly>[^"“”»\n]*)["“”»] | [‘’‚](?P<single>[^\n]*?)[‘’'](?!\w)
-    |(?<![\w:.-])(?P<time>\d{1,3}:\d\d(?::\d\d)?(?:\ ?[AaPp][Mm])?|\d{1,2}\ ?[AaPp][Mm])(?![\w:.])
-    |(?<==)[ \t]*(?P<comma>-?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,})))(?=[ \t]*(?:\#|$))
-    |(?<==)[ \t]*(?P<flag>True|TRUE|False|FALSE)\b
-    |(?P<sign>[\u00a0\u202f\u3000\u200b\ufeff\u2212\u2013＝，［］])""",
-    re.VERBOSE | re.MULTILINE,
-)
-SIGNS = str.maketrans("\u00a0\u202f\u3000\u200b\ufeff\u2212\u2013＝，［］", "     --=,[]")
 TEXT_KEYS = ("name", "quantity", "currency")
-
-
-def toml_text(file: Path, encoding: str | None = None) -> str:
-    """With the slips of a word processor mended, if it is no valid TOML as it stands."""
-    # The file may name its own encoding, in letters that every code page shares.
-    stated = re.search(rb"""^\s*(?:files\.)?encoding\s*=\s*["']([\w-]+)""", read_bytes(file, file.name), re.MULTILINE)
-    text = read_text(file, file.name, encoding or (stated[1].decode() if stated else None))
-    with suppress(tomllib.TOMLDecodeError, RecursionError):
-        tomllib.loads(text)
-        return text
-    return _mended(text)
-
-
-def read_toml(file: Path, encoding: str | None = None) -> dict[str, Any]:
-    text = toml_text(file, encoding)
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise InputError(f"{file.name}: its brackets are nested too deeply.") from None
-    except tomllib.TOMLDecodeError as error:
-        line = re.search(r"at line (\d+)", str(error))
-        typed = text.split("\n")[int(line[1]) - 1].strip() if line else ""
-        raise InputError(
-            f"{file.name}: this is not valid TOML: {error}{f', in {quoted(typed)}' if typed else ''}. "
-            'Give each key once, as key = value, with text in "quotes" and numbers as 1234.5.'
-        ) from None
 
 
 def settings_sheet(book: Workbook) -> str | None:
@@ -81,30 +44,13 @@ def read_keys(book: Workbook, title: str) -> dict[str, Any]:
     return {key: _with_lists(value) for key, value in data.items()}
 
 
-def _mended(text: str) -> str:
-    """TOML without the slips of a word processor or a hand that can mean only one thing."""
-
-    def mend(slip: re.Match[str]) -> str:
-        typed = slip[kind := str(slip.lastgroup)]
-        match kind:
-            case "curly" | "single" | "time":
-                return '"' + typed.replace('"', '\\"') + '"'
-            case "comma" | "flag":
-                return " " + typed.replace(",", ".").lower()
-            case "sign":
-                return typed.translate(SIGNS)
-        return typed
-
-    return SLIPS.sub(mend, text)
-
-
 def _value(cell: str, key: str) -> object:
     value = parse_value(cell)
     if key in TEXT_KEYS and not isinstance(value, str | dict) and (key != "quantity" or not cell[0].isdigit()):
         return cell
     if cell[0] in "[{“„‘":
         with suppress(tomllib.TOMLDecodeError):
-            return tomllib.loads(f"value = {_mended(cell)}")["value"]
+            return tomllib.loads(f"value = {mended(cell)}")["value"]
     if value == cell and key not in TEXT_KEYS and not cell.isdigit():  # 007 is an id
         with suppress(CellError):
             return number(cell)
