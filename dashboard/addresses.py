@@ -7,6 +7,10 @@ def run_path(run_id: str) -> str:
     return f"/runs/{quote(run_id, safe='')}"
 
 
+def job_path(job_id: str) -> str:
+    return f"/jobs/{job_id}"
+
+
 def view_path(run_id: str | None, slug: str, **query: object) -> str:
     """A run's first page has the slug "". A choice that is None is left out."""
     path = ("" if run_id is None else run_path(run_id)) + (f"/{slug}" if slug else "")

@@ -9,6 +9,7 @@ from dashboard.access import Access
 
 MOST_UPLOAD_BYTES = 25 * 2**20
 """Of the files in one upload, together."""
+UPLOAD_LIMIT = f"{MOST_UPLOAD_BYTES // 2**20} MB"
 MOST_REQUEST_BYTES = MOST_UPLOAD_BYTES + 2**20
 """A little more, so that an upload just past the limit is answered by its own page."""
 TILE_SERVER = "https://tile.openstreetmap.org"
@@ -71,7 +72,7 @@ def _stranger(access: Access) -> Response | None:
 def _too_large() -> Response | None:
     if (request.content_length or 0) <= MOST_REQUEST_BYTES:
         return None
-    return refusal(413, f"An upload may have {MOST_UPLOAD_BYTES // 2**20} MB at most.")
+    return refusal(413, f"An upload may have {UPLOAD_LIMIT} at most.")
 
 
 def refusal(status: int, *lines: str) -> Response:

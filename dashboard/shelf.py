@@ -16,7 +16,7 @@ class Shelf:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._read = lru_cache(KEPT)(lambda run_id, stamp: store.open(run_id))
+        self._read = lru_cache(KEPT)(lambda run_id, _stamp: store.open(run_id))  # the stamp is only part of the key
         self._locks: dict[str, threading.Lock] = {}
 
     def open(self, run_id: str) -> Result:

@@ -1,13 +1,17 @@
-"""Numbers and names as the reader sees them."""
+"""Numbers and names as the reader sees and types them."""
 
 import html
 import math
+from datetime import datetime
 
 from models.case import Case
-from twin.phrases import figure
+from models.schema import format_clock
+from twin.phrases import counted, figure, period_name, points
 
 MISSING = "–"
 MINUS = "−"
+KIND_NAMES = {"compare": "Comparison", "sweep": "Sweep", "stress": "Stress test", "harden": "Hardening"}
+"""The studies, by their commands."""
 
 
 def escape(name: str) -> str:
@@ -33,6 +37,11 @@ def signed(value: float, like: float) -> str:
     return f"+{digits}" if value > 0 and digits.strip("0.") else digits
 
 
+def signed_points(change: float) -> str:
+    """A change in a share, in percentage points. One that rounds to nothing has no sign."""
+    return points(change, signed=bool(round(change, 4))).replace("-", MINUS)
+
+
 def whole_percent(share: float) -> str:
     return f"{share:.0%}" if math.isfinite(share) else MISSING
 
@@ -46,18 +55,53 @@ def duration(hours: float) -> str:
     return f"{days:,} days {rest} h" if rest else f"{days:,} days"
 
 
+def date(created: str) -> str:
+    return f"{datetime.fromisoformat(created):%d %b %Y, %H:%M}"
+
+
+def opening_hours(hours: tuple[float, float]) -> str:
+    return "–".join(map(format_clock, hours))
+
+
+def effort(case: Case, replications: int, days: int) -> str:
+    return f"{counted(replications, 'replication')} of {counted(days, period_name(case))}"
+
+
+def kind_name(kind: str) -> str:
+    return KIND_NAMES.get(kind, capital(kind))
+
+
+def cost_unit(case: Case) -> str:
+    return f"{case.settings.units.currency} a {period_name(case)}"
+
+
+def miles_unit(case: Case) -> str:
+    return f"miles a {period_name(case)}"
+
+
+def freight_unit(case: Case) -> str:
+    return f"{quantity_unit(case)} a {period_name(case)}"
+
+
 def quantity_unit(case: Case) -> str:
     """The case's unit in the plural. Symbols, such as kg, and words that may be plural already stay."""
     unit = case.settings.units.quantity
     if unit == "t":  # One letter is lost in a sentence.
         return "tonnes"
-    if unit.endswith("x"):
+    is_word = unit.isalpha() and unit.islower() and (len(unit) > 3 or unit in ("ton", "bag", "box"))
+    if not is_word or unit.endswith("s"):
+        return unit
+    if unit.endswith(("x", "ch", "sh")):
         return f"{unit}es"
-    is_word = unit.isalpha() and unit.islower() and (len(unit) > 3 or unit in ("ton", "bag"))
-    return f"{unit}s" if is_word and not unit.endswith("s") else unit
+    return f"{unit[:-1]}ies" if unit[-1] == "y" and unit[-2] not in "aeiou" else f"{unit}s"
 
 
 def node_names(case: Case) -> dict[str, str]:
     """Each id's name, or the id itself where it has none."""
     pairs = zip(case.ids, case.nodes["name"], strict=True)
     return {node: name if isinstance(name, str) and name else node for node, name in pairs}
+
+
+def whole_number(text: str | None) -> int | None:
+    """From a query or a form, where it may be anything."""
+    return int(text) if text and text.isdecimal() and len(text) < 16 else None

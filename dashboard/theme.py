@@ -6,12 +6,17 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from models.plan import Plan
+
 INK = "#17212e"
 MUTED = "#5a6675"
 RULE = "#e3e7ec"
+GROUND = "#f8f9fb"
+PALE_GREY = "#b4bcc7"
 PLANNED = "#9aa5b3"
 SIMULATED = "#27406b"
 DAYS = "#a9bde0"
+"""Darker than the page's, since it fills thin bars."""
 WORSE = "#d55e00"
 BETTER = "#3f93a3"
 
@@ -47,6 +52,11 @@ def mode_colours(modes: Iterable[str]) -> dict[str, str]:
             colours[mode] = usual
     spare = cycle([colour for colour in SPARE_COLOURS if colour not in colours.values()] or SPARE_COLOURS)
     return {mode: colours.get(mode) or next(spare) for mode in names}
+
+
+def plan_colours(plan: Plan) -> dict[str, str]:
+    """By mode."""
+    return mode_colours(vehicle.mode for vehicle in plan.vehicles)
 
 
 def blank_figure(height: int, **layout: Any) -> go.Figure:

@@ -1,10 +1,12 @@
-"""A stored plan's trace, for the functions that pages run in the pool."""
+"""A stored plan's trace, for the functions that pages run in the pool, and the command that prints it."""
 
+import shlex
 from functools import lru_cache
 from pathlib import Path
 
+from dashboard.jobs import opened
 from sim.trace import Trace
-from twin.store import Store
+from twin.results import Simulation
 from twin.studies.tracing import simulation_named, trace
 
 KEPT = 2
@@ -16,9 +18,15 @@ def traced(store_folder: str | Path, run_id: str, plan_name: str | None) -> Trac
 
     `plan_name` picks among the plans of a comparison or a study, the first by default. A run has only one.
     """
-    return _traced(Path(store_folder), run_id, plan_name or None)
+    return _kept(simulation_named(opened(Path(store_folder), run_id), plan_name or None))
 
 
-@lru_cache(maxsize=KEPT)
-def _traced(store_folder: Path, run_id: str, plan_name: str | None) -> Trace:
-    return trace(simulation_named(Store(store_folder).open(run_id), plan_name))
+def trace_command(store_folder: Path, run_id: str, plan_name: str | None, *options: object) -> str:
+    plan = ["--plan", plan_name] if plan_name else []
+    return shlex.join(["twin", "trace", run_id, *plan, *map(str, options), "--runs", str(store_folder)])
+
+
+@lru_cache(KEPT)
+def _kept(simulation: Simulation) -> Trace:
+    """By the simulation itself, so that pages share its trace however they name it."""
+    return trace(simulation)

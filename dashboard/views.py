@@ -3,18 +3,15 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from dash import Dash, html
 
+from dashboard.jobs import Pool
 from dashboard.shelf import Result, Shelf
 from models.errors import InputError
 from twin.results import Comparison, Simulation, plan_file
 from twin.studies.tracing import simulations_of
 from twin.study import Study, plan_of
-
-if TYPE_CHECKING:
-    from dashboard.jobs import Pool
 
 
 @dataclass(frozen=True)
@@ -22,7 +19,16 @@ class Services:
     """What all browsers share."""
 
     shelf: Shelf
-    pool: "Pool"
+    pool: Pool
+
+    @property
+    def folder(self) -> Path:
+        """The run store's."""
+        return self.shelf.store.folder
+
+    def visit(self, run_id: str, query: Mapping[str, str]) -> "Visit":
+        """For a callback, which is sent the run's id and not an address."""
+        return Visit(self, self.shelf.open(run_id), query)
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,12 @@ class Visit:
     """The path's words after the view's own."""
 
     @property
+    def subject(self) -> Result:
+        """The result, for a view that is `of_run` and so always has one."""
+        assert self.result is not None
+        return self.result
+
+    @property
     def simulations(self) -> dict[str, Simulation]:
         return simulations_of(self.result)
 
@@ -47,13 +59,17 @@ class Visit:
         return self.query["plan"] if self.query.get("plan") in names else names[0]
 
     @property
+    def plan_among_several(self) -> str | None:
+        """Its name, unless it is the only one, which an address or a command need not name."""
+        return self.plan_name if len(self.simulations) > 1 else None
+
+    @property
     def simulation(self) -> Simulation:
         return self.simulations[self.plan_name]
 
     @property
     def plan_file(self) -> Path:
-        name, result = self.plan_name, self.result
-        assert result is not None
+        name, result = self.plan_name, self.subject
         if isinstance(result, Comparison):
             return plan_file(result.folder, list(result.plans).index(name) + 1, name)
         return plan_of(result.folder, name) if isinstance(result, Study) else result.folder / "plan.json"

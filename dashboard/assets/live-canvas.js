@@ -6,7 +6,7 @@ class LiveCanvas {
     const style = getComputedStyle(document.body);
     const variable = (name) => style.getPropertyValue(`--${name}`).trim();
     const each = (names) => Object.fromEntries(names.map((name) => [name, variable(name)]));
-    this.colours = each(["ink", "muted", "rule", "edge", "planned", "simulated", "days", "worse"]);
+    this.colours = each(["ink", "muted", "rule", "ground", "edge", "planned", "simulated", "days", "worse"]);
     this.sizes = each(["small", "body", "lead"]);
     this.family = style.fontFamily;
   }

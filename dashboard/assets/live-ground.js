@@ -47,7 +47,7 @@ class LiveGround {
 
   #paint() {
     const { canvas } = this;
-    canvas.pen.fillStyle = "#f8f9fb";
+    canvas.pen.fillStyle = canvas.colours.ground;
     canvas.pen.fillRect(0, 0, canvas.width, canvas.height);
     for (const ring of this.zones) {
       canvas.path(ring.map((corner) => this.#pixel(corner)));
@@ -94,9 +94,9 @@ class LiveGround {
     canvas.fill(canvas.colours.ink);
     const distance = `, ${LiveWords.figure(Math.hypot(...away) * this.perPixel)} ${this.unit}`;
     const [shift, align] = away[0] > 0 ? [8, "right"] : [-8, "left"];
-    const below = y + (y > canvas.height - 50 ? -20 : 20);
+    const labelY = y + (y > canvas.height - 50 ? -20 : 20);
     canvas.font("body", 600);
-    canvas.label(`Depot${tooFar > 1 ? distance : ""}`, x + shift, below, canvas.colours.ink, align);
+    canvas.label(`Depot${tooFar > 1 ? distance : ""}`, x + shift, labelY, canvas.colours.ink, align);
   }
 
   #paintScale() {

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboard.figures.curves import add_band, framed, tint, up_to_all
+from dashboard.figures.charts import add_band, tint, titled_chart, up_to_all
 from dashboard.text import escape
 from dashboard.theme import INK, SIMULATED, WORSE
 from twin.phrases import percent
@@ -20,7 +20,7 @@ def breaking_curve(result: Stress, point: Any) -> go.Figure:
     """`point` is a row of `Stress.breaking_points`."""
     probes = result.probes[result.probes["threat"] == point.threat]
     levels, shares = probes["level"].tolist(), probes["on_time"].tolist()
-    figure = framed(170, LEVELS[point.kind], "On time").update_layout(showlegend=False)
+    figure = titled_chart(170, LEVELS[point.kind], "On time").update_layout(showlegend=False)
     figure.update_xaxes(tickformat=".0%" if point.unit == "share" else "~g", nticks=6)
     up_to_all(figure, pd.Series([*probes["on_time_low"], *probes["on_time_high"], result.target]))
     add_band(figure, levels, probes["on_time_low"].tolist(), probes["on_time_high"].tolist(), SIMULATED)

@@ -10,23 +10,23 @@ from dataclasses import dataclass
 
 from dashboard.figures.links import Link
 from dashboard.text import capital
-from dashboard.theme import PLANNED, mode_colours
+from dashboard.theme import PALE_GREY, PLANNED, plan_colours
 from models.plan import Plan
 
 LOAD = {"Under 25%": "#c2c52b", "25–50%": "#5dbf6b", "50–75%": "#21918c", "75–90%": "#3b528b", "90% or more": "#440154"}
 LOAD_EDGES = (0.25, 0.5, 0.75, 0.9)
 LATENESS = {"Under 1%": "#f0b429", "1–5%": "#e8702a", "5–20%": "#b5274d", "20% or more": "#4b0c5e"}
 LATENESS_EDGES = (0.01, 0.05, 0.2)
-GAP = {
+AGAINST_PLAN = {
     "Over 25% less": "#1b5a9e",
     "5–25% less": "#6fb0dc",
     "Within 5%": PLANNED,
     "5–25% more": "#f0a53c",
     "Over 25% more": "#c24d00",
 }
-GAP_EDGES = (-0.25, -0.05, 0.05, 0.25)
+AGAINST_PLAN_EDGES = (-0.25, -0.05, 0.05, 0.25)
 UNPLANNED = "#5b1a4a"
-NOT_MEASURED = "#b4bcc7"
+NOT_MEASURED = PALE_GREY
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Colouring:
 
 
 def by_mode(plan: Plan) -> Colouring:
-    colours = mode_colours(vehicle.mode for vehicle in plan.vehicles)
+    colours = plan_colours(plan)
     return Colouring("", {capital(mode): its for mode, its in colours.items()}, lambda link: capital(link.mode), False)
 
 
@@ -64,9 +64,9 @@ def by_gap() -> Colouring:
     def classify(link: Link) -> str:
         if not link.planned:
             return "Not planned"
-        return list(GAP)[bisect_right(GAP_EDGES, link.quantity / link.planned - 1)]
+        return list(AGAINST_PLAN)[bisect_right(AGAINST_PLAN_EDGES, link.quantity / link.planned - 1)]
 
-    return Colouring("Freight", GAP | {"Not planned": UNPLANNED}, classify, shows_idle=True)
+    return Colouring("Freight", AGAINST_PLAN | {"Not planned": UNPLANNED}, classify, shows_idle=True)
 
 
 def by_lateness(outcomes: Mapping[str, tuple[float, float]]) -> Colouring:

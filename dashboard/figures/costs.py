@@ -4,9 +4,9 @@ from itertools import cycle
 
 import plotly.graph_objects as go
 
-from dashboard.text import capital, escape, number, shorten
+from dashboard.figures.charts import LEGEND
+from dashboard.text import capital, cost_unit, escape, number, shorten
 from dashboard.theme import COMPONENT_COLOURS, INK, MODE_COLOURS, PLANNED, SIMULATED, blank_figure
-from twin.phrases import period_name
 from twin.results import Comparison, Run
 
 
@@ -16,14 +16,14 @@ def cost_components(run: Run) -> go.Figure:
     if (charged := costs[["planned", "mean"]].any(axis=1)).any():
         costs = costs[charged]
     rows, like = list(range(len(costs))), run.outcome.cost.mean
-    unit = escape(f"{run.case.settings.units.currency} a {period_name(run.case)}")
+    unit = escape(cost_unit(run.case))
     names = [_label(name) for name in costs["component"]]
     longest = max([*costs["planned"], *costs["high"]], default=0) or 1
     figure = blank_figure(
         76 + 46 * len(costs),
         bargap=0.25,
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
+        legend=LEGEND,
         xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.25 * longest], "nticks": 4},
         yaxis={"tickvals": rows, "ticktext": names, "range": [len(rows) - 0.5, -0.5]},
         annotations=[
@@ -67,8 +67,7 @@ def cost_by_plan(comparison: Comparison) -> go.Figure:
         barmode="stack",
         bargap=0.45,
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
-        | {"itemclick": False, "itemdoubleclick": False},
+        legend=LEGEND | {"traceorder": "normal"},
         xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.15 * (totals.max() or 1)], "nticks": 6},
         yaxis={
             "tickvals": rows,

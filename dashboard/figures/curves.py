@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.colors import hex_to_rgb
 
+from dashboard.figures.charts import add_band, tint, titled_chart
 from dashboard.text import escape, shorten
 from dashboard.theme import (
     BLUE,
@@ -23,21 +23,18 @@ from dashboard.theme import (
     RED,
     SIMULATED,
     SKY,
-    SMALL,
     WORSE,
-    blank_figure,
 )
 from twin.studies.sweeping.grid import is_numeric, label, shown
 from twin.studies.sweeping.result import Sweep
 from twin.studies.sweeping.verdict import break_even, rounded
+from twin.study import contents_of
 
 LINE_COLOURS = (SIMULATED, ORANGE, GREEN, PINK, SKY, RED, OLIVE, BLUE)
 SYMBOLS = ("circle", "square", "triangle-up", "triangle-down", "pentagon")
 """They tell lines apart on paper, and when the colours run out."""
-SHARE_STEPS = (0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 MOST_TICKS = 10
 MOST_CROSSINGS_NAMED = 4
-LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False}
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,7 @@ class Axis:
         """`wanted`, if it is one of `choices`."""
         keys, points = cls.choices(result), dict(enumerate((point["values"] for point in result.points), 1))
         key = wanted if wanted in keys else keys[0]
-        in_step = result.contents.facts["together"]
+        in_step = contents_of(result).facts["together"]
         others = [other for other in result.keys if other != key]
         values = [its[key] for its in points.values()]
         numeric = is_numeric(values) and not (in_step and len(set(values)) < len(values))
@@ -113,18 +110,10 @@ def lines_of(
     return lines
 
 
-def framed(height: int, across: str, up: str) -> go.Figure:
-    """Empty, with both axes named and the legend above."""
-    font = {"size": SMALL, "color": MUTED}
-    figure = blank_figure(height, showlegend=True, legend=LEGEND, margin={"t": 8, "r": 16})
-    figure.update_xaxes(title_text=escape(across), title_standoff=6, showgrid=False, showline=True, linecolor=PLANNED)
-    return figure.update_yaxes(title={"text": escape(up), "font": font, "standoff": 18}, showgrid=True, tickfont=font)
-
-
 def curve_plot(
     lines: Sequence[Line], axis: Axis, unit: str, show: Callable[[float], str], height: int, share: bool = False
 ) -> go.Figure:
-    figure = framed(height, shorten(axis.title, 70), unit)
+    figure = titled_chart(height, shorten(axis.title, 70), unit)
     low, high = min(axis.ticks), max(axis.ticks)
     room = (0.04 * (high - low) or 0.5) if axis.numeric else 0.5
     figure.update_xaxes(range=[low - room, high + room])
@@ -141,13 +130,6 @@ def curve_plot(
         aside = 0.0 if axis.numeric else 0.5 * (position - (len(lines) - 1) / 2) / len(lines)
         _draw(figure, line, [axis.x[n] + aside for n in line.rows.index], axis.numeric, show, alone=len(lines) == 1)
     return figure
-
-
-def up_to_all(figure: go.Figure, shares: pd.Series) -> go.Figure:
-    """For an axis of shares that may all be 100%."""
-    room = max(0.08 * (1 - shares.min()), 0.002)
-    low, high = min(shares.min() - room, 0.99), min(shares.max() + room, 1 + room)
-    return figure.update_yaxes(tickformat=".4~%", range=[low, high], tickvals=share_ticks(low, high))
 
 
 def mark_zero(figure: go.Figure) -> go.Figure:
@@ -199,21 +181,6 @@ def mark_infeasible(figure: go.Figure, axis: Axis, points: Iterable[int]) -> go.
             hoverinfo="text",
         )
     return figure
-
-
-def share_ticks(low: float, high: float) -> list[float]:
-    """Round shares, and none above the whole: an axis may need room beyond 100%, but must not name it."""
-    step = next((its for its in SHARE_STEPS if (high - low) / its <= 6), 0.25)
-    return [n * step for n in range(math.ceil(max(low, 0) / step), math.floor(min(high, 1) / step + 1e-9) + 1)]
-
-
-def tint(colour: str, opacity: float) -> str:
-    return "rgba({},{},{},{})".format(*hex_to_rgb(colour), opacity)
-
-
-def add_band(figure: go.Figure, x: Sequence[float], low: Sequence[float], high: Sequence[float], colour: str) -> None:
-    outline = {"x": [*x, *x[::-1]], "y": [*low, *high[::-1]], "mode": "none"}
-    figure.add_scatter(**outline, fill="toself", fillcolor=tint(colour, 0.14), hoverinfo="skip", showlegend=False)
 
 
 def _draw(

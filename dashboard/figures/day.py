@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from dashboard.figures.charts import tint
 from dashboard.figures.clock import clock, clock_axis
 from dashboard.text import capital, escape, node_names, number, quantity_unit, whole_percent
-from dashboard.theme import MUTED, SIMULATED, SMALL, blank_figure, mode_colours
+from dashboard.theme import MUTED, SIMULATED, SMALL, blank_figure, plan_colours
 from sim.trace import Trace
 from twin.results import Simulation
 
@@ -58,7 +59,7 @@ def queue_chart(run: Simulation, day: Day) -> go.Figure:
     unit = escape(quantity_unit(run.case))
     hovers = [f"{clock(time, day.period > 24)}: {number(level)} {unit}" for time, level in day.queue.items()]
     figure = _chart(day, _quantities(unit, day.queue.max()) | {"range": [0, 1.08 * (day.queue.max() or 1)]})
-    area = {"fill": "tozeroy", "fillcolor": "rgba(39,64,107,0.16)", "line": {"color": SIMULATED, "width": 1.5}}
+    area = {"fill": "tozeroy", "fillcolor": tint(SIMULATED, 0.16), "line": {"color": SIMULATED, "width": 1.5}}
     figure.add_scatter(x=day.queue.index, y=day.queue, mode="lines", hovertext=hovers, hoverinfo="text", **area)
     return figure.update_layout(hovermode="x")
 
@@ -70,7 +71,7 @@ def _has_fill(day: Day) -> bool:
 
 def departures_chart(run: Simulation, day: Day) -> go.Figure:
     unit, names = escape(quantity_unit(run.case)), node_names(run.case)
-    colours, left = mode_colours(vehicle.mode for vehicle in run.plan.vehicles), day.departures
+    colours, left = plan_colours(run.plan), day.departures
     left = left.assign(height=left["load"] / left["room"] if _has_fill(day) else left["load"])
     if _has_fill(day):
         top = max(left["height"].max(), 1.0)

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.allocation import members
 from dashboard.figures.colourings import Colouring
-from dashboard.figures.flows import GAP, bows, curve
-from dashboard.figures.geography import positions, tile_world
+from dashboard.figures.flows import bows, curve
+from dashboard.figures.geography import GAP, positions, tile_world
+from dashboard.figures.hubs import members
 from dashboard.figures.links import links
-from dashboard.figures.network import TRANSIT, draw, framed
+from dashboard.figures.network import TRANSIT, draw, frame_of
 from dashboard.figures.zones import outlines
 from dashboard.theme import INK, MUTED
 from models.case import Floats
@@ -26,7 +26,7 @@ KEY_PIXELS = 26
 def explorer_map(run: Simulation, colouring: Colouring, tiled: bool, picked: str | None) -> go.Figure:
     """The browser draws its scale bar and tiles, from `layout.meta`, since they must follow the zoom."""
     points = positions(run.case, tiled)
-    view = framed(run.case, points, CANVAS, tiled)
+    view = frame_of(run.case, points, CANVAS, tiled)
     figure = draw(run, points, view, colouring=colouring, tiled=tiled)
     figure.add_traces(_allocations(run, points))
     for trace in figure.data:

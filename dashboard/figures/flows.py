@@ -7,11 +7,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.figures.colourings import Colouring, by_mode
+from dashboard.figures.geography import GAP
 from dashboard.figures.links import Link, links, route_name
 from dashboard.figures.viewport import Viewport
-from dashboard.text import capital, escape, node_names, number, quantity_unit, whole_percent
+from dashboard.text import capital, escape, freight_unit, node_names, number, whole_percent
 from models.case import Floats, Ints
-from twin.phrases import period_name
 from twin.results import Simulation
 
 # A trace has one width, so links are drawn in classes: a few traces, however many links there are.
@@ -22,7 +22,6 @@ OFF_THE_MAP_OPACITY = 0.3
 FEW_LINKS = 60
 MOST_SERVICES_IN_HOVER = 4
 BEND = 0.14
-GAP = np.full((1, 2), np.nan)
 HANDLE_PIXELS = 14
 """Plotly feels the pointer at points alone, so a line that can be clicked has unseen ones this far apart."""
 LINKS_WITH_HANDLES = 150
@@ -110,7 +109,7 @@ def _trace(group: str, **properties: Any) -> go.Scatter:
 
 def _hovers(run: Simulation, drawn: list[Link]) -> list[str]:
     names, services = node_names(run.case), {service.id: service for service in run.plan.services}
-    unit = escape(f"{quantity_unit(run.case)} a {period_name(run.case)}")
+    unit = escape(freight_unit(run.case))
 
     def describe(row: Any) -> str:
         fill = f", {whole_percent(row.fill)} full" if np.isfinite(row.fill) else ""

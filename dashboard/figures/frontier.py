@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboard.figures.curves import framed, share_ticks
+from dashboard.figures.charts import share_ticks, titled_chart
 from dashboard.text import escape, number
 from dashboard.theme import BETTER, INK, MUTED, PLANNED, SIMULATED
 from twin.phrases import percent
@@ -18,7 +18,7 @@ ROLES = {"nominal": (INK, "square", 34), "hardened": (BETTER, "star", -28)}
 
 def frontier_plot(result: Hardening, cost_title: str) -> go.Figure:
     plans = result.candidates
-    figure = framed(400, cost_title, "On time").update_xaxes(showgrid=True)
+    figure = titled_chart(400, cost_title, "On time").update_xaxes(showgrid=True)
     least = min(plans["on_time"].min(), result.target)
     room = 0.12 * (max(plans["on_time"].max(), result.target) - least) or 0.01
     top = max(plans["on_time"].max(), result.target) + room

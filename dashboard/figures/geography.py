@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from models.case import EARTH_RADIUS_KM, Case, Floats
+from models.case import EARTH_RADIUS_KM, Case, Floats, Ints
 
 TILES_END = np.radians(85.05)
 """The latitude at which the square world of map tiles ends."""
+GAP = np.full((1, 2), np.nan)
+"""Between two paths of one trace."""
+LAID_OUT = "The case has no coordinates, so places are laid out from their distances."
 
 
 def has_coordinates(case: Case) -> bool:
@@ -82,3 +85,15 @@ def lay_out(distance: Floats) -> Floats:
     points[:, : len(values)] = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1][:, :2]
     # An eigenvector's sign is arbitrary; fixing it gives a case the same map on every machine.
     return points * np.where(points[0] > 0, -1, 1)
+
+
+def with_role(case: Case, role: str) -> Ints:
+    """No node, in a case whose nodes have no roles."""
+    return case.with_role(role) if "role" in case.nodes else np.array([], dtype=np.int64)
+
+
+def transit_lines(case: Case) -> list[list[int]]:
+    """The nodes along each."""
+    if (lines := case.tables.get("lines")) is None:
+        return []
+    return [stops.astype(int).tolist() for _, stops in lines.groupby("line", sort=False)["node"]]

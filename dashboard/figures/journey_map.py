@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.geography import positions
+from dashboard.figures.charts import tint
+from dashboard.figures.geography import positions, with_role
 from dashboard.figures.journeys import Journey, Leg
 from dashboard.figures.labels import place_labels
-from dashboard.figures.network import add_scale_bar
-from dashboard.figures.viewport import Viewport, with_role
+from dashboard.figures.maps import add_scale_bar, blank_map, callout
+from dashboard.figures.viewport import Viewport
 from dashboard.figures.zones import LAND, outlines
 from dashboard.text import capital, escape, node_names, shorten
-from dashboard.theme import INK, MUTED, PLANNED, WORSE, blank_figure
+from dashboard.theme import GROUND, INK, MUTED, PLANNED, WORSE
 from models.case import Case, Floats
 
 CANVAS = np.array([690.0, 280.0])
@@ -34,15 +35,10 @@ def journey_map(case: Case, journey: Journey, colours: Mapping[str, str]) -> go.
     stops = [journey.origin, *(stop for leg in journey.legs for stop in leg.stops[1:]), journey.destination]
     path = np.array([at[node] for node in stops])
     view = _framing(case, points, [case.index[node] for node in (*stops, *blamed)])
-    (low, high), axis = view.corners, {"visible": False, "fixedrange": False, "automargin": False}
-    figure = blank_figure(
+    figure = blank_map(
+        view,
         int(CANVAS[1]),
-        xaxis=axis | {"range": [low[0], high[0]]},
-        yaxis=axis | {"range": [low[1], high[1]], "scaleanchor": "x"},
-        plot_bgcolor="#f8f9fb",
-        dragmode="pan",
-        showlegend=True,
-        legend={"x": 0, "y": 1, "bgcolor": "rgba(248,249,251,0.85)", "itemclick": False, "itemdoubleclick": False},
+        legend={"x": 0, "y": 1, "bgcolor": tint(GROUND, 0.85), "itemclick": False, "itemdoubleclick": False},
         annotations=_labels({node: at[node] for node in named}, names, journey, view, path),
     )
 
@@ -101,12 +97,8 @@ def _labels(
         anchors[far], texts[far] = _entry(path, anchors[far], view), f"{texts[far]}, off the map"
     lines = np.linspace(path[:-1], path[1:], 40).reshape(-1, 2)  # as dots, which labels keep clear of
     offsets = place_labels(view.pixels(anchors), texts, view.canvas, view.pixels(lines))
-    style = {"arrowhead": 0, "arrowwidth": 1, "arrowcolor": INK, "standoff": 5, "bgcolor": "rgba(255,255,255,0.88)"}
-    return [
-        style | {"x": x, "y": y, "ax": offset[0], "ay": -offset[1], "text": escape(text), "font": {"weight": 600}}
-        for (x, y), text, offset in zip(anchors, texts, offsets, strict=True)
-        if offset is not None
-    ]
+    placed = zip(anchors, offsets, texts, strict=True)
+    return [callout(anchor, offset, text) for anchor, offset, text in placed if offset is not None]
 
 
 def _entry(path: Floats, far: Floats, view: Viewport) -> Floats:

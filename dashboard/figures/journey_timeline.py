@@ -8,15 +8,15 @@ import plotly.graph_objects as go
 
 from dashboard.figures.journeys import INSTANT, Journey
 from dashboard.text import capital, duration, escape, shorten
-from dashboard.theme import INK, MUTED, RULE, SMALL, WORSE, blank_figure
-from twin.timelines import moment
+from dashboard.theme import INK, MUTED, PALE_GREY, RULE, SMALL, WORSE, blank_figure
+from twin.phrases import moment
 
 ROW_PIXELS = 30
 FRAME_PIXELS = 86
 LONGEST_NAME = 20
 MOST_TICKS = 7
 TICK_HOURS = (1 / 60, 2 / 60, 5 / 60, 10 / 60, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 168)
-WAIT = {"color": RULE, "pattern": {"shape": "/", "fgcolor": "#b4bcc7", "bgcolor": RULE, "size": 6, "solidity": 0.2}}
+WAIT = {"color": RULE, "pattern": {"shape": "/", "fgcolor": PALE_GREY, "bgcolor": RULE, "size": 6, "solidity": 0.2}}
 
 
 def journey_timeline(journey: Journey, names: Mapping[str, str], colours: Mapping[str, str]) -> go.Figure:
@@ -86,8 +86,8 @@ def _mark_limits(figure: go.Figure, journey: Journey, start: float, end: float) 
     mark(journey.released, "Released", MUTED, "right" if along < 0.45 else "left")
     if journey.has_deadline:
         mark(journey.due, "Due", WORSE, "left" if along < 0.45 else "right" if along > 0.9 else "center")
-        tint = {"fillcolor": WORSE, "opacity": 0.07, "line_width": 0, "layer": "below"}
-        figure.add_shape(type="rect", x0=journey.due, x1=end, y0=0, y1=1, yref="paper", **tint)
+        shade = {"fillcolor": WORSE, "opacity": 0.07, "line_width": 0, "layer": "below"}
+        figure.add_shape(type="rect", x0=journey.due, x1=end, y0=0, y1=1, yref="paper", **shade)
 
 
 def _ticks(start: float, end: float) -> dict[str, Any]:

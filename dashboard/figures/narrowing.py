@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import plotly.graph_objects as go
 
+from dashboard.figures.charts import add_band
 from dashboard.text import escape
 from dashboard.theme import BETTER, INK, MUTED, RULE, SIMULATED, SMALL, WORSE, blank_figure
 from twin.differences import Difference
@@ -39,15 +40,8 @@ def narrowing(
     colour = COLOURS[good * each[-1].sign]
     # One replication's interval rests on its days, and is of another kind than the rest.
     band = {count: its for count, its in steps.items() if count > 1}
-    figure.add_scatter(
-        x=[*band, *reversed(band)],
-        y=[scale * its.high for its in band.values()] + [scale * its.low for its in reversed(band.values())],
-        mode="none",
-        fill="toself",
-        fillcolor=colour,
-        opacity=0.2,
-        hoverinfo="skip",
-    )
+    lows, highs = [scale * its.low for its in band.values()], [scale * its.high for its in band.values()]
+    add_band(figure, list(band), lows, highs, colour)
     figure.add_scatter(
         x=counts,
         y=[scale * its.mean for its in each],

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.viewport import with_role
-from dashboard.text import escape, node_names, number, quantity_unit, whole_percent
+from dashboard.figures.geography import with_role
+from dashboard.text import escape, freight_unit, node_names, number, whole_percent
 from dashboard.theme import INK, MUTED
 from models.case import Floats, Ints
 from models.plan import Facility
 from models.schema import format_clock
-from twin.phrases import period_name
 from twin.results import Simulation
 
 HALO = {"color": "white", "width": 1.5}
@@ -61,7 +60,7 @@ def place_traces(run: Simulation, points: Floats, zoom: float) -> list[go.Scatte
 
 def _hovers(run: Simulation) -> list[str]:
     case, tables = run.case, run.outcome.tables
-    unit = escape(f"{quantity_unit(case)} a {period_name(case)}")
+    unit = escape(freight_unit(case))
     lines = {node: [f"<b>{escape(name)}</b>"] for node, name in node_names(case).items()}
     for node, sent, received in zip(case.ids, case.demand.sum(axis=1), case.demand.sum(axis=0), strict=True):
         if flows := [f"{verb} {number(n)}" for verb, n in (("sends", sent), ("receives", received)) if n]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dashboard.figures.geography import positions
-from dashboard.figures.viewport import Viewport, with_role
+from dashboard.figures.geography import positions, with_role
+from dashboard.figures.viewport import Viewport
 from dashboard.theme import SIMULATED
 from models.case import Case
 

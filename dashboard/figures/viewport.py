@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from models.case import Case, Floats, Ints
+from models.case import Floats, Ints
 
 PADDING = np.array([0.075, 0.055])
 """Room for labels on each side, as a share of the canvas."""
@@ -50,8 +50,3 @@ class Viewport:
         """Just short of where the line from the centre to a point leaves the map: Plotly hides a note on the edge."""
         times_too_far = float((np.abs(self.pixels(point)) / (self.canvas / 2 - 3)).max())
         return self.centre + (point - self.centre) / times_too_far
-
-
-def with_role(case: Case, role: str) -> Ints:
-    """No node, in a case whose nodes have no roles."""
-    return case.with_role(role) if "role" in case.nodes else np.array([], dtype=np.int64)

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.text import capital, escape, number, signed
+from dashboard.text import capital, cost_unit, escape, miles_unit, number, signed
 from dashboard.theme import BETTER, PLANNED, SIMULATED, WORSE, blank_figure
-from twin.phrases import CAUSE_LABELS, period_name
+from twin.phrases import CAUSE_LABELS, causes_shown
 from twin.results import Run
 
 HEIGHT = 268
@@ -17,15 +17,16 @@ LABEL_LETTERS = 28
 
 def waterfall(run: Run, measure: Literal["cost", "vmt"]) -> go.Figure:
     planned, simulated = getattr(run.plan, measure), getattr(run.outcome, measure)
-    steps, like = run.steps[measure].to_numpy(float), simulated.mean or planned
+    shown = causes_shown(run)
+    steps, like = shown[measure].to_numpy(float), simulated.mean or planned
     levels = planned + np.concatenate([[0], np.cumsum(steps)])
-    unit = escape(f"{run.case.settings.units.currency if measure == 'cost' else 'miles'} a {period_name(run.case)}")
+    unit = escape(cost_unit(run.case) if measure == "cost" else miles_unit(run.case))
 
-    causes = [escape(capital(CAUSE_LABELS[cause])) for cause in run.steps["cause"]]
+    causes = [escape(capital(CAUSE_LABELS[cause])) for cause in shown["cause"]]
     labels = ["<b>Planned</b>", *causes, "<b>Simulated</b>"]
     totals = [f"<b>{number(total, like)}</b>" for total in (planned, simulated.mean)]
     texts = [totals[0], *(signed(step, like) for step in steps), totals[1]]
-    bounds = zip(run.steps[f"{measure}_low"], run.steps[f"{measure}_high"], strict=True)
+    bounds = zip(shown[f"{measure}_low"], shown[f"{measure}_high"], strict=True)
     intervals = [
         "",
         *(f"<br>95% interval {signed(low, like)} to {signed(high, like)}" for low, high in bounds),

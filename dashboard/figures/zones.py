@@ -6,8 +6,8 @@ from itertools import cycle
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.allocation import members
-from dashboard.figures.geography import on_plane
+from dashboard.figures.geography import GAP, on_plane
+from dashboard.figures.hubs import members
 from models.case import Case, Floats
 from twin.results import Simulation
 
@@ -29,7 +29,7 @@ def outlines(case: Case, tiled: bool = False) -> dict[int, Floats]:
         return {}
     points, rings = on_plane(case, table, tiled), defaultdict[int, list[Floats]](list)
     for (node, _), rows in table.groupby(["node", "ring"], sort=False).indices.items():
-        rings[int(node)] += [points[[*rows, rows[0]]], np.full((1, 2), np.nan)]
+        rings[int(node)] += [points[[*rows, rows[0]]], GAP]
     return {node: np.vstack(parts) for node, parts in rings.items()}
 
 

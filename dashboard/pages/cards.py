@@ -13,12 +13,33 @@ def card(title: str, note: str, *content: Any, name: str) -> html.Section:
     return html.Section([html.H2(title), html.P(note, className="note"), *content], className="card", id=name)
 
 
+def bullets(lines: Iterable[str], kind: str, **properties: Any) -> html.Ul:
+    return html.Ul([html.Li(line) for line in lines], className=kind, **properties)
+
+
+def problem_list(lines: Iterable[str] = (), **properties: Any) -> html.Ul:
+    """It takes no room while it is empty."""
+    return bullets(lines, "problems", role="alert", **properties)
+
+
+def warning_list(lines: Sequence[str]) -> html.Ul | None:
+    return bullets(dict.fromkeys(lines), "warnings") if lines else None
+
+
+def swatch(colour: str, title: str | None = None) -> html.I:
+    return html.I(className="swatch", style={"background": colour}, title=title)
+
+
+def meter(share: float, faint: bool = False) -> html.I:
+    return html.I(className="meter faint" if faint else "meter", style={"width": f"{share:.1%}"})
+
+
 def onward(run_id: str, views: Mapping[str, str]) -> html.P:
     """For a card's corner: a link to each of these views, with these words."""
     return html.P([dcc.Link(words, href=view_path(run_id, slug)) for slug, words in views.items()], className="onward")
 
 
-def graph(figure: go.Figure, zoomable: bool = False) -> dcc.Graph:
+def graph(figure: go.Figure, zoomable: bool = False, **properties: Any) -> dcc.Graph:
     config: Any = {
         "showSendToCloud": False,
         "displaylogo": False,
@@ -27,7 +48,9 @@ def graph(figure: go.Figure, zoomable: bool = False) -> dcc.Graph:
         "doubleClick": "reset",
         "showTips": False,
     }
-    return dcc.Graph(figure=figure, config=config, responsive=True, style={"height": figure.layout.height})
+    return dcc.Graph(
+        figure=figure, config=config, responsive=True, style={"height": figure.layout.height or "100%"}, **properties
+    )
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[Any]], words: int = 1) -> html.Div:

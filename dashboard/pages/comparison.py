@@ -13,9 +13,9 @@ from dashboard.figures.links import links
 from dashboard.figures.network import network_map
 from dashboard.pages.cards import card, graph, table
 from dashboard.pages.heading import heading, repeat
-from dashboard.text import MINUS, number, shorten, signed
+from dashboard.text import cost_unit, number, shorten, signed, signed_points
 from twin.differences import Differences
-from twin.phrases import counted, matchup, percent, period_name, points, quality
+from twin.phrases import counted, matchup, percent, period_name, quality
 from twin.results import Comparison, Simulation
 
 CANVASES = {2: np.array([570.0, 500.0]), 3: np.array([368.0, 380.0])}
@@ -47,7 +47,7 @@ def paired_plots(plans: Sequence[Simulation], rivals: Mapping[str, Differences])
 
     case, outcome = plans[0].case, plans[0].outcome
     period = period_name(case)
-    money, cost = f"{case.settings.units.currency} a {period}", partial(signed, like=outcome.cost.mean)
+    money, cost = cost_unit(case), partial(signed, like=outcome.cost.mean)
     penalised = any(its.outcome.penalty.mean for its in plans)
     plots = [
         plot("Cost", money, "cost", cost, "cheaper", "dearer"),
@@ -70,10 +70,6 @@ def _differences(result: Comparison) -> html.Section:
     ]
     plots = paired_plots(list(result.plans.values()), result.differences)
     return card(f"How {result.main_name} differs", note, plots, html.P(live, className="onward"), name="differences")
-
-
-def signed_points(change: float) -> str:
-    return points(change, signed=True).replace("-", MINUS)
 
 
 def _networks(result: Comparison) -> html.Div:

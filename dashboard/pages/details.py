@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dash import html
 
 from dashboard.figures.costs import cost_components
-from dashboard.pages.cards import card, graph, onward, table
+from dashboard.figures.hubs import SHORTEST_WAIT, WAITS, busiest_hubs
+from dashboard.pages.cards import card, graph, meter, onward, swatch, table
 from dashboard.pages.screening import screening
-from dashboard.text import MISSING, capital, duration, node_names, number, quantity_unit, whole_percent
-from dashboard.theme import mode_colours
+from dashboard.text import MISSING, capital, duration, node_names, number, opening_hours, quantity_unit, whole_percent
+from dashboard.theme import plan_colours
 from models.plan import Facility
-from models.schema import format_clock
 from twin.phrases import counted, period_name
 from twin.results import Run
 
@@ -23,15 +23,15 @@ def details(run: Run) -> html.Div:
 
 
 def _vehicles(run: Run) -> html.Section:
-    colours, units = mode_colours(vehicle.mode for vehicle in run.plan.vehicles), run.case.settings.units
+    colours, units = plan_colours(run.plan), run.case.settings.units
     vehicles = run.outcome.tables.vehicles.query("trips > 0")
     headings = ["Vehicle", f"Carried, {quantity_unit(run.case)}", "Trips", f"Distance, {units.distance}"]
     rows = [
         [
-            [html.I(className="swatch", style={"background": colours[row.mode]}), capital(row.vehicle)],
+            [swatch(colours[row.mode]), capital(row.vehicle)],
             *(number(getattr(row, name), vehicles[name].max()) for name in ("carried", "trips", "distance", "vmt")),
             whole_percent(row.fill),
-            number(row.co2_kg, vehicles["co2_kg"].max()) if row.co2_kg else "–",
+            number(row.co2_kg, vehicles["co2_kg"].max()) if row.co2_kg else MISSING,
         ]
         for row in vehicles.itertuples()
     ]
@@ -40,12 +40,11 @@ def _vehicles(run: Run) -> html.Section:
 
 
 def _hubs(run: Run) -> html.Section | None:
-    hubs, names = run.outcome.tables.hubs.sort_values("transferred", ascending=False), node_names(run.case)
+    hubs, names = busiest_hubs(run), node_names(run.case)
     if hubs.empty:
         return None
     busiest = hubs["transferred"].max()
-    waits = {"dock_wait_hours": "Dock wait", "crew_wait_hours": "Crew wait"}
-    waits = {column: heading for column, heading in waits.items() if hubs[column].max() >= 0.5 / 60}
+    waits = {column: title for column, title in WAITS.items() if hubs[column].max() >= SHORTEST_WAIT}
     terms = _terms(run.plan.facilities)
     rows = [
         [
@@ -65,7 +64,7 @@ def _hubs(run: Run) -> html.Section | None:
 def _terms(hubs: Sequence[Facility]) -> dict[str, dict[str, str]]:
     """By heading and hub, the lease hours and the crew, if any hub has them."""
     columns = {
-        "Open": {hub.node: "–".join(map(format_clock, hub.open)) for hub in hubs if hub.open},
+        "Open": {hub.node: opening_hours(hub.open) for hub in hubs if hub.open},
         "Crew": {hub.node: str(hub.crew) for hub in hubs if hub.crew},
     }
     return {heading: cells for heading, cells in columns.items() if cells}
@@ -76,14 +75,7 @@ def _delivery(run: Run) -> html.Section | None:
     if delivery.empty:
         return None
     longest = delivery["hours"].max() or 1
-    rows = [
-        [
-            f"{row.percentile:g}%",
-            html.I(className="meter", style={"width": f"{row.hours / longest:.1%}"}),
-            duration(row.hours),
-        ]
-        for row in delivery.itertuples()
-    ]
+    rows = [[f"{row.percentile:g}%", meter(row.hours / longest), duration(row.hours)] for row in delivery.itertuples()]
     note = "From release to delivery."
     return card("Delivery times", note, table(["Freight", "", "Arrives within"], rows, words=2), name="delivery")
 

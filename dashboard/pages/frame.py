@@ -1,14 +1,13 @@
 """The bar above every page: a tab for each view, the downloads, and the pickers of plan and run."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 from dash import dcc, html
 
 from dashboard.addresses import run_path, view_path
 from dashboard.shelf import Result
-from dashboard.text import capital, number
+from dashboard.text import date, kind_name, number
 from dashboard.views import View, Visit
 from twin.phrases import counted, matchup, percent
 from twin.store import Entry
@@ -59,9 +58,8 @@ def _brand(link: Linker) -> dcc.Link:
 
 
 def _plans(visit: Visit, view: View, link: Linker) -> html.Details:
-    assert visit.result is not None
     choices = [
-        html.Li(link(html.Strong(name), view_path(visit.result.id, view.slug, plan=name), name == visit.plan_name))
+        html.Li(link(html.Strong(name), view_path(visit.subject.id, view.slug, plan=name), name == visit.plan_name))
         for name in visit.simulations
     ]
     return html.Details([html.Summary(f"Plan: {visit.plan_name}"), html.Ul(choices)], className="picker", id="plans")
@@ -92,9 +90,9 @@ def _runs(entries: Sequence[Entry], shown: str | None, link: Linker) -> html.Det
 
 def _lines(entry: Entry) -> list[Any]:
     costs = f"{number(entry.planned_cost)} planned, {number(entry.simulated_cost)} simulated ({entry.currency})"
-    figures = {"run": f"{costs} · {percent(entry.on_time)} on time"}.get(entry.kind, f"{capital(entry.kind)} study")
+    figures = f"{costs} · {percent(entry.on_time)} on time" if entry.kind == "run" else kind_name(entry.kind)
     return [
         html.Strong(entry.name),
-        html.Span(f"{datetime.fromisoformat(entry.created):%d %b %Y, %H:%M} · {entry.model} · {entry.id}"),
+        html.Span(f"{date(entry.created)} · {entry.model} · {entry.id}"),
         html.Span(f"Comparison: {matchup(entry.plans)}" if entry.plans else figures),
     ]

@@ -1,22 +1,28 @@
 """What every page of a run begins and ends with."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from dash import html
 
-from twin.phrases import counted, period_name
+from dashboard.pages.cards import warning_list
+from dashboard.text import effort
 from twin.results import Simulation
 
 
 def heading(result: Simulation, facts: Sequence[str], verdict: str, warnings: Sequence[str]) -> html.Div:
-    days = f"{counted(result.replications, 'replication')} of {counted(result.days, period_name(result.case))}"
-    note = html.P(" · ".join([*facts, days, f"seed {result.seed}"]), className="note")
-    title = html.Div([html.H1(result.case.name), note], className="title")
-    listed = html.Ul([html.Li(line) for line in dict.fromkeys(warnings)], className="warnings") if warnings else None
-    return html.Div([title, html.P(verdict, className="verdict"), listed], className="heading")
+    sizes = [effort(result.case, result.replications, result.days), f"seed {result.seed}"]
+    return titled(result.case.name, [*facts, *sizes], verdict, warnings)
 
 
-def repeat(noun: str, command: str) -> html.Section:
+def titled(name: str, facts: Sequence[str], verdict: str, warnings: Sequence[str], question: str = "") -> html.Div:
+    title = html.Div([html.H1(name), html.P(" · ".join(facts), className="note")], className="title")
+    asked = html.P(question, className="note") if question else None
+    return html.Div([title, asked, html.P(verdict, className="verdict"), warning_list(warnings)])
+
+
+def repeat(noun: str, command: str, **properties: Any) -> html.Section:
+    """The `properties` are the command's."""
     note = html.P("One click selects the command.", className="note on-screen")
-    parts = [html.H2(f"Repeat this {noun}"), note, html.Pre(command, tabIndex=0)]
+    parts = [html.H2(f"Repeat this {noun}"), note, html.Pre(command, tabIndex=0, **properties)]
     return html.Section(parts, className="card", id="repeat")

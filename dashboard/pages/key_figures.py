@@ -5,7 +5,7 @@ from functools import partial
 
 from dash import html
 
-from dashboard.text import number
+from dashboard.text import cost_unit, miles_unit, number
 from sim.outcome import Estimate
 from twin.phrases import co2_name, percent, period_name
 from twin.results import Run
@@ -13,13 +13,13 @@ from twin.results import Run
 
 def key_figures(run: Run) -> html.Div:
     outcome, period = run.outcome, period_name(run.case)
-    money = f"{run.case.settings.units.currency} a {period}"
+    money = cost_unit(run.case)
     cost, miles = partial(number, like=outcome.cost.mean), partial(number, like=outcome.vmt.mean)
     asides = [_aside("Penalty", money, outcome.penalty), _aside(co2_name(run.plan), f"kg a {period}", outcome.co2_kg)]
     return html.Div(
         [
             _tile("Cost", money, outcome.cost, run.plan.cost, cost, period),
-            _tile("Vehicle miles (VMT)", f"miles a {period}", outcome.vmt, run.plan.vmt, miles, period),
+            _tile("Vehicle miles (VMT)", miles_unit(run.case), outcome.vmt, run.plan.vmt, miles, period),
             _tile("On time", "share of freight", outcome.on_time, None, percent, period),
             html.Section(asides, className="card asides"),
         ],

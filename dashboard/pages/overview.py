@@ -2,8 +2,8 @@
 
 from dash import html
 
-from dashboard.figures.geography import has_coordinates
-from dashboard.figures.network import CANVAS, WIDE_CANVAS, is_wide, network_map
+from dashboard.figures.geography import LAID_OUT, has_coordinates
+from dashboard.figures.network import CANVAS, WIDE_CANVAS, WIDTH_MEANING, is_wide, network_map
 from dashboard.figures.waterfall import waterfall
 from dashboard.pages.cards import card, graph, onward
 from dashboard.pages.details import details
@@ -25,9 +25,9 @@ def overview(run: Run) -> html.Main:
 
 
 def _network(run: Run, wide: bool) -> html.Section:
-    note = "Wider lines carry more simulated freight; larger dots have more demand."
+    note = WIDTH_MEANING
     if not has_coordinates(run.case):
-        note += " The case has no coordinates, so places are laid out from their distances."
+        note += f" {LAID_OUT}"
     links = onward(run.id, {"network": "Explore", "live": "Play a day"})
     drawn = graph(network_map(run, WIDE_CANVAS if wide else CANVAS), zoomable=True)
     return card("The network", note, links, drawn, name="network")

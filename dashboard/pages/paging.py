@@ -38,8 +38,3 @@ def pager(prefix: str) -> html.Div:
     """PREFIX-range, PREFIX-previous and PREFIX-next. They outlive the rows, so a button keeps the keyboard's focus."""
     buttons = [html.Button(word.title(), id=f"{prefix}-{word}", disabled=True) for word in ("previous", "next")]
     return html.Div([html.Span(id=f"{prefix}-range", className="note", role="status"), *buttons], className="pager")
-
-
-def whole_number(text: str | None) -> int | None:
-    """From a query, where it may be anything."""
-    return int(text) if text and text.isascii() and text.isdigit() and len(text) < 16 else None

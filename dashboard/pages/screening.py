@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from dashboard.pages.cards import card, table
+from dashboard.pages.cards import card, meter, table
 from dashboard.text import capital
 from models.case import Case
 from models.plan import Plan
@@ -15,11 +15,9 @@ def screening(case: Case[Any], plan: Plan) -> html.Section | None:
     if not case.screening:
         return None
     weights, ranking = case.screening.weights, case.screening.ranking
-    criteria = [
-        [row.column, capital(row.kind), _meter(row.weight), f"{row.weight:.3f}"] for row in weights.itertuples()
-    ]
+    criteria = [[row.column, capital(row.kind), meter(row.weight), f"{row.weight:.3f}"] for row in weights.itertuples()]
     places = [
-        [f"{row.rank}. {row.name or row.id}", _fate(row, plan), _meter(row.score, row.kept), f"{row.score:.3f}"]
+        [f"{row.rank}. {row.name or row.id}", _fate(row, plan), meter(row.score, not row.kept), f"{row.score:.3f}"]
         for row in ranking.itertuples()
     ]
     tables = [
@@ -38,7 +36,3 @@ def _fate(row: Any, plan: Plan) -> str:
     if row.forced:
         return "Forced open"
     return "Opened" if row.id in plan.hubs else "Kept" if row.kept else "Dropped"
-
-
-def _meter(share: float, strong: bool = True) -> html.I:
-    return html.I(className="meter", style={"width": f"{share:.1%}", "opacity": 1 if strong else 0.35})

@@ -4,7 +4,7 @@ import math
 
 from dash import html
 
-from dashboard.figures.days import spread_of_days
+from dashboard.figures.spread import spread_of_days
 from dashboard.pages.cards import card, graph, onward, table
 from dashboard.text import duration, number, quantity_unit
 from twin.phrases import counted, period_name

@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import re
-from datetime import datetime
 from html import escape
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from plotly.offline import get_plotlyjs
 from dashboard.report.markup import markup
 from dashboard.routing import first_page
 from dashboard.shelf import Result
+from dashboard.text import date
 from dashboard.views import Services, Visit
 from models.errors import InputError
 from twin.files.atomic import write_text
@@ -36,7 +36,7 @@ def report(services: Services, result: Result) -> str:
     scripts = [get_plotlyjs(), DRAW]
     policy = f"default-src 'none'; script-src {' '.join(map(_hash, scripts))}; style-src 'unsafe-inline'; img-src data:"
     icon = "data:image/svg+xml;base64," + base64.b64encode((ASSETS / "icon.svg").read_bytes()).decode()
-    version, made = result.versions.get("freight-twin", ""), datetime.fromisoformat(result.created)
+    version = result.versions.get("freight-twin", "")
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -50,7 +50,7 @@ def report(services: Services, result: Result) -> str:
 <body id="page">
 <header class="masthead">
 <span class="brand"><img src="{icon}" alt="">Freight Twin</span>
-<span class="note">{escape(result.id)} · {made:%d %b %Y, %H:%M} · version {escape(version)}</span>
+<span class="note">{escape(result.id)} · {date(result.created)} · version {escape(version)}</span>
 </header>
 <noscript><p class="problems">The charts need JavaScript. The figures and tables do not.</p></noscript>
 {markup(first_page(Visit(services, result)))}

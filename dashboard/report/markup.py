@@ -12,7 +12,7 @@ CONTROL_TAGS = {"button", "form", "fieldset", "label", "select", "textarea", "pr
 CONTROL_CLASSES = {"toolbar", "segmented", "field", "onward", "button", "controls"}
 VOID_TAGS = {"br", "hr", "img", "col", "wbr"}
 ATTRIBUTES = {"id", "className", "title", "role", "scope", "colSpan", "rowSpan", "alt", "hidden"}
-UNITLESS = {"opacity", "flex", "flexGrow", "flexShrink", "fontWeight", "lineHeight", "order", "zIndex"}
+UNITLESS = {"opacity"}
 
 
 def markup(part: Any) -> str:
@@ -28,7 +28,7 @@ def markup(part: Any) -> str:
         return ""
     if isinstance(part, dcc.Graph):
         return _graph(props)
-    if isinstance(part, dcc.Link | html.A | dcc.Loading):
+    if isinstance(part, dcc.Link | html.A):
         return markup(props.get("children"))
     if described["namespace"] != "dash_html_components":
         return ""
@@ -37,11 +37,9 @@ def markup(part: Any) -> str:
 
 
 def _graph(props: dict[str, Any]) -> str:
-    if not (figure := props.get("figure")):
-        return ""
-    drawing = figure if isinstance(figure, dict) else figure.to_dict()
     config = {"showSendToCloud": False, "displayModeBar": False, "showTips": False}
-    return f'<div{_attributes(props)} data-figure="{escape(to_json_plotly(drawing | {"config": config}))}"></div>'
+    drawing = to_json_plotly(props["figure"].to_dict() | {"config": config})
+    return f'<div{_attributes(props)} data-figure="{escape(drawing)}"></div>'
 
 
 def _attributes(props: dict[str, Any]) -> str:

@@ -7,15 +7,16 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from dashboard.figures.costs import cost_components
-from dashboard.figures.days import spread_of_days
 from dashboard.figures.geography import lay_out, positions
 from dashboard.figures.labels import label_size, place_labels
 from dashboard.figures.links import links
 from dashboard.figures.network import CANVAS, network_map
+from dashboard.figures.spread import spread_of_days
 from dashboard.figures.waterfall import waterfall
 from dashboard.theme import MODE_COLOURS, mode_colours
 from models.plan import Service
 from sim.outcome import Outcome
+from twin.phrases import causes_shown
 
 
 def with_tables(run, **tables):
@@ -30,7 +31,7 @@ def named(figure, name):
 def test_waterfall_walks_from_planned_to_simulated(run, measure):
     (bars,) = waterfall(run, measure).data
     planned, simulated = getattr(run.plan, measure), getattr(run.outcome, measure).mean
-    assert list(bars.x) == pytest.approx([planned, *run.steps[measure], simulated])
+    assert list(bars.x) == pytest.approx([planned, *causes_shown(run)[measure], simulated])
     ends = np.add(bars.base, bars.x)
     assert list(bars.base[1:-1]) == pytest.approx(list(ends[:-2]))
     assert ends[-2] == pytest.approx(simulated)

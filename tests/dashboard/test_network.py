@@ -6,14 +6,15 @@ import pandas as pd
 import pytest
 
 from dashboard.figures import colourings
-from dashboard.figures.allocation import members
 from dashboard.figures.clock import clock_axis
 from dashboard.figures.day import Day
 from dashboard.figures.explorer import explorer_map, marks
+from dashboard.figures.fleets import MOST_FLEETS, fleets, outings, under_way
 from dashboard.figures.geography import positions, tile_world
+from dashboard.figures.hubs import members
 from dashboard.figures.links import links
 from dashboard.figures.network import network_map
-from dashboard.figures.timeline import MOST_FLEETS, fleets, outings, timeline, under_way
+from dashboard.figures.timeline import timeline
 from dashboard.pages.network import work
 from dashboard.pages.network.choices import Choices
 from dashboard.shelf import Shelf
@@ -82,7 +83,7 @@ def test_lateness_counts_a_late_shipment_on_each_of_its_legs_but_not_the_warm_up
 
 def test_a_day_agrees_with_the_shipments_own_legs(store, run):
     trace = traced(store.folder, run.id, None)
-    assert traced(str(store.folder), run.id, "") is trace
+    assert traced(str(store.folder), run.id, "") is traced(store.folder, run.id, "plan") is trace
     hub, busiest = run.plan.hubs[0], run.outcome.tables.services.nlargest(1, "carried")["service"].item()
     for kind, name, column in (("hub", hub, "origin"), ("lane", busiest, "service")):
         day, legs = Day.of(trace, kind, name, 2), trace.legs[trace.legs[column] == name]

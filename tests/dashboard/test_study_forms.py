@@ -35,7 +35,7 @@ def ordered(store, run):
 )
 def test_the_command_shown_gives_what_the_button_does(ordered, tmp_path, kind, filled, key):
     order = ordered(kind, **filled)
-    pressed = twin.load_run(carry_out(order, tmp_path), tmp_path).to_dict()
+    pressed = twin.load_run(carry_out(order, tmp_path), runs=tmp_path).to_dict()
     typed = CliRunner().invoke(app, [*shlex.split(order.command)[1:], "--workers", "1", "--runs", tmp_path, "--json"])
     # The command calls a plan after its file, and the button after its model.
     assert json.dumps(json.loads(typed.stdout)[key]) == json.dumps(pressed[key]).replace("metro-taxi", "plan")

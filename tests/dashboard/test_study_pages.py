@@ -7,16 +7,18 @@ import pytest
 
 import twin
 from dashboard.app import create_app
-from dashboard.figures.curves import Axis, share_ticks
+from dashboard.figures.charts import share_ticks
+from dashboard.figures.curves import Axis
 from dashboard.pages.studies import page as study_page
 from dashboard.pages.studies.measures import measures
 from dashboard.shelf import Shelf
 from dashboard.text import capital
 from dashboard.views import Services, Visit
 from tests.dashboard.test_app import words
+from twin.run_folder import write_study
 from twin.store import Store
 from twin.studies.hardening.result import Hardening
-from twin.study import Contents
+from twin.study import Contents, contents_of
 
 QUICK = {"replications": 2, "workers": 1}
 
@@ -52,7 +54,7 @@ def hardened(run, folder):
     facts = {"met": False, "target": 0.99, "worst_days": False}
     simulations = {"nominal": plans["direct"], "hardened": plans["metro-taxi"]}
     contents = Contents("It misses.", (), facts, tables, simulations=simulations)
-    return Store(folder).save_study(Hardening, run.case, contents, listed_as=run)
+    return write_study(Store(folder).place_for(run.case.name), Hardening, run.case, contents, listed_as=run)
 
 
 def shown(result, **query):
@@ -71,7 +73,7 @@ def line(figure, name):
 
 
 def with_contents(result, **changes):
-    return replace(result, contents=replace(result.contents, **changes))
+    return replace(result, _contents=replace(contents_of(result), **changes))
 
 
 def test_a_grid_has_a_line_for_each_plan_and_value_of_the_other_key(swept):
@@ -91,8 +93,8 @@ def test_a_break_even_point_is_marked_where_the_planned_difference_is_zero(swept
 
 def test_no_line_or_band_crosses_a_point_without_a_plan(swept):
     gone = [its | {"infeasible": "too far"} if its["values"]["demand_factor"] == 0.5 else its for its in swept.points]
-    tables = dict(swept.contents.tables) | {"curves": swept.curves[swept.curves["demand_factor"] != 0.5]}
-    content = shown(with_contents(swept, facts=swept.contents.facts | {"points": gone}, tables=tables))
+    tables = dict(contents_of(swept).tables) | {"curves": swept.curves[swept.curves["demand_factor"] != 0.5]}
+    content = shown(with_contents(swept, facts=contents_of(swept).facts | {"points": gone}, tables=tables))
     figure = figures(content)[0]
     assert math.isnan(line(figure, "direct, taxi.willing=0.5").y[1])
     assert {len(set(band.x)) for band in figure.data if band.fill} == {1}

@@ -6,9 +6,9 @@ import pytest
 from typer.testing import CliRunner
 
 import twin
+from dashboard.pages.knobs import MAIN, knobs_of
 from dashboard.pages.what_if import results, work
 from dashboard.pages.what_if.form import controls_of, reworded
-from dashboard.pages.what_if.knobs import MAIN, knobs_of
 from dashboard.pages.what_if.question import Question, read_question
 from twin.cli import app
 from twin.demos import DEMOS
@@ -73,7 +73,7 @@ def test_the_command_and_the_kept_run_give_the_figures_shown(run, answers, tmp_p
 
     command = question.command(run, run.folder, run.folder / "plan.json", run.case.model)
     printed = json.loads(CliRunner().invoke(app, [*shlex.split(command)[1:], "--workers", "1", "--json"]).stdout)
-    kept = twin.load_run(work.keep(tmp_path, question, plan), tmp_path)
+    kept = twin.load_run(work.keep(tmp_path, question, plan), runs=tmp_path)
     assert "truck.fare.base = 90" in kept.case.name
     for name, estimate in shown.after.items():
         assert printed["simulated"][name] == pytest.approx(vars(estimate))

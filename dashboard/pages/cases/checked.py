@@ -6,30 +6,30 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
-from dashboard.addresses import view_path
-from dashboard.pages.cards import card, table
+from dashboard.addresses import job_path
+from dashboard.pages.cards import card, problem_list, table
 from dashboard.pages.cases.files import drop_zone
 from dashboard.pages.cases.uploads import Upload, Uploads
 from dashboard.pages.cases.verdicts import Finding, Verdict
 from dashboard.pages.cases.work import check_upload, run_upload
 from dashboard.pages.heading import repeat
+from dashboard.pages.polling import ticker
 from dashboard.views import Services
 from models.errors import InputError
 from twin.phrases import counted
 
-POLL_MS = 200
 STOPPED = "The check was stopped. Reload the page to start it again."
 
 
 def upload_page(services: Services, token: str) -> html.Main:
-    upload = Uploads(services.shelf.store.folder).find(token)
+    upload = Uploads(services.folder).find(token)
     if verdict := Verdict.of(upload):
         content = _report(upload, verdict)
     else:
         content = [
             html.Div([html.P("Checking it…", role="status"), html.Progress()], className="card empty"),
             dcc.Store(id="cases-job", data=services.pool.start(f"Checking {upload.name}", check_upload, upload)),
-            dcc.Interval(id="cases-poll", interval=POLL_MS, max_intervals=1),
+            ticker("cases-poll"),
         ]
     title = html.Div([html.H1(upload.name), dcc.Link("All cases and runs", href="/cases")], className="title")
     parts = [title, html.Div(content, id="cases-report"), dcc.Store(id="cases-token", data=token)]
@@ -46,7 +46,7 @@ def _report(upload: Upload, verdict: Verdict) -> list[Any]:
         return [said, errors, drop_zone("Upload it again"), repeat("check", f"twin check {case}")]
     facts = html.Dl([html.Div([html.Dt(term), html.Dd(value)]) for term, value in verdict.facts])
     start = html.Div([facts, html.Button("Run this case", id="cases-run", className="primary")], className="summary")
-    problems = html.Ul(id="cases-run-problems", className="problems", role="alert")
+    problems = problem_list(id="cases-run-problems")
     note = "A run plans it, simulates the plan, and stores both."
     warned = f", with {counted(len(verdict.warnings), 'warning')}" if verdict.warnings else ""
     return [
@@ -65,7 +65,7 @@ def _findings(title: str, note: str, findings: Sequence[Finding], upload: Upload
 
 
 def register_checked(app: Dash, services: Services) -> None:
-    uploads = Uploads(services.shelf.store.folder)
+    uploads = Uploads(services.folder)
     uploads.tidy()  # what an earlier server left
 
     @app.callback(
@@ -77,7 +77,6 @@ def register_checked(app: Dash, services: Services) -> None:
         prevent_initial_call=True,
     )
     def poll(count: int, job: str, token: str) -> tuple[Any, Any]:
-        """Each answer allows one more question: Dash drops an answer that the next question overtakes."""
         if not (status := services.pool.status(job)).ended:
             return no_update, count + 1
         try:
@@ -86,7 +85,7 @@ def register_checked(app: Dash, services: Services) -> None:
             problems = status.problems or (STOPPED,)
         except InputError as error:
             problems = error.problems
-        return html.Ul([html.Li(problem) for problem in problems], className="problems", role="alert"), no_update
+        return problem_list(problems), no_update
 
     @app.callback(
         Output("address", "href", allow_duplicate=True),
@@ -100,7 +99,7 @@ def register_checked(app: Dash, services: Services) -> None:
             return no_update, no_update
         try:
             upload = uploads.find(token)
-            job = services.pool.start(f"Running {upload.name}", run_upload, upload, services.shelf.store.folder)
+            job = services.pool.start(f"Running {upload.name}", run_upload, upload, services.folder)
         except InputError as error:
             return no_update, [html.Li(problem) for problem in error.problems]
-        return view_path(None, f"jobs/{job}"), None
+        return job_path(job), None

@@ -6,9 +6,9 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, ctx, html, no_update
 from flask import Response, abort
 
-from dashboard.addresses import view_path
+from dashboard.addresses import job_path
 from dashboard.figures.thumbnail import thumbnail
-from dashboard.pages.cards import card
+from dashboard.pages.cards import card, problem_list
 from dashboard.pages.cases.work import run_demo
 from dashboard.text import capital
 from dashboard.views import Services
@@ -18,7 +18,7 @@ from twin.demos.catalogue import SHOWS
 
 
 def demo_cards() -> html.Section:
-    problems = html.Ul(id="cases-demo-problems", className="problems", role="alert")
+    problems = problem_list(id="cases-demo-problems")
     cards = html.Ul([_card(name) for name in DEMOS], className="cases-demos")
     return card("Run a demo", "Each is planned, simulated and stored as a run.", problems, cards, name="cases-demos")
 
@@ -59,7 +59,7 @@ def register_demos(app: Dash, services: Services) -> None:
         if not any(clicks) or (name := ctx.triggered_id["name"]) not in DEMOS:
             return no_update, no_update
         try:
-            job = services.pool.start(f"Running the {name} demo", run_demo, name, services.shelf.store.folder)
+            job = services.pool.start(f"Running the {name} demo", run_demo, name, services.folder)
         except InputError as error:
             return no_update, [html.Li(problem) for problem in error.problems]
-        return view_path(None, f"jobs/{job}"), None
+        return job_path(job), None

@@ -10,7 +10,7 @@ from flask import Response, abort, request, send_file
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from dashboard.addresses import view_path
-from dashboard.guard import MOST_UPLOAD_BYTES
+from dashboard.guard import MOST_UPLOAD_BYTES, UPLOAD_LIMIT
 from dashboard.pages.cards import card
 from dashboard.pages.cases.uploads import SUFFIXES, TOO_LARGE, TooLargeError, Uploads
 from dashboard.views import Services
@@ -46,10 +46,10 @@ def drop_zone(label: str, primary: bool = True) -> html.Div:
         "data-too-large": TOO_LARGE,
         "data-accept": ",".join(SUFFIXES),
     }
-    limit = f"{MOST_UPLOAD_BYTES / 2**20:,.0f} MB"
+    hint = f"or drop it here: an .xlsx workbook, or a .zip of a case's folder, up to {UPLOAD_LIMIT}."
     parts = [
         html.Button(label, className="primary" if primary else ""),
-        html.P(f"or drop it here: an .xlsx workbook, or a .zip of a case's folder, up to {limit}.", className="note"),
+        html.P(hint, className="note"),
         html.Progress(hidden=True),
         html.P(className="problems", role="alert"),
     ]
@@ -70,7 +70,7 @@ def register_files(app: Dash, services: Services) -> None:
         if request.mimetype != BYTES:
             return {"problem": f"Send the file itself, as {BYTES}."}, 415
         try:
-            upload = Uploads(services.shelf.store.folder).receive(request.args.get("name", ""), request.stream)
+            upload = Uploads(services.folder).receive(request.args.get("name", ""), request.stream)
         except (TooLargeError, RequestEntityTooLarge):
             return {"problem": TOO_LARGE}, 413
         except InputError as error:

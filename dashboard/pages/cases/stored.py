@@ -2,21 +2,19 @@
 
 import csv
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 from dash import Dash, Input, Output, State, ctx, dcc, html
 
 from dashboard.addresses import run_path, view_path
 from dashboard.pages.cards import table
-from dashboard.pages.paging import Page, pager, whole_number
-from dashboard.text import capital, number
+from dashboard.pages.paging import Page, pager
+from dashboard.text import date, kind_name, number, whole_number
 from dashboard.views import Services, Visit
 from twin.phrases import matchup, percent
 from twin.store import Entry, Store
 
 PAGE_ROWS = 20
-KIND_NAMES = {"compare": "Comparison", "harden": "Hardening", "stress": "Stress test"}
 DOWNLOADS = {"report.html": "Report", "export.xlsx": "Excel", "export.zip": "CSV", "export.geojson": "GeoJSON"}
 HEADINGS = ["Case", "Kind", "Date", "Planned cost", "Simulated cost", "On time", "Download"]
 
@@ -27,7 +25,7 @@ def listing(visit: Visit) -> html.Section:
         nothing = html.P("No runs yet. Run a demo or a case of your own, and it will be kept here.")
         elsewhere = html.P(["If yours are in another folder: ", html.Code("twin dashboard --runs FOLDER")])
         return html.Section([title, html.Div([nothing, elsewhere], className="empty")], className="card")
-    kinds = {"": "All"} | {kind: _kind_name(kind) for kind in sorted({entry.kind for entry in entries})}
+    kinds = {"": "All"} | {kind: kind_name(kind) for kind in sorted({entry.kind for entry in entries})}
     kind = visit.query.get("kind") if visit.query.get("kind") in kinds else ""
     options = [{"label": label, "value": value} for value, label in kinds.items()]
     words = dcc.Input(
@@ -53,18 +51,10 @@ def matching(entries: Sequence[Entry], kind: str, find: str) -> list[Entry]:
     """Those of the kind that have every word."""
 
     def has_words(entry: Entry) -> bool:
-        known = " ".join([entry.name, entry.model, entry.id, _kind_name(entry.kind), _date(entry), *entry.plans])
+        known = " ".join([entry.name, entry.model, entry.id, kind_name(entry.kind), date(entry.created), *entry.plans])
         return all(word in known.casefold() for word in find.casefold().split())
 
     return [entry for entry in entries if kind in ("", entry.kind) and has_words(entry)]
-
-
-def _kind_name(kind: str) -> str:
-    return KIND_NAMES.get(kind, capital(kind))
-
-
-def _date(entry: Entry) -> str:
-    return f"{datetime.fromisoformat(entry.created):%d %b %Y, %H:%M}"
 
 
 def _row(store: Store, entry: Entry) -> list[Any]:
@@ -72,8 +62,8 @@ def _row(store: Store, entry: Entry) -> list[Any]:
     files = [file for file in DOWNLOADS if file != "export.geojson" or _has_latitudes(store, entry)]
     return [
         [dcc.Link(entry.name, href=address), html.Span(f"{entry.model} · {entry.id}", className="note")],
-        [_kind_name(entry.kind), html.Span(matchup(entry.plans), className="note") if entry.plans else None],
-        _date(entry),
+        [kind_name(entry.kind), html.Span(matchup(entry.plans), className="note") if entry.plans else None],
+        date(entry.created),
         *(f"{number(cost)} {entry.currency}" for cost in (entry.planned_cost, entry.simulated_cost)),
         percent(entry.on_time),
         [html.A(DOWNLOADS[file], href=f"{address}/{file}", download="") for file in files],

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from dashboard.guard import MOST_UPLOAD_BYTES
+from dashboard.guard import MOST_UPLOAD_BYTES, UPLOAD_LIMIT
 from models.errors import InputError
 from twin.files.atomic import writing
 from twin.files.workbooks import SUFFIXES as WORKBOOKS
@@ -20,8 +20,7 @@ KEPT_HOURS = 24
 LONGEST_NAME = 120
 TOKEN = re.compile(r"[0-9a-f]{32}")
 TOO_LARGE = (
-    f"This file is over {MOST_UPLOAD_BYTES / 2**20:,.0f} MB, the limit for an upload. "
-    "The command line takes larger cases: twin run FILE"
+    f"This file is over {UPLOAD_LIMIT}, the limit for an upload. The command line takes larger cases: twin run FILE"
 )
 GONE = f"This upload is not here. Only the last {MOST_KEPT} are kept, for {KEPT_HOURS} hours: upload it again."
 

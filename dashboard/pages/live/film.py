@@ -3,7 +3,6 @@
 import gzip
 import json
 import math
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,9 +12,9 @@ import pandas as pd
 
 from dashboard.jobs import opened, quick
 from dashboard.pages.live.shocks import Shock
+from dashboard.traces import trace_command
 from models.case import Floats
 from models.plan import Plan
-from models.settings import Disruption
 from sim.trace import Trace
 from twin.exports.keys import toml
 from twin.results import Simulation
@@ -46,16 +45,10 @@ def shoot(folder: Path, run_id: str, plan_name: str, shocks: Sequence[Shock]) ->
     simulation = simulations[plan_name]
     extra = [shock.disruption(simulation.case.parameters.period_hours) for shock in shocks]
     content = film(simulation, trace(simulation, days=DAYS, extra=extra))
-    content["command"] = command(folder, run_id, plan_name if len(simulations) > 1 else None, extra)
+    tables = (toml(disruption.model_dump(mode="json", exclude_unset=True)) for disruption in extra)
+    options = [*(word for table in tables for word in ("--disrupt", table)), "--days", DAYS]
+    content["command"] = trace_command(folder, run_id, plan_name if len(simulations) > 1 else None, *options)
     return gzip.compress(json.dumps(content, separators=(",", ":"), allow_nan=False).encode(), compresslevel=3)
-
-
-def command(folder: Path, run_id: str, plan_name: str | None, extra: Sequence[Disruption]) -> str:
-    """What prints the same day."""
-    words = ["twin", "trace", run_id, *(["--plan", plan_name] if plan_name else [])]
-    for disruption in extra:
-        words += ["--disrupt", toml(disruption.model_dump(mode="json", exclude_unset=True))]
-    return shlex.join([*words, "--days", str(DAYS), "--runs", str(folder)])
 
 
 def film(simulation: Simulation, traced: Trace) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from flask import Response, jsonify, request
 from dashboard.jobs import Status
 from dashboard.pages.live.film import shoot
 from dashboard.pages.live.shocks import Shock, shocks_in
-from dashboard.views import Services, Visit
+from dashboard.views import Services
 from models.errors import InputError
 
 ROUTE = "/live/film"
@@ -45,7 +45,7 @@ def register(app: Dash, services: Services) -> None:
     def live_film() -> Response | tuple[Response, int]:
         try:
             run_id = request.args.get("run", "")
-            visit = Visit(services, services.shelf.open(run_id), request.args)
+            visit = services.visit(run_id, request.args)
             shocks = shocks_in(request.args.get("disrupt", ""), visit.simulation.case)
             status = films.status(run_id, visit.plan_name, shocks)
         except InputError as error:

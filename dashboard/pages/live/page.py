@@ -65,7 +65,6 @@ def _setting(
     visit: Visit, shown: dict[str, Simulation], colours: dict[str, str], shocks: Sequence[Shock]
 ) -> dict[str, Any]:
     """All that the scripts need besides the films. Times are in seconds."""
-    assert visit.result is not None
     starts, ends = zip(*map(span, shown.values()), strict=True)
     minute = minute_in(visit.query.get("at", ""))
     plans = []
@@ -83,7 +82,7 @@ def _setting(
         )
     return {
         "route": ROUTE,
-        "run": visit.result.id,
+        "run": visit.subject.id,
         "plans": plans,
         "start": min(starts) * 60,
         "end": max(ends) * 60,

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.sparse import dok_array
 from scipy.sparse.csgraph import shortest_path
 
-from dashboard.figures.geography import positions
+from dashboard.figures.geography import positions, transit_lines, with_role
+from dashboard.figures.hubs import busiest_hubs
 from dashboard.figures.labels import place_labels
-from dashboard.figures.viewport import Viewport, with_role
+from dashboard.figures.viewport import Viewport
 from dashboard.figures.zones import outlines
 from dashboard.pages.live.film import modes_of
 from dashboard.text import node_names, shorten
@@ -31,9 +32,7 @@ class Scenery:
         self.case, self.points = case, positions(case)
         self.view = Viewport.around(self.points, with_role(case, "depot"), canvas)
         self.names = list(node_names(case).values())
-        lines = case.tables.get("lines")
-        grouped = [] if lines is None else lines.groupby("line", sort=False)["node"]
-        self.lines: list[list[int]] = [stops.astype(int).tolist() for _, stops in grouped]
+        self.lines = transit_lines(case)
 
     def ground(self) -> dict[str, Any]:
         """The same under every plan."""
@@ -53,7 +52,7 @@ class Scenery:
 
     def hubs(self, simulation: Simulation) -> list[dict[str, Any]]:
         """The busiest first. One whose name finds no room has no `offset`."""
-        ranked = simulation.outcome.tables.hubs.sort_values("transferred", ascending=False, kind="stable")["hub"]
+        ranked = busiest_hubs(simulation)["hub"]
         nodes = [self.case.index[hub] for hub in dict.fromkeys([*ranked, *simulation.plan.hubs])]
         labels = [shorten(self.names[node], int(self.view.canvas[0] / PIXELS_FOR_A_LETTER)) for node in nodes]
         pixels = self.view.pixels(self.points) / LARGER_TYPE

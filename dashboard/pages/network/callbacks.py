@@ -1,8 +1,4 @@
-"""How the page answers its controls.
-
-A poll is asked for only when the last has been answered: Dash drops an answer that a newer request overtakes,
-so on a busy machine a steady timer would show nothing.
-"""
+"""How the page answers its controls."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +10,6 @@ from dashboard.jobs import Status
 from dashboard.pages.network import panel, work
 from dashboard.pages.network.choices import Choices
 from dashboard.pages.network.colours import MEANINGS, coloured_map
-from dashboard.pages.network.layout import command
 from dashboard.pages.network.traced_day import charts, unfinished
 from dashboard.views import Services
 from models.errors import InputError
@@ -50,7 +45,7 @@ def _colour_the_map(app: Dash, services: Services) -> None:
         State(*PICK),
         PAGE,
     )
-    def colour_the_map(colour: str, polls: int | None, job: str | None, picked: str | None, page: Any) -> Any:
+    def colour_the_map(colour: str, polls: int, job: str | None, picked: str | None, page: Any) -> Any:
         choices, chosen = Choices.sent(services, page, picked, colour=colour), _changed(COLOUR)
         meaning = MEANINGS[choices.colour] if chosen else no_update
         if choices.colour != "lateness":
@@ -58,7 +53,7 @@ def _colour_the_map(app: Dash, services: Services) -> None:
         job, status = _follow(services, choices, job, chosen, work.lateness)
         if status.state == "done":
             return coloured_map(choices, status.result), MEANINGS["lateness"], None, job, no_update
-        again = no_update if status.ended else (polls or 0) + 1
+        again = no_update if status.ended else polls + 1
         return coloured_map(choices) if chosen else no_update, meaning, unfinished(status), job, again
 
 
@@ -102,14 +97,14 @@ def _trace_its_day(app: Dash, services: Services) -> None:
         State("network-day-job", "data"),
         PAGE,
     )
-    def trace_its_day(picked: str | None, day: int, polls: int | None, job: str | None, page: Any) -> Any:
+    def trace_its_day(picked: str | None, day: int, polls: int, job: str | None, page: Any) -> Any:
         choices, chosen = Choices.sent(services, page, picked, day=day), _changed(PICK, DAY)
         if not choices.kind:
             return None, None, no_update
         job, status = _follow(services, choices, job, chosen, work.day_of, choices.kind, choices.name, choices.day)
         if status.state == "done":
             return charts(choices.run, status.result), job, no_update
-        return unfinished(status), job, no_update if status.ended else (polls or 0) + 1
+        return unfinished(status), job, no_update if status.ended else polls + 1
 
 
 def _keep_the_address(app: Dash, services: Services) -> None:
@@ -125,7 +120,7 @@ def _keep_the_address(app: Dash, services: Services) -> None:
     def address(colour: str, picked: str | None, day: int, page: Any) -> Any:
         choices = Choices.sent(services, page, picked, colour=colour, day=day)
         links = {"here": choices.address(choices.tiled), "tiles": choices.address(not choices.tiled)}
-        return links, command(choices, services.shelf.store.folder)
+        return links, choices.command(services.folder)
 
     app.clientside_callback(
         ClientsideFunction("network", "remember"), Input("network-address", "data"), prevent_initial_call=True
@@ -147,7 +142,7 @@ def _follow(
     if job and pool.status(job).state == "waiting":
         pool.cancel(job)
     try:
-        folder = services.shelf.store.folder
+        folder = services.folder
         job = pool.start("Tracing the network", function, folder, choices.run_id, choices.plan, *arguments)
     except InputError as error:
         return None, Status("failed", problems=tuple(error.problems))

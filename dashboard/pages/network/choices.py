@@ -1,11 +1,12 @@
 """What a reader has chosen on this page, read from an address or from the controls."""
 
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 from dashboard.addresses import view_path
+from dashboard.traces import trace_command
 from dashboard.views import Services, Visit
 from twin.results import Simulation
 
@@ -29,13 +30,12 @@ class Choices:
 
     @classmethod
     def of(cls, visit: Visit) -> Self:
-        assert visit.result is not None
         run, query = visit.simulation, visit.query
         known = {"hub": run.case.ids, "lane": [service.id for service in run.plan.services]}
         kind = next((kind for kind, names in known.items() if query.get(kind) in names), None)
         return cls(
-            visit.result.id,
-            visit.plan_name if len(visit.simulations) > 1 else None,
+            visit.subject.id,
+            visit.plan_among_several,
             run,
             query["colour"] if query.get("colour") in COLOURS else "mode",
             kind,
@@ -49,7 +49,7 @@ class Choices:
         """From a callback: the `page` that was drawn, and the controls' values, checked as an address is."""
         kind, _, name = (picked or "").partition(":")
         words = {key: str(value) for key, value in {**page, kind: name, **query}.items() if value is not None}
-        return cls.of(Visit(services, services.shelf.open(words["run"]), words))
+        return cls.of(services.visit(words["run"], words))
 
     @property
     def page(self) -> dict[str, str | None]:
@@ -66,8 +66,6 @@ class Choices:
         picked = {self.kind: self.name, "day": self.day if self.day > 1 else None} if self.kind else {}
         return view_path(self.run_id, "network", plan=self.plan, colour=colour, **picked, tiles=tiles)
 
-    def command(self, store_folder: object) -> str:
-        words = ["twin", "trace", self.run_id, *(["--plan", self.plan] if self.plan else [])]
-        if self.kind:
-            words += ["--node" if self.kind == "hub" else "--service", self.name, "--day", str(self.day)]
-        return shlex.join([*words, "--runs", str(store_folder)])
+    def command(self, store_folder: Path) -> str:
+        picked = ["--node" if self.kind == "hub" else "--service", self.name, "--day", self.day] if self.kind else []
+        return trace_command(store_folder, self.run_id, self.plan, *picked)

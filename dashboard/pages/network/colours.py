@@ -6,10 +6,11 @@ import plotly.graph_objects as go
 
 from dashboard.figures.colourings import by_gap, by_lateness, by_load, by_mode, pending
 from dashboard.figures.explorer import explorer_map
+from dashboard.figures.network import WIDTH_MEANING
 from dashboard.pages.network.choices import Choices
 
 MEANINGS = {
-    "mode": "Wider lines carry more simulated freight; larger dots have more demand.",
+    "mode": WIDTH_MEANING,
     "load": "How full the vehicles ran in simulation, each at its fullest. Wider lines carry more.",
     "lateness": "The share of a line's freight that ended late or undelivered, in the first replication.",
     "gap": "Freight carried in simulation, against the plan. Width is the larger of the two.",

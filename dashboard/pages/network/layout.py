@@ -4,42 +4,38 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboard.figures.geography import has_coordinates
+from dashboard.figures.fleets import outings
+from dashboard.figures.geography import LAID_OUT, has_coordinates
 from dashboard.figures.timeline import timeline
 from dashboard.figures.zones import outlines
-from dashboard.pages.cards import card, graph
+from dashboard.pages.cards import card, graph, problem_list
 from dashboard.pages.heading import repeat
 from dashboard.pages.network import panel
 from dashboard.pages.network.choices import COLOURS, Choices
 from dashboard.pages.network.colours import MEANINGS, coloured_map
+from dashboard.pages.polling import ticker
 from dashboard.text import capital, shorten
 from dashboard.views import Visit
 from twin.phrases import period_name
 from twin.results import Simulation
-
-POLL_MS = 250
 
 
 def layout(visit: Visit) -> html.Main:
     choices = Choices.of(visit)
     state: list[Any] = [dcc.Store(id="network-page", data=choices.page), dcc.Store(id="network-address")]
     for part in ("map", "day"):
-        state += [dcc.Store(id=f"network-{part}-job"), dcc.Interval(f"network-{part}-poll", POLL_MS, max_intervals=0)]
+        state += [dcc.Store(id=f"network-{part}-job"), ticker(f"network-{part}-poll", 0)]
     return html.Main(
         [
             _toolbar(choices),
             _ignored(visit, choices),
             html.Div([_map(choices), _panel(choices)], className="split after"),
             _timeline(choices.run),
-            html.Div(command(choices, visit.services.shelf.store.folder), id="network-command"),
+            repeat("view", choices.command(visit.services.folder), id="network-command"),
             html.Div(state, hidden=True),
         ],
         className="network-page",
     )
-
-
-def command(choices: Choices, store_folder: object) -> html.Section:
-    return repeat("view", choices.command(store_folder))
 
 
 def _toolbar(choices: Choices) -> html.Div:
@@ -65,17 +61,15 @@ def _ignored(visit: Visit, choices: Choices) -> html.Ul | None:
     lines = [f'This plan has no {kind} "{shorten(name, 60)}". Pick one from the list.' for kind, name in asked.items()]
     if visit.query.get("tiles") == "on" and not choices.tiled:
         lines.append("Map tiles need a latitude and a longitude for every node, which this case does not have.")
-    return html.Ul([html.Li(line) for line in lines], className="problems") if lines else None
+    return problem_list(lines) if lines else None
 
 
 def _map(choices: Choices) -> html.Section:
     """assets/network.js lays the tiles and sizes the scale bar."""
-    drawing: Any = graph(coloured_map(choices), zoomable=True)
-    drawing.id, drawing.style = "network-map", {"height": "100%"}
     credit = html.A("OpenStreetMap", href="https://www.openstreetmap.org/copyright", target="_blank", rel="noreferrer")
     layers = [
         html.Div(id="network-ground"),
-        drawing,
+        graph(coloured_map(choices), zoomable=True, id="network-map"),
         html.Div(id="network-scale"),
         html.P(["© ", credit, " contributors"], id="network-credit") if choices.tiled else None,
         html.Div(id="network-map-status"),
@@ -84,7 +78,7 @@ def _map(choices: Choices) -> html.Section:
     if choices.run.plan.facilities and outlines(choices.run.case):
         note.append(" Zones are tinted by hub.")
     if not has_coordinates(choices.run.case):
-        note.append(" The case has no coordinates, so places are laid out from their distances.")
+        note.append(f" {LAID_OUT}")
     return html.Section([html.Div(layers, id="network-stage"), html.P(note, className="note")], className="card")
 
 
@@ -110,7 +104,7 @@ def _panel(choices: Choices) -> html.Aside:
 def _timeline(run: Simulation) -> html.Section | None:
     if (figure := timeline(run)) is None:
         return None
-    leased, bought = any(hub.open for hub in run.plan.facilities), len(figure.data) > 2
+    leased, bought = any(hub.open for hub in run.plan.facilities), bool(outings(run))
     notes = [
         "A grey bar is a hub's opening hours." if leased else "",
         "A triangle is a departure of vehicles that the plan pays for, loaded or not." if bought else "",

@@ -7,15 +7,25 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from dashboard.figures.allocation import members
+from dashboard.figures.geography import with_role
+from dashboard.figures.hubs import SHORTEST_WAIT, WAITS, busiest_hubs, members
 from dashboard.figures.links import is_tour, route_name
-from dashboard.figures.viewport import with_role
+from dashboard.pages.cards import swatch
 from dashboard.pages.network.choices import Choices
-from dashboard.text import capital, duration, node_names, number, quantity_unit, whole_percent
-from dashboard.theme import mode_colours
+from dashboard.text import (
+    capital,
+    duration,
+    freight_unit,
+    node_names,
+    number,
+    opening_hours,
+    quantity_unit,
+    whole_percent,
+)
+from dashboard.theme import plan_colours
 from models.plan import OnDemand, Passing, Service, Timetable, WhenComplete
 from models.schema import format_clock
-from twin.phrases import counted, period_name
+from twin.phrases import counted
 from twin.results import Simulation
 
 MOST_LISTED = 6
@@ -24,7 +34,7 @@ MOST_LISTED = 6
 def options(run: Simulation, picked: str | None) -> list[dict[str, str]]:
     """Everything that can be picked: hubs, depots, services with freight, then other places; the busiest first."""
     names, services = node_names(run.case), {service.id: service for service in run.plan.services}
-    hubs = dict.fromkeys(_hubs(run)["hub"], "Hub")
+    hubs = dict.fromkeys(busiest_hubs(run)["hub"], "Hub")
     hubs |= {run.case.ids[node]: "Depot" for node in with_role(run.case, "depot")}
     labels = {f"hub:{node}": f"{role}: {names[node]}" for node, role in hubs.items()}
     for row in _lanes(run).itertuples():
@@ -50,7 +60,7 @@ def onward(choices: Choices) -> list[Any]:
         stops = {service.id: set(service.stops) for service in run.plan.services}
         alike = [name for name, its in stops.items() if name != choices.name and len(its & stops[choices.name]) > 1]
         return _lane_list(run, "Between the same places", lanes[lanes["service"].isin(alike)])
-    names, hubs = node_names(run.case), _hubs(run).head(MOST_LISTED)
+    names, hubs = node_names(run.case), busiest_hubs(run).head(MOST_LISTED)
     rows = [(f"hub:{row.hub}", names[row.hub], row.transferred) for row in hubs.itertuples()]
     return [*_list(run, "Busiest hubs", rows), *_lane_list(run, "Busiest lanes and tours", lanes)]
 
@@ -60,17 +70,16 @@ def _of_place(run: Simulation, node: str) -> list[Any]:
     calling = _calling_at(run, _lanes(run), node).query("carried > 0 or planned > 0")
     by_mode = calling.groupby("mode", sort=False)[["planned", "carried"]].sum()
     if hub := next((hub for hub in run.plan.facilities if hub.node == node), None):
-        row = _hubs(run).set_index("hub").loc[node]
+        row = busiest_hubs(run).set_index("hub").loc[node]
         served = members(run)[node]
         terms = [
             f"Main hub of {counted(len(served), 'other place')}" if served else "Hub",
-            f"open {'–'.join(map(format_clock, hub.open))}" if hub.open else "",
+            f"open {opening_hours(hub.open)}" if hub.open else "",
             f"crew of {hub.crew}" if hub.crew else "",
             f"capacity {number(hub.capacity)} {unit}" if hub.capacity else "",
         ]
         figures = {"Transferred": number(row["transferred"]), "Peak in transit": number(row["peak"])}
-        waits = {"Dock wait": row["dock_wait_hours"], "Crew wait": row["crew_wait_hours"]}
-        figures |= {label: duration(hours) for label, hours in waits.items() if hours >= 0.5 / 60}
+        figures |= {title: duration(row[column]) for column, title in WAITS.items() if row[column] >= SHORTEST_WAIT}
     else:
         own = [node_names(case)[hub] for hub, served in members(run).items() if node in served]
         terms = [f"Its main hub is {own[0]}" if own else "Depot" if _is_depot(run, node) else "Not a hub"]
@@ -126,7 +135,7 @@ def _against(run: Simulation, rows: Sequence[tuple[Any, float, float]], scope: s
         cells = [html.Td(number(quantity, most), className="figure") for quantity in (planned, carried)]
         return html.Tr([html.Td(label), html.Td(bars, className="pair"), *cells])
 
-    unit = html.Th(f"{quantity_unit(run.case)} a {period_name(run.case)}", colSpan=2, title=f"Carried {scope}")
+    unit = html.Th(freight_unit(run.case), colSpan=2, title=f"Carried {scope}")
     keys = [html.Th([html.I(), word], className="figure", scope="col") for word in ("Planned", "Simulated")]
     return html.Table(
         [html.Thead(html.Tr([unit, *keys])), html.Tbody([line(*row) for row in rows])], id="network-against"
@@ -156,17 +165,12 @@ def _list(run: Simulation, title: str, rows: Sequence[tuple[str, Any, float]]) -
         )
         for pick, label, quantity in rows
     ]
-    unit = html.Span(f"{quantity_unit(run.case)} a {period_name(run.case)}", className="note")
+    unit = html.Span(freight_unit(run.case), className="note")
     return [html.H3([title, unit]), html.Ul(buttons, className="network-list")]
 
 
 def _swatched(run: Simulation, mode: str, text: str) -> list[Any]:
-    colour = mode_colours(vehicle.mode for vehicle in run.plan.vehicles)[mode]
-    return [html.I(className="swatch", style={"background": colour}, title=capital(mode)), text]
-
-
-def _hubs(run: Simulation) -> pd.DataFrame:
-    return run.outcome.tables.hubs.sort_values("transferred", ascending=False, kind="stable")
+    return [swatch(plan_colours(run.plan)[mode], capital(mode)), text]
 
 
 def _lanes(run: Simulation) -> pd.DataFrame:

@@ -6,8 +6,8 @@ from dash import html
 
 from dashboard.figures.day import Day, departures_chart, queue_chart
 from dashboard.jobs import Status
-from dashboard.pages.cards import graph
-from dashboard.theme import mode_colours
+from dashboard.pages.cards import graph, problem_list
+from dashboard.theme import plan_colours
 from twin.results import Simulation
 
 LOST = "This was stopped before it ended. Choose it again."
@@ -17,7 +17,7 @@ def charts(run: Simulation, day: Day) -> list[Any]:
     left = day.departures
     if left.empty and not day.queue.any():
         return [html.P("Nothing waited here, and nothing left.", className="empty")]
-    colours = mode_colours(vehicle.mode for vehicle in run.plan.vehicles)
+    colours = plan_colours(run.plan)
     key = [
         html.Span([html.I(style={"background": colours[mode]}), f"{count:,} by {mode}"])
         for mode, count in left["mode"].value_counts().items()
@@ -35,6 +35,6 @@ def charts(run: Simulation, day: Day) -> list[Any]:
 def unfinished(status: Status) -> html.Div | html.Ul:
     """What stands in for a job's result: a wait, or why it will not come."""
     if status.ended:
-        return html.Ul([html.Li(line) for line in status.problems or [LOST]], className="problems", role="alert")
+        return problem_list(status.problems or [LOST])
     words = "Simulating these days again, vehicle by vehicle…"
     return html.Div([html.Span(words), html.Progress()], className="network-wait", role="status")

@@ -1,6 +1,5 @@
 """A choice becomes a job in the pool, and the job's answer fills the list and the story."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +7,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, html, no_update
 from dash.exceptions import PreventUpdate
 
 from dashboard.addresses import view_path
+from dashboard.pages.cards import problem_list
 from dashboard.pages.shipments import listing
 from dashboard.pages.shipments.choices import Choices
 from dashboard.pages.shipments.layout import command
@@ -35,7 +35,7 @@ SHOWN = {
 
 def register(app: Dash, services: Services) -> None:
     def visit_of(source: dict[str, str]) -> Visit:
-        return Visit(services, services.shelf.open(source["run"]), {"plan": source["plan"]})
+        return services.visit(source["run"], source)
 
     @app.callback(
         Output("shipments-asked", "data"),
@@ -60,7 +60,7 @@ def register(app: Dash, services: Services) -> None:
             choices = _changed(Choices.read(asked["query"], visit.simulation), answered)
             if ctx.triggered_id in FILTER_IDS:
                 choices = Choices.read(filters, visit.simulation)
-            folder = services.shelf.store.folder
+            folder = services.folder
             job = services.pool.start("Tracing shipments", look_up, folder, source["run"], visit.plan_name, choices)
         except InputError as error:
             return {"query": asked["query"], "address": None, "problems": error.problems}
@@ -74,7 +74,6 @@ def register(app: Dash, services: Services) -> None:
         prevent_initial_call=True,
     )
     def answer(asked: dict[str, Any], polls: int, source: dict[str, str], answered: Any) -> dict[str, Any]:
-        """Each answer allows one more poll: Dash drops an answer that the next question overtakes."""
         job = asked.get("job", "")
         if job and answered and answered["job"] == job:
             raise PreventUpdate
@@ -86,7 +85,11 @@ def register(app: Dash, services: Services) -> None:
                 raise InputError(*(asked.get("problems") or status.problems or [STOPPED]))
             shown = _shown(visit_of(source), status.result, asked["query"].get("shipment"))
         except InputError as error:
-            return unchanged | {"story": _problems(error.problems), "rows": None, "answered": {"job": job, "page": 1}}
+            return unchanged | {
+                "story": problem_list(error.problems),
+                "rows": None,
+                "answered": {"job": job, "page": 1},
+            }
         return unchanged | shown | {"answered": {"job": job, "page": status.result.page.number}}
 
     app.clientside_callback(
@@ -134,7 +137,3 @@ def _shown(visit: Visit, found: Found, number: str | None) -> dict[str, Any]:
         "next": found.page.is_last,
         "command": command(visit, found.journey.shipment if found.journey else None),
     }
-
-
-def _problems(problems: Sequence[str]) -> html.Ul:
-    return html.Ul([html.Li(problem) for problem in problems], className="problems", role="alert")

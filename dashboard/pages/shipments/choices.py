@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Self
 
-from dashboard.pages.paging import whole_number
+from dashboard.text import whole_number
 from sim.records import REASONS
 from twin.results import Simulation
 

@@ -1,25 +1,21 @@
 """The page as it first appears: the stored reasons, and room for what the trace will show."""
 
-import shlex
 from collections.abc import Mapping
 from typing import Any
 
 from dash import dcc, html
 
-from dashboard.pages.cards import card
-from dashboard.pages.heading import heading
+from dashboard.pages.heading import heading, repeat
 from dashboard.pages.paging import pager
+from dashboard.pages.polling import ticker
 from dashboard.pages.shipments.choices import STATUSES, Choices, reasons_of
 from dashboard.pages.shipments.reasons import reasons_card, verdict
 from dashboard.text import capital, node_names
+from dashboard.traces import trace_command
 from dashboard.views import Visit
-from twin.results import Run
-
-POLL_MS = 120
 
 
 def layout(visit: Visit) -> html.Main:
-    assert visit.result is not None
     simulation = visit.simulation
     choices = Choices.read(visit.query, simulation)
     listing = [
@@ -32,25 +28,22 @@ def layout(visit: Visit) -> html.Main:
     waiting = [html.P("Simulating the first replication again, shipment by shipment…", role="status"), html.Progress()]
     story = html.Section(html.Div(waiting, className="empty"), id="shipments-story", className="card")
     side = html.Div([reasons_card(simulation), html.Section(listing, className="card")], className="side")
-    repeated = html.Pre(command(visit, choices.shipment), id="shipments-command", tabIndex=0)
-    plan = None if isinstance(visit.result, Run) else visit.plan_name
+    plan = visit.plan_among_several
     parts = [
         heading(simulation, [f"plan {plan}"] if plan else [], verdict(simulation), ()),
         html.Div([side, story], className="split", id="shipments-body"),
-        card("Repeat this trace", "One click selects the command.", repeated, name="repeat"),
-        dcc.Store(id="shipments-source", data={"run": visit.result.id, "plan": plan}),
+        repeat("trace", command(visit, choices.shipment), id="shipments-command"),
+        dcc.Store(id="shipments-source", data={"run": visit.subject.id, "plan": plan}),
         dcc.Store(id="shipments-asked", data={"query": choices.query}),
         dcc.Store(id="shipments-answered"),
-        dcc.Interval(id="shipments-poll", interval=POLL_MS, n_intervals=0, max_intervals=0),
+        ticker("shipments-poll", 0),
     ]
     return html.Main(parts, className="shipments")
 
 
 def command(visit: Visit, shipment: int | None) -> str:
-    assert visit.result is not None
-    plan = [] if isinstance(visit.result, Run) else ["--plan", visit.plan_name]
-    chosen = [] if shipment is None else ["--shipment", str(shipment)]
-    return shlex.join(["twin", "trace", visit.result.id, *plan, *chosen, "--runs", str(visit.result.folder.parent)])
+    chosen = [] if shipment is None else ["--shipment", shipment]
+    return trace_command(visit.services.folder, visit.subject.id, visit.plan_among_several, *chosen)
 
 
 def _filters(visit: Visit, choices: Choices) -> html.Div:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 from dash import html
 
-from dashboard.pages.cards import card
+from dashboard.pages.cards import card, meter
 from dashboard.pages.shipments.choices import reasons_of
 from dashboard.text import capital, node_names, number, quantity_unit, whole_percent
 from twin.phrases import counted, percent, period_name
@@ -39,8 +39,8 @@ def reasons_card(simulation: Simulation) -> html.Section | None:
                     id={"type": "shipments-cause", "reason": keys.get(reason, reason)},
                     title="List these shipments",
                 ),
-                html.Span(html.I(className="meter", style={"width": f"{total / totals.max():.1%}"})),
-                html.Span(number(total, like=max(totals.max(), 1000 * total.is_integer())), className="figure"),
+                html.Span(meter(total / totals.max())),
+                html.Span(f"{total:,.0f}" if total.is_integer() else number(total, totals.max()), className="figure"),
                 html.P(_places(reasons[reasons["reason"] == reason], names), className="note"),
             ]
         )

@@ -5,22 +5,22 @@ from typing import Any
 
 from dash import html
 
-from dashboard.figures.geography import has_coordinates
+from dashboard.figures.geography import LAID_OUT, has_coordinates
 from dashboard.figures.journey_map import journey_map
 from dashboard.figures.journey_timeline import journey_timeline
 from dashboard.figures.journeys import INSTANT, Journey
-from dashboard.pages.cards import graph, table
+from dashboard.pages.cards import graph, swatch, table
 from dashboard.text import MISSING, capital, duration, node_names, number, quantity_unit
-from dashboard.theme import mode_colours
+from dashboard.theme import plan_colours
+from twin.phrases import counted, moment
 from twin.results import Simulation
-from twin.timelines import moment
 
 MINUTE = 1 / 60
 
 
 def story(simulation: Simulation, journey: Journey) -> list[Any]:
     case, names = simulation.case, node_names(simulation.case)
-    colours = mode_colours(vehicle.mode for vehicle in simulation.plan.vehicles)
+    colours = plan_colours(simulation.plan)
     title = html.H2(f"Shipment {journey.shipment}: {names[journey.origin]} to {names[journey.destination]}")
     amount = f"{journey.quantity:,.0f}" if journey.quantity.is_integer() else number(journey.quantity)
     unit = case.settings.units.quantity if journey.quantity == 1 else quantity_unit(case)
@@ -28,7 +28,7 @@ def story(simulation: Simulation, journey: Journey) -> list[Any]:
     facts = html.P(f"{amount} {unit} · released {moment(journey.released)} · {due}", className="note")
     note = "Hatched bars are waits. On the map, lines join the stops, and are not roads."
     if not has_coordinates(case):
-        note += " The case has no coordinates, so places are laid out from their distances."
+        note += f" {LAID_OUT}"
     return [
         html.Div([title, facts], className="title"),
         html.P(why(journey, names), className="verdict", id="shipments-why"),
@@ -64,7 +64,7 @@ def _legs(journey: Journey, names: Mapping[str, str], colours: Mapping[str, str]
     rows: list[list[Any]] = [
         [
             [
-                html.I(className="swatch", style={"background": colours[leg.mode]}),
+                swatch(colours[leg.mode]),
                 capital(leg.mode),
                 html.Span(leg.service, className="note"),
             ],
@@ -86,4 +86,4 @@ def _legs(journey: Journey, names: Mapping[str, str], colours: Mapping[str, str]
 
 
 def _calls(count: int) -> html.Span | None:
-    return html.Span(f"after {count} other stop{'s' * (count > 1)}", className="note") if count else None
+    return html.Span(f"after {counted(count, 'other stop')}", className="note") if count else None

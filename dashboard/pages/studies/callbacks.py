@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html, no_update
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, no_update
 from dash.exceptions import PreventUpdate
 
-from dashboard.addresses import view_path
+from dashboard.addresses import job_path
+from dashboard.pages.cards import bullets
 from dashboard.pages.studies.downloads import serve_plans
 from dashboard.pages.studies.forms import FIELDS, part_id, preview
 from dashboard.pages.studies.keys import about, keys_of, suggested
-from dashboard.pages.studies.orders import TITLES, Filled, Order, carry_out, order_of, ready_order, vet
+from dashboard.pages.studies.orders import Filled, Order, carry_out, order_of, ready_order, vet
+from dashboard.text import KIND_NAMES
 from dashboard.views import Services, Visit
 from models.errors import InputError
 
@@ -37,7 +39,7 @@ def register(app: Dash, services: Services) -> None:
             study = str(ctx.triggered_id["studies-ready"])
             return _start(services, ready_order(study), f"Sweep: {study}"), None
         except InputError as error:
-            return no_update, _listed(error)
+            return no_update, bullets(error.problems, "problems")
 
 
 def _form(app: Dash, services: Services, kind: str) -> None:
@@ -71,11 +73,10 @@ def _form(app: Dash, services: Services, kind: str) -> None:
             raise PreventUpdate
         try:
             visit = _visit(services, subject)
-            assert visit.result is not None
-            vet(order := order_of(kind, visit, _filled(kind, values)), visit.result.case)
-            return _start(services, order, f"{TITLES[kind]}: {visit.result.case.name}"), None
+            vet(order := order_of(kind, visit, _filled(kind, values)), visit.subject.case)
+            return _start(services, order, f"{KIND_NAMES[kind]}: {visit.subject.case.name}"), None
         except InputError as error:
-            return no_update, _listed(error)
+            return no_update, bullets(error.problems, "problems")
 
 
 def _suggestions(app: Dash, services: Services, field: str, values: str, note: list[Output]) -> None:
@@ -92,7 +93,7 @@ def _suggestions(app: Dash, services: Services, field: str, values: str, note: l
 
 
 def _visit(services: Services, subject: dict[str, str]) -> Visit:
-    return Visit(services, services.shelf.open(str(subject["run"])), {"plan": str(subject["plan"])})
+    return services.visit(str(subject["run"]), {"plan": str(subject["plan"])})
 
 
 def _filled(kind: str, values: Sequence[Any]) -> Filled:
@@ -102,8 +103,4 @@ def _filled(kind: str, values: Sequence[Any]) -> Filled:
 
 def _start(services: Services, order: Order, title: str) -> str:
     """The address of the job."""
-    return view_path(None, f"jobs/{services.pool.start(title, carry_out, order, services.shelf.store.folder)}")
-
-
-def _listed(error: InputError) -> html.Ul:
-    return html.Ul([html.Li(problem) for problem in error.problems], className="problems")
+    return job_path(services.pool.start(title, carry_out, order, services.folder))

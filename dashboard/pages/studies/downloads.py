@@ -7,7 +7,7 @@ from dash import html
 
 from dashboard.views import Services
 from models.errors import InputError
-from twin.study import Study, plan_of
+from twin.study import Study, contents_of, plan_of
 
 
 def plan_link(result: Study, name: str, words: str) -> html.A:
@@ -27,6 +27,6 @@ def serve_plans(server: flask.Flask, services: Services) -> None:
             result = services.shelf.open(run_id)
         except InputError:
             flask.abort(404)
-        if not isinstance(result, Study) or name not in (*result.contents.plans, *result.contents.simulations):
+        if not isinstance(result, Study) or name not in (*contents_of(result).plans, *contents_of(result).simulations):
             flask.abort(404)
         return flask.send_file(plan_of(result.folder, name), as_attachment=True)

@@ -41,8 +41,7 @@ def preview(kind: str, visit: Visit, filled: Filled) -> str | html.Span:
 
 
 def forms(visit: Visit) -> html.Div:
-    assert visit.result is not None
-    case = visit.result.case
+    case = visit.subject.case
     defaults = _defaults(visit, case)
     compare, sweep, stress, harden = (
         _Form(kind, visit, {name: visit.query.get(f"{kind}.{name}", defaults[kind].get(name, "")) for name in names})

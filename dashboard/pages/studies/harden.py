@@ -6,17 +6,18 @@ from dash import dcc, html
 
 from dashboard.addresses import view_path
 from dashboard.figures.frontier import frontier_plot
-from dashboard.pages.cards import card, graph, table
+from dashboard.pages.cards import bullets, card, graph, table
 from dashboard.pages.comparison import paired_plots
 from dashboard.pages.heading import heading, repeat
 from dashboard.pages.studies.downloads import plan_link
-from dashboard.text import capital, number
+from dashboard.text import capital, cost_unit, number
 from twin.differences import total
 from twin.phrases import counted, percent, period_name
 from twin.results import Simulation
 from twin.studies.hardening.goal import TAIL
 from twin.studies.hardening.result import Hardening
 from twin.studies.stressing.wording import target_words
+from twin.study import contents_of
 
 
 def harden_page(result: Hardening) -> html.Main:
@@ -40,7 +41,7 @@ def _objective(result: Hardening) -> str:
 
 def _frontier(result: Hardening) -> html.Section:
     period = period_name(result.case)
-    figure = frontier_plot(result, f"{_objective(result)}, {result.case.settings.units.currency} a {period}")
+    figure = frontier_plot(result, f"{_objective(result)}, {cost_unit(result.case)}")
     note = f"{counted(len(result.candidates), 'plan')}, on the search's own {period}s. Up and to the left is better."
     return card("Cost against reliability", note, graph(figure), name="harden-frontier")
 
@@ -68,7 +69,7 @@ def _changes(result: Hardening) -> html.Section:
         return card("Nothing changed", "No other plan proved better.", links, name="harden-changes")
     live = dcc.Link("Watch both", href=view_path(result.id, "live", plan="hardened", beside="nominal"))
     links = html.P([plan_link(result, "hardened", "Download the plan"), live], className="onward")
-    changes = html.Ul([html.Li(change) for change in result.changes["change"]], className="study-changes")
+    changes = bullets(result.changes["change"], "study-changes")
     return card("What changed", "", changes, links, name="harden-changes")
 
 
@@ -86,7 +87,7 @@ def _obstacles(result: Hardening) -> html.Section:
 
 
 def _figures(result: Hardening) -> html.Section:
-    plans, money = result.contents.simulations, total(result.nominal.outcome)
+    plans, money = contents_of(result).simulations, total(result.nominal.outcome)
     costs: dict[str, Callable[[Simulation], float]] = {
         "Planned cost": lambda its: its.plan.cost,
         "Simulated cost": lambda its: its.outcome.cost.mean,

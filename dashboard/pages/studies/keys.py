@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dashboard.pages.what_if.knobs import Knob, knobs_of
+from dashboard.pages.knobs import Knob, knobs_of
 from models.case import Case
 from models.errors import InputError
 from twin.files.cases import with_overrides

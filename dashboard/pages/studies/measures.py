@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from dashboard.text import number, quantity_unit, whole_percent
+from dashboard.text import cost_unit, freight_unit, miles_unit, number, whole_percent
 from twin.phrases import percent, period_name
 from twin.studies.sweeping.measures import EXTRAS, SHARES
 from twin.studies.sweeping.result import Sweep
@@ -25,14 +25,14 @@ class Measure:
 def measures(result: Sweep) -> dict[str, Measure]:
     """Those for which this sweep has any figure but zero, the headline ones first."""
     period = period_name(result.case)
-    money = f"{result.case.settings.units.currency} a {period}"
-    freight, trips = f"{quantity_unit(result.case)} a {period}", f"trips a {period}"
+    money = cost_unit(result.case)
+    freight, trips = freight_unit(result.case), f"trips a {period}"
     units = {"costs": money, "carried": freight, "truck_freight": freight, "trips": trips, "truck_trips": trips}
     units |= {"transfers": "changes"}
     words = {
         "total": ("Cost with penalties", money),
         "cost": ("Cost", money),
-        "vmt": ("Vehicle miles", f"miles a {period}"),
+        "vmt": ("Vehicle miles", miles_unit(result.case)),
         "on_time": ("On time", "share of freight"),
         "co2_kg": ("CO₂", f"kg a {period}"),
         "hubs": ("Hubs", "hubs open"),

@@ -9,6 +9,7 @@ from typing import Any
 
 import twin
 from dashboard.pages.studies.keys import keys_of
+from dashboard.text import whole_number
 from dashboard.views import Visit
 from models.case import Case
 from models.errors import InputError
@@ -22,7 +23,6 @@ from twin.studies.sweeping.ready import ready
 Filled = Mapping[str, str]
 """A form's fields by name, as the address holds them: several choices have commas between."""
 MOST_REPLICATIONS = 1000
-TITLES = {"compare": "Comparison", "sweep": "Sweep", "stress": "Stress test", "harden": "Hardening"}
 
 
 @dataclass(frozen=True)
@@ -39,12 +39,11 @@ class Order:
 
 def order_of(kind: str, visit: Visit, filled: Filled) -> Order:
     """Raises InputError. It is quick enough to follow the typing; `vet` does the rest."""
-    assert visit.result is not None
     options: dict[str, Any] = {
-        "case": visit.result.folder / "case",
+        "case": visit.subject.folder / "case",
         "plan": visit.plan_file if visit.simulations else None,
     }
-    options |= _READERS[kind](visit.result.case, filled)
+    options |= _READERS[kind](visit.subject.case, filled)
     if kind in ("compare", "sweep") and visit.simulations:
         options["days"] = visit.simulation.days
     if visit.simulations and visit.simulation.seed:
@@ -152,9 +151,9 @@ def _replications(filled: Filled) -> int | None:
 def _whole(given: str, label: str, least: int, most: int) -> int | None:
     if not (text := given.strip()):
         return None
-    if not (text.isdecimal() and len(text) < 10 and least <= int(text) <= most):
+    if (count := whole_number(text)) is None or not least <= count <= most:
         raise InputError(f'{label}: give a whole number from {least} to {most:,}, not "{text}".')
-    return int(text)
+    return count
 
 
 def _words(name: str, value: Any) -> Iterator[str]:

@@ -6,8 +6,8 @@ from dash import html
 
 from dashboard.pages.cards import card, table
 from dashboard.pages.studies.downloads import plan_link
-from dashboard.text import MISSING, number, signed
-from twin.phrases import percent, period_name
+from dashboard.text import MISSING, cost_unit, number, signed
+from twin.phrases import percent
 from twin.studies.sweeping.grid import label, shown
 from twin.studies.sweeping.result import Sweep, plan_name
 from twin.studies.sweeping.verdict import break_even
@@ -29,8 +29,8 @@ def points_table(result: Sweep) -> html.Section:
     margins = result.margins[result.margins["measure"] == "total"].set_index("point")
     best = margins["mean"].idxmin()
     money, miles = result.curves.groupby("measure")["mean"].max()[["cost", "vmt"]]
-    counted = "hubs" not in result.keys
-    headings = [*["Hubs"] * counted, "Planned cost", "Simulated cost", "Penalties", "Both, minus the least"]
+    with_hubs = "hubs" not in result.keys
+    headings = [*["Hubs"] * with_hubs, "Planned cost", "Simulated cost", "Penalties", "Both, minus the least"]
     headings += ["Planned miles", "Simulated miles", "On time", ""]
 
     def cells(position: int, point: dict[str, Any]) -> list[Any]:
@@ -39,7 +39,7 @@ def points_table(result: Sweep) -> html.Section:
         planned, simulated, gap = point["planned"], point["simulated"], margins.loc[position]
         cost, behind = simulated["cost"], f"{signed(gap['mean'], money)} ± {number(gap['high'] - gap['mean'], money)}"
         return [
-            *[len(point["plan"]["hubs"])] * counted,
+            *[len(point["plan"]["hubs"])] * with_hubs,
             number(planned["cost"], money),
             f"{number(cost['mean'], money)} ± {number(cost['high'] - cost['mean'], money)}",
             number(simulated["penalty"]["mean"], money),
@@ -57,7 +57,7 @@ def points_table(result: Sweep) -> html.Section:
         for its in ({"name": result.main_name} | point, *point["against"])
         if its["infeasible"]
     ]
-    units = f"{result.case.settings.units.currency} a {period_name(result.case)}"
+    units = cost_unit(result.case)
     return card(
         "Every point",
         f"Of {result.main_name}. Costs are in {units}; ± is the 95% interval.",

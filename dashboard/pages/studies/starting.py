@@ -1,6 +1,5 @@
 """The page on which studies are started: the forms, the case's earlier studies, and the papers' sweeps."""
 
-from datetime import datetime
 from typing import Any
 
 from dash import dcc, html
@@ -9,9 +8,9 @@ from dashboard.addresses import run_path, view_path
 from dashboard.pages.cards import card, table
 from dashboard.pages.studies.forms import forms
 from dashboard.pages.studies.keys import keys_of
-from dashboard.pages.studies.orders import TITLES, baselines_of
+from dashboard.pages.studies.orders import baselines_of
 from dashboard.shelf import Result
-from dashboard.text import number
+from dashboard.text import KIND_NAMES, date, number
 from dashboard.views import Visit
 from twin.phrases import matchup, percent
 from twin.studies.sweeping.ready import PAPERS, STUDIES, Ready
@@ -20,8 +19,7 @@ MOST_EARLIER = 20
 
 
 def layout(visit: Visit) -> html.Main:
-    result = visit.result
-    assert result is not None
+    result = visit.subject
     plan = visit.plan_name if visit.simulations else None
     if len(visit.simulations) > 1:
         links = [
@@ -48,14 +46,14 @@ def layout(visit: Visit) -> html.Main:
 def _earlier(visit: Visit, result: Result) -> html.Section:
     rows = [
         (
-            dcc.Link(f"Comparison: {matchup(its.plans)}" if its.plans else TITLES[its.kind], href=run_path(its.id)),
-            f"{datetime.fromisoformat(its.created):%d %b %Y, %H:%M}",
+            dcc.Link(f"Comparison: {matchup(its.plans)}" if its.plans else KIND_NAMES[its.kind], href=run_path(its.id)),
+            date(its.created),
             its.id,
             f"{number(its.simulated_cost)} {its.currency}",
             percent(its.on_time),
         )
         for its in visit.services.shelf.store.list()
-        if its.kind in TITLES and its.name == result.case.name
+        if its.kind in KIND_NAMES and its.name == result.case.name
     ]
     headings = ["Study", "Made", "Stored as", "Simulated cost", "On time"]
     note = "The figures are of its main plan; for a sweep, at its cheapest point."

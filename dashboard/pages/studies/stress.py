@@ -9,10 +9,9 @@ import pandas as pd
 from dash import html
 
 from dashboard.figures.breaking import LEVELS, breaking_curve
-from dashboard.pages.cards import card, graph, table
-from dashboard.pages.comparison import signed_points
+from dashboard.pages.cards import bullets, card, graph, table
 from dashboard.pages.heading import heading, repeat
-from dashboard.text import MINUS, capital, duration, signed
+from dashboard.text import MINUS, capital, duration, signed, signed_points
 from twin.differences import total
 from twin.phrases import counted, figure, percent, period_name
 from twin.studies.stressing.result import Stress
@@ -24,7 +23,7 @@ MOST_CURVES = 8
 
 def stress_page(result: Stress) -> html.Main:
     facts = ["Stress test", f"target {target_words(result.target)}"]
-    notes = html.Ul([html.Li(line) for line in result.notes], className="study-notes")
+    notes = bullets(result.notes, "study-notes")
     return html.Main(
         [
             heading(result.unstressed, facts, result.verdict, result.warnings),

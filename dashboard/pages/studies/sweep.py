@@ -9,28 +9,21 @@ import plotly.graph_objects as go
 from dash import dcc, html
 
 from dashboard.addresses import view_path
-from dashboard.figures.curves import (
-    Axis,
-    curve_plot,
-    lines_of,
-    mark_break_even,
-    mark_infeasible,
-    mark_zero,
-    up_to_all,
-)
+from dashboard.figures.charts import up_to_all
+from dashboard.figures.curves import Axis, curve_plot, lines_of, mark_break_even, mark_infeasible, mark_zero
 from dashboard.pages.cards import card, graph
-from dashboard.pages.comparison import signed_points
-from dashboard.pages.heading import repeat
+from dashboard.pages.heading import repeat, titled
 from dashboard.pages.studies.measures import Measure, measures
 from dashboard.pages.studies.points import break_even_table, points_table
-from dashboard.text import signed
+from dashboard.text import effort, signed, signed_points
 from dashboard.theme import SIMULATED, mode_colours
 from twin.phrases import counted, period_name
 from twin.studies.sweeping.measures import EXTRAS
 from twin.studies.sweeping.ready import PAPERS, STUDIES
 from twin.studies.sweeping.result import Sweep
+from twin.study import contents_of
 
-LARGE, SMALL = 380, 230
+LARGE_HEIGHT, SMALL_HEIGHT = 380, 230
 MOST_PANELS = 12
 KEY = "Simulated, with the 95% interval. Diamonds are as planned."
 
@@ -43,14 +36,16 @@ def sweep_page(result: Sweep, query: Mapping[str, str]) -> html.Main:
     )
     headline = ["total", "vmt", "on_time", *["hubs"] * hubs_move]
     rest = [
-        known[name] for name in (*headline, *result.contents.facts["shown"]) if name in known.keys() - {chosen.name}
+        known[name] for name in (*headline, *contents_of(result).facts["shown"]) if name in known.keys() - {chosen.name}
     ]
-    small = [panel for measure in rest for panel in _panels(result, measure, axis, SMALL)]
+    small = [panel for measure in rest for panel in _panels(result, measure, axis, SMALL_HEIGHT)]
     return html.Main(
         [
             _heading(result),
             _choices(result, known, chosen, axis),
-            html.Div([*_panels(result, chosen, axis, LARGE), *_paired(result, chosen, axis)], className="study-pair"),
+            html.Div(
+                [*_panels(result, chosen, axis, LARGE_HEIGHT), *_paired(result, chosen, axis)], className="study-pair"
+            ),
             break_even_table(result),
             html.Div(small, className="study-multiples"),
             points_table(result),
@@ -60,15 +55,12 @@ def sweep_page(result: Sweep, query: Mapping[str, str]) -> html.Main:
 
 
 def _heading(result: Sweep) -> html.Div:
-    facts = result.contents.facts
-    days = f"{counted(facts['replications'], 'replication')} of {counted(facts['days'], period_name(result.case))}"
+    facts = contents_of(result).facts
     what = f"Sweep of {counted(len(result.points), 'point')}{', plan held' if facts['held'] else ''}"
-    note = html.P(f"{what} · {days} · seed {facts['seed']}", className="note")
+    sizes = [effort(result.case, facts["replications"], facts["days"]), f"seed {facts['seed']}"]
     ready = STUDIES.get(facts["study"])
-    question = html.P(f"{ready.question} After {PAPERS[ready.demo]}.", className="note") if ready else None
-    warnings = html.Ul([html.Li(line) for line in result.warnings], className="warnings") if result.warnings else None
-    title = html.Div([html.H1(result.case.name), note], className="title")
-    return html.Div([title, question, html.P(result.verdict, className="verdict"), warnings], className="heading")
+    question = f"{ready.question} After {PAPERS[ready.demo]}." if ready else ""
+    return titled(result.case.name, [what, *sizes], result.verdict, result.warnings, question)
 
 
 def _choices(result: Sweep, known: Mapping[str, Measure], chosen: Measure, axis: Axis) -> html.Div:
@@ -106,7 +98,7 @@ def _panels(result: Sweep, measure: Measure, axis: Axis, height: int) -> list[ht
             up_to_all(figure, pd.concat([rows["low"], rows["mean"], rows["high"]]))
         if measure.name == "hubs":
             figure.update_yaxes(rangemode="tozero", dtick=max(1, round(rows["planned"].max() / 5)))
-        note = KEY if height == LARGE and measure.name != "hubs" else ""
+        note = KEY if height == LARGE_HEIGHT and measure.name != "hubs" else ""
         return [card(measure.title, note, graph(_marked(figure, result, measure, axis)), name=f"sweep-{measure.name}")]
 
     rows = rows[rows["plan"] == result.main_name]
@@ -115,15 +107,13 @@ def _panels(result: Sweep, measure: Measure, axis: Axis, height: int) -> list[ht
     for number, (held, points) in enumerate(list(axis.lines.items())[:MOST_PANELS]):
         row = replace(axis, x={n: axis.x[n] for n in points}, held=dict.fromkeys(points, held))
         if lines := lines_of(rows, "part", parts, row, colours):
-            of = f"Of {result.main_name}{f' at {held}' if held else ''}" + f", {lines[0].name or parts[0]} alone" * (
-                len(lines) == 1
-            )
+            where = f" at {held}" if held else ""
+            only = f", {lines[0].name or parts[0]} alone" if len(lines) == 1 else ""
             key = KEY if rows["low"].notna().any() else "Diamonds are as planned."
             some = f" The first {MOST_PANELS} of {len(axis.lines)} are drawn." * (len(axis.lines) > MOST_PANELS)
             figure = _marked(plot(lines, row), result, measure, row)
-            panels.append(
-                card(measure.title, f"{of}. {key}{some}", graph(figure), name=f"sweep-{measure.name}-{number}")
-            )
+            note = f"Of {result.main_name}{where}{only}. {key}{some}"
+            panels.append(card(measure.title, note, graph(figure), name=f"sweep-{measure.name}-{number}"))
     return panels
 
 
@@ -143,7 +133,7 @@ def _paired(result: Sweep, measure: Measure, axis: Axis) -> list[html.Section]:
     unit, show = (
         ("difference in share", signed_points) if measure.share else (measure.unit, partial(signed, like=scale))
     )
-    figure = _marked(mark_zero(curve_plot(lines, axis, unit, show, LARGE, measure.share)), result, measure, axis)
+    figure = _marked(mark_zero(curve_plot(lines, axis, unit, show, LARGE_HEIGHT, measure.share)), result, measure, axis)
     note = f"Paired {period} by {period}. Where the interval takes in zero, these {period}s cannot tell."
     return [card(title, note, graph(figure), name="sweep-paired")]
 

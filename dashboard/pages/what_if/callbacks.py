@@ -6,9 +6,9 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
-from dashboard.addresses import view_path
+from dashboard.addresses import job_path
 from dashboard.jobs import Status
-from dashboard.pages.jobs.progress import gauge
+from dashboard.pages.polling import gauge
 from dashboard.pages.what_if import page, results, work
 from dashboard.pages.what_if.form import controls_of, reworded
 from dashboard.pages.what_if.question import Question, read_question
@@ -24,10 +24,10 @@ Kept = dict[str, Any]
 
 def register(app: Dash, services: Services) -> None:
     _register_form(app)
-    pool, folder = services.pool, services.shelf.store.folder
+    pool, folder = services.pool, services.folder
 
     def visit_of(about: Kept) -> Visit:
-        return Visit(services, services.shelf.open(about["run"]), {"plan": about["plan"]})
+        return services.visit(about["run"], {"plan": about["plan"]})
 
     @app.callback(
         Output("what-if-job", "data"),
@@ -103,7 +103,7 @@ def register(app: Dash, services: Services) -> None:
         except InputError as error:
             _complain(list(error.problems), [])
             return no_update
-        return view_path(None, f"jobs/{kept}")
+        return job_path(kept)
 
 
 def _register_form(app: Dash) -> None:

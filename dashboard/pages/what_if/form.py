@@ -6,7 +6,8 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboard.pages.what_if.knobs import MAIN, UNCERTAINTY, Knob, knobs_of
+from dashboard.pages.cards import problem_list
+from dashboard.pages.knobs import MAIN, UNCERTAINTY, Knob, knobs_of
 from dashboard.pages.what_if.question import MOST_REPLICATIONS, MOST_SECONDS, USUAL_SECONDS
 from dashboard.text import capital
 from twin.results import Simulation
@@ -33,7 +34,7 @@ def form(knobs: Sequence[Knob], typed: Mapping[str, str], problems: Sequence[str
         html.Button("Re-plan", id="what-if-replan"),
         html.Button("Reset all", id="what-if-reset", className="quiet", disabled=True),
     ]
-    listed = html.Ul([html.Li(line) for line in problems], id="what-if-problems", className="problems", role="alert")
+    listed = problem_list(problems, id="what-if-problems")
     content = [html.Div(groups, className="knobs"), listed, html.Div(buttons, className="toolbar")]
     return html.Section(content, id="what-if-form", className="card", **_marks(aria_label="Changes"))
 

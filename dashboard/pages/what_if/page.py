@@ -5,12 +5,12 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboard.pages.cards import graph
+from dashboard.pages.cards import graph, warning_list
 from dashboard.pages.heading import repeat
-from dashboard.pages.jobs.progress import ticker
+from dashboard.pages.knobs import Knob
+from dashboard.pages.polling import ticker
 from dashboard.pages.what_if import results
 from dashboard.pages.what_if.form import controls_of, form, full_title, reworded
-from dashboard.pages.what_if.knobs import Knob
 from dashboard.pages.what_if.question import Question, read_question
 from dashboard.pages.what_if.work import Answer
 from dashboard.views import Visit
@@ -20,8 +20,7 @@ INVITATION = "Change a setting. Then re-simulate the same plan on the same days,
 
 
 def layout(visit: Visit) -> html.Main:
-    assert visit.result
-    stored, run_id = visit.simulation, visit.result.id
+    stored, run_id = visit.simulation, visit.subject.id
     knobs = controls_of(stored)
     values = {knob.key: knob.stored for knob in knobs}
     typed = {key: text for key, text in visit.query.items() if key in values}
@@ -77,13 +76,12 @@ def summary(visit: Visit, question: Question, answer: Answer | None, ending: str
 
 
 def details(visit: Visit, question: Question, answer: Answer | None) -> list[Any]:
-    assert visit.result
     stored, parts = visit.simulation, list[Any]()
     if answer and answer.warnings:
-        parts.append(html.Ul([html.Li(line) for line in answer.warnings], className="warnings"))
+        parts.append(warning_list(answer.warnings))
     if answer and answer.design:
         parts.append(results.new_plan(stored, answer.design))
-    command = question.command(stored, visit.result.folder, visit.plan_file, visit.result.case.model)
+    command = question.command(stored, visit.subject.folder, visit.plan_file, visit.subject.case.model)
     return [*parts, repeat("what-if", command)]
 
 
@@ -101,6 +99,5 @@ def _changes(question: Question, knobs: Sequence[Knob]) -> str:
 def _tile(visit: Visit, measure: results.Measure, replications: int) -> html.Section:
     title = html.H2([measure.title, " ", html.Span(measure.unit, className="note")])
     values = html.Div(results.values(measure, visit.simulation, None), id=f"what-if-{measure.name}")
-    picture = graph(results.funnel(measure, None, replications))
-    picture.id = f"what-if-{measure.name}-funnel"  # type: ignore[attr-defined]
+    picture = graph(results.funnel(measure, None, replications), id=f"what-if-{measure.name}-funnel")
     return html.Section([title, values, picture], className="card")

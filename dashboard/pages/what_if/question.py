@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from dashboard.text import whole_number
 from models.case import Case
 from models.errors import InputError
 from models.registry import model_named
@@ -69,6 +70,6 @@ def method_of(stored: Simulation) -> str:
 
 
 def _whole(key: str, text: str, most: int) -> int:
-    if not (text.isdecimal() and len(text) < 10 and 1 <= int(text) <= most):
+    if not (count := whole_number(text)) or count > most:
         raise InputError(f"--{key} {text}: give a whole number from 1 to {most:,}.")
-    return int(text)
+    return count

@@ -12,9 +12,19 @@ from dashboard.figures.narrowing import narrowing
 from dashboard.pages.cards import card
 from dashboard.pages.what_if.question import Question
 from dashboard.pages.what_if.work import Answer, Design
-from dashboard.text import MINUS, capital, node_names, number, signed
+from dashboard.text import (
+    MISSING,
+    capital,
+    cost_unit,
+    effort,
+    miles_unit,
+    node_names,
+    number,
+    signed,
+    signed_points,
+)
 from twin.differences import Difference
-from twin.phrases import counted, percent, period_name, points
+from twin.phrases import counted, percent, period_name
 from twin.results import Simulation
 
 ROUNDING = 1e-9
@@ -34,23 +44,21 @@ class Measure:
 
 
 def measures_of(stored: Simulation) -> list[Measure]:
-    period = period_name(stored.case)
-
     def amount(name: str, title: str, unit: str) -> Measure:
         like = getattr(stored.outcome, name).mean or 1.0
         return Measure(name, title, unit, unit, partial(number, like=like), partial(signed, like=like))
 
     return [
-        amount("cost", "Cost", f"{stored.case.settings.units.currency} a {period}"),
-        amount("vmt", "Vehicle miles (VMT)", f"miles a {period}"),
-        Measure("on_time", "On time", "share of freight", "points", percent, _points, good=1, scale=100.0),
+        amount("cost", "Cost", cost_unit(stored.case)),
+        amount("vmt", "Vehicle miles (VMT)", miles_unit(stored.case)),
+        Measure("on_time", "On time", "share of freight", "points", percent, signed_points, good=1, scale=100.0),
     ]
 
 
 def values(measure: Measure, stored: Simulation, answer: Answer | None) -> list[Any]:
     """Before there is an answer, the stored figure stands alone."""
     before = answer.before[measure.name] if answer else getattr(stored.outcome, measure.name)
-    after = measure.show(answer.after[measure.name].mean) if answer else "–"
+    after = measure.show(answer.after[measure.name].mean) if answer else MISSING
     pair = [
         html.P([html.Strong(after), html.Span("what if", className="note")], className="simulated"),
         html.P([html.Strong(measure.show(before.mean)), html.Span("stored run", className="note")], className="before"),
@@ -92,8 +100,7 @@ def verdict(stored: Simulation, question: Question, answer: Answer) -> str:
 
 
 def basis(stored: Simulation, answer: Answer) -> str:
-    days = f"{counted(answer.replications, 'replication')} of {counted(stored.days, period_name(stored.case))}"
-    return f"Paired on {days}; 95% intervals."
+    return f"Paired on {effort(stored.case, answer.replications, stored.days)}; 95% intervals."
 
 
 def new_plan(stored: Simulation, design: Design) -> html.Section:
@@ -108,14 +115,10 @@ def new_plan(stored: Simulation, design: Design) -> html.Section:
         for kind, hubs in kinds.items()
         if hubs
     ]
-    money = f"{stored.case.settings.units.currency} a {period_name(stored.case)}"
+    money = cost_unit(stored.case)
     note = f"Planned at {number(design.cost)} {money}, against {number(stored.plan.cost)}. {capital(design.quality)}."
     title = f"The new plan has {counted(len(design.hubs), 'hub')}" if design.hubs else "The new plan"
     return card(title, note, html.Dl(rows), name="what-if-plan")
-
-
-def _points(change: float) -> str:
-    return points(change, signed=bool(round(change, 4))).replace("-", MINUS)
 
 
 def _is_nil(gap: Difference, size: float) -> bool:

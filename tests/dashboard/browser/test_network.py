@@ -42,7 +42,7 @@ def test_colours_and_clicks_change_the_map_the_panel_and_the_address(page, site,
     lane = tables.services.nlargest(1, "carried").iloc[0]
     click_on(page, f"lane:{lane['service']}", f"{number(lane['carried'])} simulated")
     expect(page.locator("#network-against td").last).to_have_text(number(lane["carried"], lane["planned"]))
-    expect(page.locator("#network-command pre")).to_contain_text(lane["service"])
+    expect(page.locator("#network-command")).to_contain_text(lane["service"])
     expect(page.locator(".network-key")).to_have_text(re.compile(rf"^[\d,]+ by {lane['mode']}$"))
 
     page.locator("#network-colour label", has_text="Load").click()

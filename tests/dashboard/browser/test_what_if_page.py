@@ -51,7 +51,7 @@ def test_a_new_plan_is_shown_and_kept(site, page, markup):
     page.click("#what-if-keep")
     expect(page).to_have_url(re.compile(r"/runs/[^/]+$"))
     expect(page.locator("h1")).to_contain_text("hubs = 2, re-planned")
-    assert number(twin.load_run(page.url.rpartition("/")[2], site.store.folder).outcome.cost.mean) == cost
+    assert number(twin.load_run(page.url.rpartition("/")[2], runs=site.store.folder).outcome.cost.mean) == cost
 
 
 def test_one_browser_works_while_another_cancels(site, new_page):

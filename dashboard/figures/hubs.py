@@ -1,9 +1,20 @@
-"""Which hub each place belongs to."""
+"""The hubs in order, and which of them each place belongs to."""
 
 from collections import Counter, defaultdict
 
-from dashboard.figures.viewport import with_role
+import pandas as pd
+
+from dashboard.figures.geography import with_role
 from twin.results import Simulation
+
+SHORTEST_WAIT = 0.5 / 60
+"""In hours. A shorter one would be shown as 0 min."""
+WAITS = {"dock_wait_hours": "Dock wait", "crew_wait_hours": "Crew wait"}
+"""Their titles, by column."""
+
+
+def busiest_hubs(run: Simulation) -> pd.DataFrame:
+    return run.outcome.tables.hubs.sort_values("transferred", ascending=False, kind="stable")
 
 
 def members(run: Simulation) -> dict[str, list[str]]:

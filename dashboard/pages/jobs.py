@@ -6,7 +6,8 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from dashboard.addresses import run_path
 from dashboard.jobs import Status
-from dashboard.pages.jobs.progress import gauge, ticker
+from dashboard.pages.cards import problem_list
+from dashboard.pages.polling import gauge, ticker
 from dashboard.views import Services, View, Visit
 
 ENDINGS = {
@@ -73,7 +74,7 @@ def register(app: Dash, services: Services) -> None:
 def _report(status: Status) -> list[Any]:
     if not status.ended:
         return [*gauge(status), html.P("You may leave this page: the work goes on.", className="note")]
-    problems = html.Ul([html.Li(line) for line in status.problems], className="problems")
+    problems = problem_list(status.problems)
     return [html.P(ENDINGS[status.state], role="status"), problems]
 
 

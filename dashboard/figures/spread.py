@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.text import escape, number
+from dashboard.text import cost_unit, escape, miles_unit, number
 from dashboard.theme import DAYS, MUTED, PLANNED, RULE, SIMULATED, SMALL, blank_figure
 from models.case import Floats
 from twin.phrases import counted, percent, period_name
@@ -22,8 +22,7 @@ def spread_of_days(run: Simulation, measure: Literal["cost", "vmt", "on_time"]) 
     days, mean, period = run.outcome.by_day(measure).ravel(), getattr(run.outcome, measure).mean, period_name(run.case)
     planned = None if measure == "on_time" else getattr(run.plan, measure)
     show: Callable[[float], str] = percent if planned is None else partial(number, like=mean)
-    money = escape(run.case.settings.units.currency)
-    unit = {"cost": f"{money} a {period}", "vmt": f"miles a {period}", "on_time": "share of freight"}[measure]
+    unit = {"cost": escape(cost_unit(run.case)), "vmt": miles_unit(run.case), "on_time": "share of freight"}[measure]
 
     edges = _edges(days, mean if planned is None else planned, most=1.0 if planned is None else np.inf)
     counts, _ = np.histogram(days, edges)

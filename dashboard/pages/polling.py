@@ -6,7 +6,7 @@ from dash import dcc, html
 
 from dashboard.jobs import Status
 
-POLL_MILLISECONDS = 200
+POLL_MILLISECONDS = 150
 
 
 def gauge(status: Status) -> list[Any]:
@@ -19,9 +19,9 @@ def gauge(status: Status) -> list[Any]:
     return [html.P(words), html.Progress(**extent)]
 
 
-def ticker(name: str) -> dcc.Interval:
-    """Ticks once more each time that a callback raises its `max_intervals`.
+def ticker(name: str, ticks: int = 1) -> dcc.Interval:
+    """After its first `ticks`, it ticks once more each time that a callback raises its `max_intervals`.
 
     Dash drops an answer if its question has been asked again, so a steady tick would starve a slow server's page.
     """
-    return dcc.Interval(id=name, interval=POLL_MILLISECONDS, n_intervals=0, max_intervals=1)
+    return dcc.Interval(id=name, interval=POLL_MILLISECONDS, n_intervals=0, max_intervals=ticks)
