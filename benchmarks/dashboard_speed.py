@@ -102,7 +102,7 @@ def main() -> None:
     samples = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         demo = Store(scratch), twin.run("city", workers=1, runs=scratch).id
-        stored = (Store(options.runs), twin.load_run(options.run, options.runs).id) if options.run else demo
+        stored = (Store(options.runs), twin.load_run(options.run, runs=options.runs).id) if options.run else demo
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for _ in range(options.repeats):
             for name, seconds in measure(browser, stored, demo, options.pause).items():

@@ -10,7 +10,8 @@ import pandas as pd
 from models.case import Case
 from models.plan import Plan
 from twin import __version__
-from twin.store import LIBRARIES
+
+LIBRARIES = ("numpy", "numba", "simpy", "pyomo", "highspy", "pyvrp")
 
 
 @cache

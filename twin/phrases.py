@@ -4,9 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import pandas as pd
+
 from models.case import Case
 from models.plan import Plan
-from twin.results import Run, Simulation
+from models.schema import format_clock
+from twin.results import Run, Simulation, uses_taxis
 
 CAUSE_LABELS = {
     "operations": "Whole trips, timetables and queues",
@@ -20,6 +23,10 @@ CAUSE_LABELS = {
 def period_name(case: Case[Any]) -> str:
     hours = case.parameters.period_hours
     return {24: "day", 168: "week"}.get(round(hours) if hours.is_integer() else 0, "period")
+
+
+def node_name(case: Case[Any], node: str) -> str:
+    return case.nodes["name"].iloc[case.index[node]] or node
 
 
 def figure(value: float, scale: float | None = None, signed: bool = False) -> str:
@@ -43,6 +50,33 @@ def percent(share: float) -> str:
 def points(change: float, signed: bool = False) -> str:
     """A change in a share, in percentage points."""
     return figure(100 * change, 1, signed)
+
+
+def span(mean: float, high: float, scale: float, signed: bool = True) -> str:
+    """A change and the half-width of its interval, from that interval's upper end."""
+    return f"{figure(mean, scale, signed)} ± {figure(high - mean, scale)}"
+
+
+def points_span(mean: float, high: float) -> str:
+    """The same for a change in a share."""
+    return span(100 * mean, 100 * high, 1)
+
+
+def moment(hours: float) -> str:
+    """Such as "day 2 08:30". The first measured day is day 1."""
+    day, minute = divmod(round(hours * 60), 24 * 60)
+    return f"day {day + 1} {format_clock(minute / 60)}"
+
+
+def effort_words(result: Simulation) -> str:
+    verb = "Replayed the history in" if result.case.settings.uncertainty.replay else "Simulated"
+    return f"{verb} {result.replications} × {result.days} {period_name(result.case)}s, seed {result.seed}."
+
+
+def causes_shown(run: Run) -> pd.DataFrame:
+    """The causes worth a reader's time: not the taxis of a plan, or the disruptions of a case, that has none."""
+    present = {"taxis": uses_taxis(run.plan), "disruptions": bool(run.case.settings.disruptions)}
+    return run.causes[~run.causes["cause"].isin([cause for cause, there in present.items() if not there])]
 
 
 def matchup(plans: Sequence[str]) -> str:

@@ -1,11 +1,14 @@
 """Text and tables for a terminal, in which a user's words stay words."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
+from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
+
+Report = Iterator[RenderableType]
 
 
 def text(words: object, style: str = "") -> Text:

@@ -30,6 +30,17 @@ class Readable:
         return as_html(self)
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Stored(Readable):
+    """A result that is in the run store."""
+
+    id: str
+    created: str
+    """ISO 8601, with its offset from UTC."""
+    versions: dict[str, str]
+    folder: Path
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Check(Readable):
     """A valid case, and what the checker says of a plan for it."""
@@ -96,29 +107,16 @@ class Simulation(Readable):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(Simulation):
+class Run(Simulation, Stored):
     """A stored simulation, with the difference from its plan split by cause."""
 
     causes: pd.DataFrame
     """cause, and the cost, vmt and on_time that it adds, each with the _low and _high of a paired interval."""
-    id: str
-    created: str
-    """ISO 8601, with its offset from UTC."""
-    versions: dict[str, str]
-    folder: Path
 
     @property
     def command(self) -> str:
         """The command that repeats this run."""
-        return _command(["run", self.folder / "case", "--plan", self.folder / "plan.json"], self)
-
-    @property
-    def steps(self) -> pd.DataFrame:
-        """The causes worth a reader's time: not the taxis of a plan, or the disruptions of a case, that has none."""
-        absent = {"taxis": not uses_taxis(self.plan), "disruptions": not self.case.settings.disruptions}
-        return (
-            self.causes[[not absent.get(cause) for cause in self.causes["cause"]]] if len(self.causes) else self.causes
-        )
+        return command_line("run", self.folder / "case", "--plan", self.folder / "plan.json", *same_days(self))
 
     def to_dict(self) -> dict[str, Any]:
         return (
@@ -133,7 +131,7 @@ class Run(Simulation):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Readable):
+class Comparison(Stored):
     """Several plans for one case, executed on the same days, and stored."""
 
     case: Case[Any]
@@ -142,11 +140,6 @@ class Comparison(Readable):
     left_out: dict[str, str]
     """The baselines that have no feasible plan, and why."""
     warnings: tuple[str, ...]
-    id: str
-    created: str
-    """ISO 8601, with its offset from UTC."""
-    versions: dict[str, str]
-    folder: Path
 
     @property
     def main_name(self) -> str:
@@ -180,7 +173,7 @@ class Comparison(Readable):
         """The command that repeats this comparison."""
         main, *others = (plan_file(self.folder, *numbered) for numbered in enumerate(self.plans, 1))
         against = [word for other in (*others, *self.left_out) for word in ("--against", other)]
-        return _command(["compare", self.folder / "case", "--plan", main, *against], self.main)
+        return command_line("compare", self.folder / "case", "--plan", main, *against, *same_days(self.main))
 
     def to_dict(self) -> dict[str, Any]:
         facts = {name: result.to_dict() for name, result in self.plans.items()}
@@ -211,12 +204,19 @@ def uses_taxis(plan: Plan) -> bool:
     return any(isinstance(service.leaves, Passing) for service in plan.services)
 
 
-def _command(words: list[object], like: Simulation) -> str:
-    """A `twin` command that meets the same days as `like`."""
-    for option in ("seed", "replications", "days", "warmup"):
-        words = [*words, f"--{option}", getattr(like, option)]
-    if like.switched_on != CAUSES:
-        words = [*words, "--causes", ",".join(like.switched_on) or "none"]
+def same_days(like: Simulation) -> list[str]:
+    """The options with which a command meets the same days as `like`."""
+    causes = None if like.switched_on == CAUSES else ",".join(like.switched_on) or "none"
+    return flags(seed=like.seed, replications=like.replications, days=like.days, warmup=like.warmup, causes=causes)
+
+
+def flags(**options: object) -> list[str]:
+    """Keyword arguments as the command line spells them, without those that are None."""
+    given = ((f"--{name.replace('_', '-')}", str(value)) for name, value in options.items() if value is not None)
+    return [word for pair in given for word in pair]
+
+
+def command_line(*words: object) -> str:
     return shlex.join(["twin", *map(str, words)])
 
 

@@ -1,20 +1,15 @@
 """What a sweep, a stress test and a hardening have in common: each is a typed view of what the store keeps of it."""
 
-import pkgutil
-import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import pandas as pd
 
 from models.case import Case
 from models.plan import Plan
-from twin.results import Readable, Simulation
-
-if TYPE_CHECKING:
-    from rich.console import RenderableType
+from twin.results import Simulation, Stored, command_line
 
 KINDS = {
     "sweep": "twin.studies.sweeping.result:Sweep",
@@ -42,39 +37,35 @@ class Contents:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Readable):
+class Study(Stored):
     kind: ClassVar[str]
 
     case: Case[Any]
-    contents: Contents
-    id: str
-    created: str
-    """ISO 8601, with its offset from UTC."""
-    versions: dict[str, str]
-    folder: Path
+    _contents: Contents
 
     @property
     def verdict(self) -> str:
-        return self.contents.verdict
+        return self._contents.verdict
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.contents.warnings
+        return self._contents.warnings
 
     @property
     def command(self) -> str:
         """The command that repeats this study."""
-        stored = {f"@{name}": plan_of(self.folder, name) for name in (*self.contents.plans, *self.contents.simulations)}
-        words = [self.kind, self.folder / "case", *(stored.get(word, word) for word in self.contents.options)]
-        return shlex.join(["twin", *map(str, words)])
+        names = (*self._contents.plans, *self._contents.simulations)
+        stored = {f"@{name}": plan_of(self.folder, name) for name in names}
+        options = (stored.get(word, word) for word in self._contents.options)
+        return command_line(self.kind, self.folder / "case", *options)
 
     def to_dict(self) -> dict[str, Any]:
         return {"verdict": self.verdict, "warnings": list(self.warnings), "run": self.id}
 
-    def report(self) -> "Iterable[RenderableType]":
-        """From the `report` module beside the result's own."""
-        package = type(self).__module__.rpartition(".")[0]
-        return pkgutil.resolve_name(f"{package}.report:report")(self)
+
+def contents_of(study: Study) -> Contents:
+    """For reports and exports. It is no attribute, since its keys are not promised to users."""
+    return study._contents
 
 
 def plan_of(folder: Path, name: str) -> Path:

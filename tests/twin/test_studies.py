@@ -64,11 +64,11 @@ def test_a_held_plan_meets_the_facts_of_a_changed_case(stored):
 
 
 def test_a_stored_run_reopens_whole(stored):
-    reopened = twin.load_run(stored.id, stored.folder.parent)
+    reopened = twin.load_run(stored.id, runs=stored.folder.parent)
     assert_same_tables(stored, reopened)
     assert reopened.to_dict() == stored.to_dict()
     assert reopened.plan == stored.plan
-    assert twin.runs(stored.folder.parent)["id"].tolist() == [stored.id]
+    assert twin.runs(runs=stored.folder.parent)["id"].tolist() == [stored.id]
 
 
 def test_its_command_repeats_it(stored):

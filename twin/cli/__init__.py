@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import twin
-from twin.cli import harden, imports, stress, studies, sweep, trace, trips, views, writing
+from twin.cli import imports, studies, sweep, trace, trips, views, writing
 
 app = typer.Typer(
     name="twin",
@@ -22,8 +22,8 @@ for command in (
     studies.run,
     studies.compare,
     sweep.sweep,
-    stress.stress,
-    harden.harden,
+    studies.stress,
+    studies.harden,
     studies.check,
     trips.validate,
     studies.plan,

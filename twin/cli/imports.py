@@ -1,6 +1,5 @@
 """`twin import KIND`. A new kind is a function here, with its own flags, and a place in `KINDS`."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +8,7 @@ from typer import Argument, Option, Typer
 from twin.cli import networks, orders, trips
 from twin.cli import options as opt
 from twin.cli.output import Output, reporting
+from twin.cli.showing import show_imported
 
 if TYPE_CHECKING:
     from twin.imports.imported import Imported
@@ -72,27 +72,7 @@ def cab(
 
 def _save(output: Output, imported: "Imported", out: Path) -> None:
     imported.save(out)
-    announce(output, imported, out)
-
-
-def announce(output: Output, imported: "Imported", out: Path) -> None:
-    from twin.plain import text
-
-    lines = [
-        f"Read {imported.case.name}: {', '.join(f'{name} {_plain(value)}' for name, value in imported.read.items())}.",
-        *([f"Dropped {dropped.what}: {dropped.why}." for dropped in imported.dropped] or ["Dropped nothing."]),
-        *imported.notes,
-        f"Wrote a {imported.case.model} case. Plan it with: twin plan {shlex.quote(str(out))}",
-    ]
-    output.result({"out": str(out), **imported.to_dict()}, map(text, lines), imported.case.warnings)
-
-
-def _plain(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return f"{value:,.10g}"
-    return "not given" if value is None else str(value)
+    show_imported(output, imported, out)
 
 
 KINDS = (orders.orders, trips.taxi_trips, networks.gtfs, networks.tntp, networks.osrm, solomon, vrplib, ap, cab)

@@ -2,15 +2,13 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 from twin.cli import options as opt
-from twin.cli.output import Output, reporting
-
-if TYPE_CHECKING:
-    from twin.imports.revision import Revision
+from twin.cli.output import reporting
+from twin.cli.showing import show_imported
 
 Out = Annotated[Path, Option(metavar="DIR", help="A case to add to, or a new or empty folder.")]
 Date = Annotated[
@@ -45,7 +43,7 @@ def gtfs(
 
         day = date.date() if date else None
         revision = import_gtfs(feed, case_in(out), date=day, modes=modes, radius=radius, walk=walk, encoding=encoding)
-        _save(output, revision, out)
+        show_imported(output, revision.save(out), out)
 
 
 def tntp(
@@ -61,7 +59,8 @@ def tntp(
         from twin.imports.revision import case_in
         from twin.imports.tntp import import_tntp
 
-        _save(output, import_tntp(files, case_in(out), length_unit=length_unit, time_unit=time_unit, hubs=hubs), out)
+        revision = import_tntp(files, case_in(out), length_unit=length_unit, time_unit=time_unit, hubs=hubs)
+        show_imported(output, revision.save(out), out)
 
 
 def osrm(
@@ -75,10 +74,4 @@ def osrm(
         from twin.imports.osrm import import_osrm
         from twin.imports.revision import case_in
 
-        _save(output, import_osrm(files, case_in(out), by_order=by_order), out)
-
-
-def _save(output: Output, revision: "Revision", out: Path) -> None:
-    from twin.cli.imports import announce  # which imports this module
-
-    announce(output, revision.save(out), out)
+        show_imported(output, import_osrm(files, case_in(out), by_order=by_order).save(out), out)

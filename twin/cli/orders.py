@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from twin.cli import options as opt
 from twin.cli.output import reporting
+from twin.cli.showing import show_imported
 
 ORDERS, PLACES, KEPT = "Columns of the orders, by heading or number", "Places", "Which orders"
 
@@ -55,7 +56,6 @@ def orders(
 ) -> None:
     """An order history, as demand, its patterns by hour and weekday, and days to replay."""
     with reporting(as_json) as output:
-        from twin.cli.imports import announce
         from twin.imports.orders.importing import import_orders
         from twin.imports.orders.request import Request
 
@@ -79,4 +79,4 @@ def orders(
             model=model,
             unit=unit,
         )
-        announce(output, import_orders(request, out).save(out), out)
+        show_imported(output, import_orders(request, out).save(out), out)

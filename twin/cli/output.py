@@ -21,7 +21,7 @@ class Output:
     """Results go to standard output, as a report or as JSON. Everything else goes to standard error."""
 
     def __init__(self, as_json: bool) -> None:
-        self._as_json = as_json
+        self.as_json = as_json
         self._answered = False
 
     def result(self, facts: dict[str, Any], report: "Iterable[RenderableType]", warnings: Iterable[str] = ()) -> None:
@@ -30,7 +30,7 @@ class Output:
         self._answered = True
         for warning in warnings:
             self.note(f"Warning: {warning}", "yellow")
-        if self._as_json:
+        if self.as_json:
             print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
             return
         console = Console(highlight=False, width=None if sys.stdout.isatty() else 120)
@@ -47,7 +47,7 @@ class Output:
     def fail(self, status: int, *problems: str) -> NoReturn:
         for problem in problems:
             self.note(problem, "red")
-        if self._as_json and not self._answered:
+        if self.as_json and not self._answered:
             print(json.dumps({"errors": problems}, indent=2))
         raise typer.Exit(status)
 

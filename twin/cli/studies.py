@@ -1,57 +1,45 @@
 """The commands that work on a case."""
 
-import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 import twin
 from models.errors import InputError
 from twin.cli import options as opt
-from twin.cli.output import INFEASIBLE, INTERRUPTED, Output, reporting
-from twin.defaults import DAYS, REPLICATIONS
-
-if TYPE_CHECKING:
-    from twin.results import Check, Comparison, Simulation
-    from twin.study import Study
-
-Replay = Annotated[bool, Option("--replay", help="Send the case's order history instead of random demand.")]
+from twin.cli.inputs import load, require_somewhere_to_write, rivals_in
+from twin.cli.options import EFFORT, KEYWORDS, with_options
+from twin.cli.output import INFEASIBLE, INTERRUPTED, reporting
+from twin.cli.showing import interruptible, show, show_plan, show_stored
 
 
+@with_options()
 def check(
     case: opt.CaseName,
     plan: Annotated[Path | None, Option(help="A plan to price and to test against the case.")] = None,
-    overrides: opt.Overrides = None,
-    opened: opt.Open = None,
-    shut: opt.Shut = None,
     as_json: opt.Json = False,
+    **options: Any,
 ) -> None:
     """Validate a case, and a plan against it."""
     with reporting(as_json) as output:
-        show(output, result := twin.check(load(case, overrides, opened, shut), plan))
+        show(output, result := twin.check(load(case, options), plan))
         if result.violations:
             raise Exit(INFEASIBLE)
 
 
+@with_options("method", "time_limit", "seed")
 def plan(
     case: opt.CaseName,
-    method: opt.Method = "auto",
-    time_limit: opt.TimeLimit = None,
     out: Annotated[Path | None, Option(help="Save the plan here, as JSON.")] = None,
-    seed: opt.Seed = 0,
-    overrides: opt.Overrides = None,
-    opened: opt.Open = None,
-    shut: opt.Shut = None,
     as_json: opt.Json = False,
+    **options: Any,
 ) -> None:
     """Optimise a case. Ctrl-C stops with the best plan so far."""
     with reporting(as_json) as output:
         require_somewhere_to_write(out)
-        loaded = load(case, overrides, opened, shut)
-        found = twin.plan(loaded, method=method, time_limit=time_limit, seed=seed, progress=True)
+        loaded = load(case, options)
+        found = twin.plan(loaded, **options, progress=True)
         if out:
             twin.save_plan(found, out)
         show_plan(output, loaded, found)
@@ -59,186 +47,96 @@ def plan(
             raise Exit(INTERRUPTED)
 
 
+@with_options("replications", "days", "causes", "replay", *EFFORT)
 def simulate(
     case: opt.CaseName,
     plan: Annotated[Path, Option(help="The plan to execute.")],
-    replications: opt.Replications = REPLICATIONS,
-    days: opt.Days = DAYS,
-    warmup: opt.Warmup = None,
-    precision: opt.Precision = None,
-    causes: opt.CauseNames = "all",
-    replay: Replay = False,
-    seed: opt.Seed = 0,
-    workers: opt.Workers = None,
-    scheduler: opt.Scheduler = None,
-    overrides: opt.Overrides = None,
-    opened: opt.Open = None,
-    shut: opt.Shut = None,
     as_json: opt.Json = False,
+    **options: Any,
 ) -> None:
     """Execute a plan on random days."""
     with reporting(as_json) as output:
-        result = twin.simulate(
-            load(case, overrides, opened, shut),
-            plan,
-            replications=replications,
-            days=days,
-            warmup=warmup,
-            precision=precision,
-            causes=causes,
-            replay=replay,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            progress=True,
-        )
-        show(output, result)
+        loaded = load(case, options)
+        show(output, twin.simulate(loaded, plan, **options, progress=True))
 
 
-def run(
-    case: opt.CaseName,
-    plan: Annotated[Path | None, Option(help="Take this plan instead of optimising.")] = None,
-    method: opt.Method = "auto",
-    time_limit: opt.TimeLimit = None,
-    replications: opt.Replications = REPLICATIONS,
-    days: opt.Days = DAYS,
-    warmup: opt.Warmup = None,
-    precision: opt.Precision = None,
-    causes: opt.CauseNames = "all",
-    replay: Replay = False,
-    seed: opt.Seed = 0,
-    workers: opt.Workers = None,
-    scheduler: opt.Scheduler = None,
-    runs: opt.Runs = None,
-    overrides: opt.Overrides = None,
-    opened: opt.Open = None,
-    shut: opt.Shut = None,
-    as_json: opt.Json = False,
-) -> None:
+@with_options(*KEYWORDS)
+def run(case: opt.CaseName, plan: opt.GivenPlan = None, as_json: opt.Json = False, **options: Any) -> None:
     """Plan, simulate, explain the difference, and store the run."""
-    with reporting(as_json) as output:
-        with interruptible(output, loaded := load(case, overrides, opened, shut)):
-            result = twin.run(
-                loaded,
-                plan,
-                method=method,
-                time_limit=time_limit,
-                replications=replications,
-                days=days,
-                warmup=warmup,
-                precision=precision,
-                causes=causes,
-                replay=replay,
-                seed=seed,
-                workers=workers,
-                scheduler=scheduler,
-                runs=runs,
-                progress=True,
-            )
-        show(output, result)
-        if not as_json:
-            point_to_dashboard(output, runs)
+    with reporting(as_json) as output, interruptible(output, loaded := load(case, options)):
+        show_stored(output, twin.run(loaded, plan, **options, progress=True), options["runs"])
 
 
+@with_options(*KEYWORDS)
 def compare(
     case: opt.CaseName,
-    more: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
-    plan: Annotated[Path | None, Option(help="Take this plan instead of optimising.")] = None,
+    more: opt.More = None,
+    plan: opt.GivenPlan = None,
     against: Annotated[
         list[str] | None,
         Option(metavar="NAME|P", help="Baselines by name, or plans' files. Default: all of the model's baselines."),
     ] = None,
-    method: opt.Method = "auto",
-    time_limit: opt.TimeLimit = None,
-    replications: opt.Replications = REPLICATIONS,
-    days: opt.Days = DAYS,
-    warmup: opt.Warmup = None,
-    precision: opt.Precision = None,
-    causes: opt.CauseNames = "all",
-    replay: Replay = False,
-    seed: opt.Seed = 0,
-    workers: opt.Workers = None,
-    scheduler: opt.Scheduler = None,
-    runs: opt.Runs = None,
-    overrides: opt.Overrides = None,
-    opened: opt.Open = None,
-    shut: opt.Shut = None,
     as_json: opt.Json = False,
+    **options: Any,
 ) -> None:
     """Simulate a plan and its baselines on the same days, and say which wins."""
     with reporting(as_json) as output:
-        # An option takes one word, so the rest of `--against a b c` arrives as arguments.
         if more and not against:
             raise InputError(f'"{more[0]}" is one argument too many. To compare with it, put --against before it.')
-        words = [*(against or []), *(more or [])]
-        rivals = [part.strip() for word in words for part in ([word] if Path(word).is_file() else word.split(","))]
-        with interruptible(output, loaded := load(case, overrides, opened, shut)):
-            result = twin.compare(
-                loaded,
-                plan,
-                against=rivals,
-                method=method,
-                time_limit=time_limit,
-                replications=replications,
-                days=days,
-                warmup=warmup,
-                precision=precision,
-                causes=causes,
-                replay=replay,
-                seed=seed,
-                workers=workers,
-                scheduler=scheduler,
-                runs=runs,
-                progress=True,
-            )
-        show(output, result)
-        if not as_json:
-            point_to_dashboard(output, runs)
+        rivals = rivals_in([*(against or []), *(more or [])])
+        with interruptible(output, loaded := load(case, options)):
+            result = twin.compare(loaded, plan, against=rivals, **options, progress=True)
+        show_stored(output, result, options["runs"])
 
 
-@contextmanager
-def interruptible(output: Output, case: "twin.Case[Any]") -> Iterator[None]:
-    """After Ctrl-C, shows the plan that was kept and says how to go on."""
-    from twin.studies.planning import InterruptedRun
-
-    try:
-        yield
-    except InterruptedRun as stop:
-        show_plan(output, case, stop.plan)
-        if stop.plan.stopped != "interrupt":  # the journal has it too, so the command needs nothing added
-            output.fail(INTERRUPTED, f"Interrupted. The plan is in {stop.path}")
-        output.fail(INTERRUPTED, f"Interrupted. To go on with this plan, add: --plan {shlex.quote(str(stop.path))}")
-
-
-def point_to_dashboard(output: Output, runs: Path | None) -> None:
-    output.note("See it with: twin dashboard" + (f" --runs {shlex.quote(str(runs))}" if runs else ""), "dim")
-
-
-def load(
-    case: "str | twin.Case[Any]", assignments: list[str] | None, opened: list[str] | None, shut: list[str] | None
-) -> "twin.Case[Any]":
-    from twin.files.overrides import Addition, parse_assignments
-
-    forced = {f"--{key}": Addition(key, tuple(nodes)) for key, nodes in (("open", opened), ("shut", shut)) if nodes}
-    return twin.load(case, parse_assignments(assignments or []) | forced)
+@with_options("method", "time_limit", *EFFORT)
+def stress(
+    case: opt.CaseName,
+    plan: opt.GivenPlan = None,
+    on_time: Annotated[str, Option(metavar="SHARE", help="The plan breaks below this share on time.")] = "95%",
+    hubs: Annotated[int | None, Option(help="Close this many of the busiest hubs. Default: by case size.")] = None,
+    replications: Annotated[int | None, Option(help="Of each simulation. Default: 10, or 4 on a large case.")] = None,
+    days: Annotated[int | None, Option(help="Periods measured. Default: all that a closure can touch.")] = None,
+    as_json: opt.Json = False,
+    **options: Any,
+) -> None:
+    """Rank what hurts a plan, and find how much of each it takes."""
+    with reporting(as_json) as output, interruptible(output, loaded := load(case, options)):
+        options |= {"on_time": on_time, "hubs": hubs, "replications": replications, "days": days}
+        show_stored(output, twin.stress(loaded, plan, **options, progress=True), options["runs"])
 
 
-def show(output: Output, result: "Check | Simulation | Comparison | Study") -> None:
-    from twin.reports import report
-
-    output.result(result.to_dict(), report(result), result.warnings)
-
-
-def show_plan(output: Output, case: "twin.Case[Any]", found: "twin.Plan") -> None:
-    from twin.reports import plan_report
-    from twin.results import plan_summary, screening_summary
-
-    output.result(plan_summary(found) | screening_summary(case), plan_report(case, found), case.warnings)
-
-
-def require_somewhere_to_write(path: Path | None) -> None:
-    """Before the work, so that a slip in the name does not cost its result."""
-    if path and path.is_dir():
-        raise InputError(f"{path}: this is a folder. Give --out a file's name, such as {path / 'plan.json'}.")
-    if path and not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist.")
+@with_options("method", *EFFORT)
+def harden(
+    case: opt.CaseName,
+    on_time: Annotated[
+        str | None,
+        Option(
+            metavar="SHARE", help="The target, such as 0.98 or 98%. Default: 95%, and no less than the nominal plan."
+        ),
+    ] = None,
+    worst_days: Annotated[
+        bool, Option("--worst-days", help="Make the cost of the worst 5% of days least, instead of the mean.")
+    ] = False,
+    plan: Annotated[Path | None, Option(help="Take this as the nominal plan instead of optimising.")] = None,
+    out: Annotated[Path | None, Option(help="Save the hardened plan here, as JSON.")] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="For the whole study. Default: a count of work, so a seed repeats."),
+    ] = None,
+    replications: Annotated[
+        int | None, Option(help="For the judgement. Default: 10 to 100, by the case's size.")
+    ] = None,
+    days: Annotated[int | None, Option(help="Periods measured in each replication. Default: 5.")] = None,
+    as_json: opt.Json = False,
+    **options: Any,
+) -> None:
+    """Find the plan that costs least in simulation and meets an on-time target."""
+    with reporting(as_json) as output:
+        require_somewhere_to_write(out)
+        loaded = load(case, options)
+        options |= {"time_limit": time_limit, "replications": replications, "days": days}
+        result = twin.harden(loaded, plan, on_time=on_time, worst_days=worst_days, **options, progress=True)
+        if out:
+            twin.save_plan(result.plan, out)
+        show_stored(output, result, options["runs"])

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 import twin
 from models.errors import InputError
@@ -12,7 +12,7 @@ from twin.cli.output import reporting
 
 
 def trace(
-    run: Annotated[str, Argument(metavar="RUN", help="A run, comparison or study, as `twin runs` lists it.")],
+    run: opt.RunId,
     plan: Annotated[str | None, Option(metavar="NAME", help="Which of its plans. Default: the first.")] = None,
     shipment: Annotated[int | None, Option(metavar="N", help="Show this shipment's path, leg by leg.")] = None,
     node: Annotated[str | None, Option(metavar="ID", help="Show the day of this hub or place.")] = None,
@@ -30,12 +30,12 @@ def trace(
     with reporting(as_json) as output:
         from twin.exports.spreadsheets import csv_bytes
         from twin.files.atomic import new_folder
+        from twin.reports.traces import day_report, journey_report
         from twin.studies import tracing
-        from twin.timelines import day_report, journey_report
 
         if sum(asked is not None for asked in (shipment, node, service)) > 1:
             raise InputError("Give one of --shipment, --node and --service.")
-        simulation = tracing.simulation_named(twin.load_run(run, runs), plan)
+        simulation = tracing.simulation_named(twin.load_run(run, runs=runs), plan)
         if day > (simulated := days or simulation.days):
             raise InputError(f"--day: {day} is beyond the {simulated} simulated. Give more --days.")
         traced = tracing.trace(simulation, days=days, extra=[tracing.disruption_in(text) for text in disrupt or ()])

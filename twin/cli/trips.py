@@ -7,7 +7,9 @@ from typer import Argument, Option
 
 from models.errors import InputError
 from twin.cli import options as opt
+from twin.cli.inputs import load
 from twin.cli.output import reporting
+from twin.cli.showing import show_imported
 
 if TYPE_CHECKING:
     from twin.imports.trips.layout import Layout
@@ -24,7 +26,7 @@ Columns = Annotated[
     list[str] | None,
     Option("--column", metavar="ROLE=HEADER", help="Name a column, such as start=Pickup.", rich_help_panel=OWN),
 ]
-Unit = Annotated[str, Option(help="Of the records' distances: mi, km, m or ft.", rich_help_panel=OWN)]
+Unit = Annotated[str, Option("--length-unit", help="Of the records' distances: mi, km, m or ft.", rich_help_panel=OWN)]
 DateFormat = Annotated[str | None, Option(metavar="FORM", help='Such as "%d/%m/%Y %H:%M".', rich_help_panel=OWN)]
 TimeZone = Annotated[
     str | None, Option(metavar="NAME", help="The city's, for times that are marked as UTC.", rich_help_panel=OWN)
@@ -52,7 +54,6 @@ def taxi_trips(
 ) -> None:
     """Taxi trip records, as flows, speeds by hour and a fare: a new metro-taxi case, or added to a case."""
     with reporting(as_json) as output:
-        from twin.cli.imports import announce
         from twin.imports.revision import case_in
         from twin.imports.trips.importing import Records, new_case, revised_case
         from twin.imports.trips.outlines import read_outlines
@@ -71,7 +72,7 @@ def taxi_trips(
                 raise InputError("A new case needs zones: give --zones FILE.geojson, or for coordinates --grid 1km.")
             areas = outlines or Grid(kilometres(str(grid), "--grid"))
             revision = new_case(records, areas, out.resolve().name, busiest, parcels)
-        announce(output, revision.save(out), out)
+        show_imported(output, revision.save(out), out)
 
 
 def validate(
@@ -91,13 +92,12 @@ def validate(
 ) -> None:
     """Test the simulator's travel times against real trips that the case was not fitted to."""
     with reporting(as_json) as output:
-        from twin.cli.studies import load
         from twin.imports.trips import validation
         from twin.imports.trips.outlines import read_outlines
         from twin.imports.trips.places import kilometres
 
         result = validation.validate(
-            loaded := load(case, overrides, None, None),
+            loaded := load(case, {"overrides": overrides}),
             files,
             _layout(columns, unit, date_format, time_zone, encoding),
             read_outlines(zones, zone_id) if zones else None,

@@ -1,62 +1,60 @@
 """The commands that show stored runs."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import twin
 from twin.cli import options as opt
+from twin.cli.inputs import load
+from twin.cli.options import with_options
 from twin.cli.output import Output, reporting
-from twin.cli.studies import load, show
+from twin.cli.showing import show
 
 LOOPBACK = "127.0.0.1"
-RunId = Annotated[str | None, Argument(metavar="[RUN]", help="A run's id, as `twin runs` lists it.")]
+AnyRun = Annotated[str | None, Argument(metavar="[RUN]", help="A run's id, as `twin runs` lists it.")]
 
 
+@with_options("seed", "workers", "runs")
 def demo(
     name: Annotated[
         str, Argument(help="A built-in case: city, downtown, coast, region, country or post. All are generated.")
     ] = "city",
     port: opt.Port = None,
     no_browser: opt.NoBrowser = False,
-    seed: opt.Seed = 0,
-    workers: opt.Workers = None,
-    runs: opt.Runs = None,
-    overrides: opt.Overrides = None,
-    opened: opt.Open = None,
-    shut: opt.Shut = None,
     as_json: opt.Json = False,
+    **options: Any,
 ) -> None:
     """Run a built-in case, and open it in the dashboard."""
     with reporting(as_json) as output:
         from twin.demos import COMPARED, demo_case
 
-        case = load(demo_case(name), overrides, opened, shut)
-        run = twin.run(case, seed=seed, workers=workers, runs=runs, progress=True)
+        case = load(demo_case(name), options)
+        run = twin.run(case, **options, progress=True)
         result: twin.Run | twin.Comparison = run
         if name in COMPARED:
-            result = twin.compare(case, run.plan, seed=seed, workers=workers, runs=runs, progress=True)
+            result = twin.compare(case, run.plan, **options, progress=True)
         show(output, result)
-        _serve(output, runs, port, result.id, no_browser)
+        _serve(output, options["runs"], port, result.id, no_browser)
 
 
-def runs(run: RunId = None, runs: opt.Runs = None, as_json: opt.Json = False) -> None:
+def runs(run: AnyRun = None, runs: opt.Runs = None, as_json: opt.Json = False) -> None:
     """List the stored runs, or show one again."""
     with reporting(as_json) as output:
-        from twin.reports import runs_report
+        from twin.reports.listing import runs_report
         from twin.results import records
 
         if run is None:
-            listing = twin.runs(runs)
+            listing = twin.runs(runs=runs)
             output.result({"runs": records(listing)}, runs_report(listing))
             return
-        show(output, result := twin.load_run(run, runs))
+        show(output, result := twin.load_run(run, runs=runs))
         output.note(f"Repeat it with: {result.command}", "dim")
 
 
 def dashboard(
-    run: RunId = None,
+    run: AnyRun = None,
     port: opt.Port = None,
     no_browser: opt.NoBrowser = False,
     runs: opt.Runs = None,
@@ -71,7 +69,7 @@ def dashboard(
 
 
 def report(
-    run: Annotated[str, Argument(metavar="RUN", help="A run, comparison or study, as `twin runs` lists it.")],
+    run: opt.RunId,
     out: Annotated[Path | None, Option(metavar="F.html", help="Default: RUN.html, here.")] = None,
     runs: opt.Runs = None,
     as_json: opt.Json = False,

@@ -30,7 +30,7 @@ def new(
 
 
 def export(
-    run: Annotated[str, Argument(metavar="RUN", help="A run, comparison or study, as `twin runs` lists it.")],
+    run: opt.RunId,
     out: Annotated[
         Path | None, Option(metavar="PATH", help="F.xlsx, F.geojson, or for CSV files a new folder or F.zip.")
     ] = None,
@@ -43,5 +43,5 @@ def export(
         from twin.exports import formats
         from twin.plain import text
 
-        out, format = formats.export(twin.load_run(run, runs), out, format)
+        out, format = formats.export(twin.load_run(run, runs=runs), out, format)
         output.result({"run": run, "format": format, "out": str(out)}, [text(f"Wrote {out}.")])

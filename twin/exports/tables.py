@@ -10,7 +10,7 @@ from models.case import Case
 from models.plan import Plan, changes
 from models.schema import format_clock
 from twin.results import Comparison, Run, Simulation
-from twin.study import Study
+from twin.study import Study, contents_of
 
 Stored = Run | Comparison | Study
 Tables = dict[str, pd.DataFrame]
@@ -27,7 +27,11 @@ def tables_of(result: Stored) -> Tables:
         each = {name: plan_tables(result.case, *its) for name, its in plans_of(result).items()}
         kinds = dict.fromkeys(kind for its in each.values() for kind in its)
         stacked = {kind: _stacked({name: its[kind] for name, its in each.items() if kind in its}) for kind in kinds}
-        own = {"differences": _differences(result)} if isinstance(result, Comparison) else dict(result.contents.tables)
+        own = (
+            {"differences": _differences(result)}
+            if isinstance(result, Comparison)
+            else dict(contents_of(result).tables)
+        )
         tables |= own | {f"plan_{name}" if name in own else name: table for name, table in stacked.items()}
     tables["nodes"] = result.case.nodes[["id", "name", "lat", "lon", "x", "y"]].dropna(axis=1, how="all")
     return {name: table for name, table in tables.items() if len(table)}
@@ -36,7 +40,7 @@ def tables_of(result: Stored) -> Tables:
 def plans_of(result: Stored) -> dict[str, tuple[Plan, Simulation | None]]:
     """Each plan by name, with its simulation if that was kept."""
     if isinstance(result, Study):
-        kept = result.contents
+        kept = contents_of(result)
         return {name: (plan, None) for name, plan in kept.plans.items()} | {
             name: (its.plan, its) for name, its in kept.simulations.items()
         }

@@ -13,6 +13,7 @@ from sim.network import Network
 from sim.summary import UNDELIVERED_PENALTY
 from twin.defaults import DAYS, REPLICATIONS
 from twin.results import Check, Comparison, Simulation
+from twin.run_folder import write_comparison
 from twin.store import Store
 from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, check
@@ -62,7 +63,7 @@ def compare(
             entrants = {first: main} | entrants
             results = lab.simulate(on_equal_terms(entrants), causes=switched_on)
         plans = dict(zip(entrants, results, strict=True))
-        return store.save_comparison(case, plans, left_out, _warnings(case, plans))
+        return write_comparison(store.place_for(case.name), case, plans, left_out, _warnings(case, plans))
 
 
 def _planned(

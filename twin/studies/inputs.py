@@ -30,8 +30,12 @@ def load(case: CaseLike, overrides: Mapping[str, object] | None = None) -> Case[
     return read_case(case, overrides or {})
 
 
-def load_plan(plan: PlanLike) -> Plan:
+def load_plan(path: str | Path) -> Plan:
     """A plan from its JSON file."""
+    return read_plan(path)
+
+
+def as_plan(plan: PlanLike) -> Plan:
     return plan if isinstance(plan, Plan) else read_plan(plan)
 
 
@@ -45,7 +49,7 @@ def check(case: CaseLike, plan: PlanLike | None = None) -> Check:
     case = load(case)
     if plan is None:
         return Check(case, None, (), case.warnings)
-    stated = load_plan(plan)
+    stated = as_plan(plan)
     try:
         case = as_model_of(stated, case)
         priced, violations = reprice(case, stated)

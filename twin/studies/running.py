@@ -9,6 +9,7 @@ import pandas as pd
 from sim.causes import Causes
 from twin.defaults import DAYS, REPLICATIONS
 from twin.results import Run, Simulation
+from twin.run_folder import write_run
 from twin.store import Store
 from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, check
@@ -49,7 +50,7 @@ def run(
             checked = check(case, plan)
             # The whole first: it is the heaviest, and the first job decides whether workers are worth starting.
             stages = lab.execute([(checked, Causes.parse(names[:n])) for n in range(len(names), -1, -1)])[::-1]
-        return store.save(stages[-1], _waterfall(stages))
+        return write_run(store.place_for(case.name), stages[-1], _waterfall(stages))
 
 
 def _waterfall(stages: Sequence[Simulation]) -> pd.DataFrame:

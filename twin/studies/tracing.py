@@ -15,7 +15,7 @@ from twin.files.records import dotted, validate
 from twin.results import Comparison, Run, Simulation
 from twin.studies.inputs import load, require_at_least
 from twin.studies.size import refuse_too_much
-from twin.study import Study
+from twin.study import Study, contents_of
 
 
 def trace(simulation: Simulation, *, days: int | None = None, extra: Sequence[Disruption] = ()) -> Trace:
@@ -39,7 +39,7 @@ def simulations_of(result: Run | Comparison | Study | None) -> dict[str, Simulat
         return {"plan": result}
     if isinstance(result, Comparison):
         return result.plans
-    return dict(result.contents.simulations) if result else {}
+    return dict(contents_of(result).simulations) if result else {}
 
 
 def simulation_named(result: Run | Comparison | Study, name: str | None) -> Simulation:

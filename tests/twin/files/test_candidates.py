@@ -76,6 +76,6 @@ def test_a_stored_run_keeps_its_screening_for_the_dashboard(folder, tmp_path):
 
     case = twin.load(folder, SCREENING)
     run = twin.run(case, method="search", replications=2, days=1, causes="none", workers=1, runs=tmp_path / "runs")
-    reopened = twin.load_run(run.id, tmp_path / "runs")
+    reopened = twin.load_run(run.id, runs=tmp_path / "runs")
     assert reopened.to_dict()["screening"] == case.screening.to_dict()
     assert "kept 2 of 3 candidates" in str(overview(reopened))

@@ -12,10 +12,12 @@ from typer.testing import CliRunner
 import twin
 from tests.worlds import CASES
 from twin.cli import app
+from twin.reports import report
 from twin.studies.lab import Lab
 from twin.studies.sweeping.grid import plain_axes, points_of
 from twin.studies.sweeping.points import prepare
 from twin.studies.sweeping.ready import STUDIES
+from twin.study import contents_of
 
 CASE = CASES / "hub-median"
 OPTIMUM = json.loads((CASE / "expected.json").read_text())["cost"]
@@ -70,10 +72,10 @@ def test_break_even_is_where_three_hubs_cost_what_they_save(stored):
 
 
 def test_a_stored_sweep_reopens_and_repeats(stored):
-    again = twin.load_run(stored.id, stored.folder.parent)
+    again = twin.load_run(stored.id, runs=stored.folder.parent)
     assert (again.to_dict(), repr(again), again.plan(2)) == (stored.to_dict(), repr(stored), stored.plan(2))
-    for name, table in stored.contents.tables.items():
-        pd.testing.assert_frame_equal(again.contents.tables[name], table)
+    for name, table in contents_of(stored).tables.items():
+        pd.testing.assert_frame_equal(contents_of(again).tables[name], table)
     assert answer(*shlex.split(again.command)[2:])["curves"] == stored.to_dict()["curves"]
 
 
@@ -81,7 +83,7 @@ def test_a_stored_sweep_reopens_and_repeats(stored):
 def test_no_figure_is_folded_in_a_narrow_terminal(stored, width):
     console = Console(width=width, color_system=None)
     with console.capture() as page:
-        console.print(*stored.report())
+        console.print(*report(stored))
     for cost in (point["simulated"]["cost"] for point in stored.points):
         assert f"{cost['mean']:,.0f} ± {cost['high'] - cost['mean']:,.0f}" in page.get()
 
@@ -148,7 +150,7 @@ def test_a_ready_study_is_valid_on_its_demo(name):
     grid = points_of(plain_axes(study.vary), study.together)
     settings = prepare(twin.load(study.demo), grid, "main", None, list(study.against), "auto")
     assert len({setting.case.settings.model_dump_json() for setting in settings}) == len(grid) > 3
-    assert f"--study {name}`" in (CASES.parents[1] / "docs/findings.md").read_text(encoding="utf-8")
+    assert f"--study {name}`" in (CASES.parents[1] / "docs/studies.md").read_text(encoding="utf-8")
 
 
 def test_a_ready_study_takes_another_case_and_other_values():

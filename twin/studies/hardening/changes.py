@@ -8,7 +8,7 @@ from models.case import Case
 from models.plan import Plan, Timetable
 from models.schema import format_clock
 from twin.files.findings import listed
-from twin.phrases import figure
+from twin.phrases import counted, figure, node_name
 
 MOST_NAMED = 6
 
@@ -31,7 +31,7 @@ def changes(case: Case[Any], old: Plan, new: Plan) -> list[tuple[str, str]]:
 
 def _hubs(case: Case[Any], old: Plan, new: Plan) -> Iterator[str]:
     for verb, ours, theirs in (("Opens", new, old), ("Closes", old, new)):
-        if hubs := [name_of(case, hub) for hub in ours.hubs if hub not in theirs.hubs]:
+        if hubs := [node_name(case, hub) for hub in ours.hubs if hub not in theirs.hubs]:
             yield f"{verb} {_some(hubs)}."
 
 
@@ -40,7 +40,7 @@ def _leases(case: Case[Any], old: Plan, new: Plan) -> Iterator[str]:
     moved = defaultdict(list)
     for hub in new.facilities:
         if hub.open and (hours := before.get(hub.node)) and hours != hub.open:
-            moved[hours[0], hub.open[0]].append(name_of(case, hub.node))
+            moved[hours[0], hub.open[0]].append(node_name(case, hub.node))
     for (was, start), hubs in moved.items():
         yield f"Leases {_some(hubs)} from {format_clock(start)} instead of {format_clock(was)}."
 
@@ -82,13 +82,14 @@ def _departures(old: Plan, new: Plan) -> Iterator[str]:
         shifts = [60 * (now[0] - was[0]) for was, now in pairs]
         for way, minutes in (("earlier", [-m for m in shifts if m <= -1]), ("later", [m for m in shifts if m >= 1])):
             if minutes:
-                yield f"On {_services(len(minutes))}, the {vehicle} leaves {_span(map(round, minutes))} minutes {way}."
+                services = counted(len(minutes), "service")
+                yield f"On {services}, the {vehicle} leaves {_span(map(round, minutes))} minutes {way}."
 
 
 def _crews(case: Case[Any], old: Plan, new: Plan) -> Iterator[str]:
     before = {hub.node: hub.crew for hub in old.facilities}
     hubs = [
-        f"{name_of(case, hub.node)} from {was} to {hub.crew}"
+        f"{node_name(case, hub.node)} from {was} to {hub.crew}"
         for hub in new.facilities
         if hub.crew and (was := before.get(hub.node)) and was != hub.crew
     ]
@@ -103,14 +104,14 @@ def _spot_hire(case: Case[Any], old: Plan, new: Plan) -> Iterator[str]:
             load = f"from a load of {_span(now)} {case.settings.units.quantity}" if any(now) else "for any overflow"
             before = _span(was) if was else "never"
             aside = "" if before == _span(now) else f" (it was {before})"
-            yield f"Hires an extra {vehicle} {load}{aside}, on {_services(len(now))}."
+            yield f"Hires an extra {vehicle} {load}{aside}, on {counted(len(now), 'service')}."
 
 
 def _waits(old: Plan, new: Plan) -> Iterator[str]:
     for vehicle, pairs in _changed_rules(old, new, "longest_wait_hours").items():
         hours = [now for _, now in pairs if now is not None]
         limit = f"at most {_span(hours)} h" if hours else "as long as its deadline allows"
-        yield f"Freight waits {limit} for a {vehicle}, on {_services(len(pairs))}."
+        yield f"Freight waits {limit} for a {vehicle}, on {counted(len(pairs), 'service')}."
 
 
 def _dispatch(old: Plan, new: Plan) -> Iterator[str]:
@@ -134,17 +135,9 @@ def _changed_rules(old: Plan, new: Plan, key: str) -> dict[str, list[tuple[Any, 
     return found
 
 
-def name_of(case: Case[Any], node: str) -> str:
-    return case.nodes["name"].iloc[case.index[node]] or node
-
-
 def _some(names: list[str]) -> str:
     more = len(names) - MOST_NAMED
     return listed(names if more < 2 else [*names[:MOST_NAMED], f"{more:,} more"])
-
-
-def _services(count: int) -> str:
-    return f"{count:,} service{'s' * (count != 1)}"
 
 
 def _span(values: Iterable[float]) -> str:

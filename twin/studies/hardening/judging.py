@@ -9,10 +9,9 @@ from sim.outcome import Estimate
 from sim.records import REASONS, Reason
 from twin.differences import ROUNDING, Differences
 from twin.files.findings import listed
-from twin.phrases import figure, percent, period_name
+from twin.phrases import figure, node_name, percent, period_name
 from twin.results import Check, Simulation
 from twin.studies.hardening.allowance import Allowance
-from twin.studies.hardening.changes import name_of
 from twin.studies.hardening.goal import TAIL, Goal
 from twin.studies.lab import Lab
 
@@ -107,7 +106,7 @@ class Judgement:
         reasons = outcome.tables.reasons[: 0 if self.met else None]
         for reason, quantity in reasons.groupby("reason")["quantity"].sum().nlargest(MOST_OBSTACLES).items():
             at = reasons[reasons["reason"] == reason].groupby("place")["quantity"].sum().nlargest(MOST_PLACES)
-            places = listed([name_of(case, place) for place in at.index])
+            places = listed([node_name(case, place) for place in at.index])
             rows.append((reason, quantity / outcome.released, places, REMEDIES.get(reason, "")))
         return pd.DataFrame(rows, columns=["reason", "share", "places", "remedy"])
 

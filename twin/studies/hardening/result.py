@@ -20,12 +20,12 @@ class Hardening(Study):
 
     @property
     def nominal(self) -> Simulation:
-        return self.contents.simulations["nominal"]
+        return self._contents.simulations["nominal"]
 
     @property
     def hardened(self) -> Simulation:
         """The nominal one, unless another proved better."""
-        return self.contents.simulations.get("hardened", self.nominal)
+        return self._contents.simulations.get("hardened", self.nominal)
 
     @property
     def plan(self) -> Plan:
@@ -33,26 +33,26 @@ class Hardening(Study):
 
     @property
     def improved(self) -> bool:
-        return "hardened" in self.contents.simulations
+        return "hardened" in self._contents.simulations
 
     @property
     def target(self) -> float:
         """The share of freight that was to be on time."""
-        return self.contents.facts["target"]
+        return self._contents.facts["target"]
 
     @property
     def met(self) -> bool:
-        return self.contents.facts["met"]
+        return self._contents.facts["met"]
 
     @property
     def worst_days(self) -> bool:
         """Whether the cost to make least was that of the worst 5% of days, rather than the mean."""
-        return self.contents.facts["worst_days"]
+        return self._contents.facts["worst_days"]
 
     @property
     def objective(self) -> dict[str, dict[str, float]]:
         """That cost, with penalties, for the `nominal` and `hardened` plans and their `difference`: mean, low, high."""
-        return self.contents.facts["objective"]
+        return self._contents.facts["objective"]
 
     @cached_property
     def differences(self) -> Differences:
@@ -62,18 +62,18 @@ class Hardening(Study):
     @property
     def changes(self) -> pd.DataFrame:
         """lever, change: a sentence for each way in which the hardened plan differs."""
-        return self.contents.tables["changes"]
+        return self._contents.tables["changes"]
 
     @property
     def obstacles(self) -> pd.DataFrame:
         """reason, share (of all freight), places, remedy: what stands in the way. Empty if the target is met."""
-        return self.contents.tables["obstacles"]
+        return self._contents.tables["obstacles"]
 
     @property
     def candidates(self) -> pd.DataFrame:
         """Each plan raced, as it did on the search's days: plan (in words), role (nominal, hardened or empty),
         planned_cost, cost (the objective), on_time, replications, frontier (whether it is on it)."""
-        return self.contents.tables["candidates"]
+        return self._contents.tables["candidates"]
 
     @property
     def frontier(self) -> pd.DataFrame:
@@ -87,7 +87,7 @@ class Hardening(Study):
                 name: {"plan": plan_summary(its.plan), "planned": facts["planned"], "simulated": facts["simulated"]}
                 for name, its, facts in (("nominal", self.nominal, nominal), ("hardened", self.hardened, hardened))
             },
-            **self.contents.facts,
+            **self._contents.facts,
             "improved": self.improved,
             "differences": asdict(self.differences),
             "changes": records(self.changes),

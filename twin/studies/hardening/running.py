@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from twin.results import flags
+from twin.run_folder import write_study
 from twin.store import Store
 from twin.studies.effort import Effort
 from twin.studies.hardening.allowance import Allowance, Prices, TimedAllowance, days_within, nominal_seconds
@@ -70,12 +72,12 @@ def harden(
         judged = on_unseen_days(lab, allowance, finalists, search.race.replications_to_tell(winner))
         judgement = Judgement(goal, judged[0], judged[-1], bool(nominal.check.violations))
 
-        given = {"on-time": on_time, "method": method, "time-limit": time_limit, "replications": replications}
-        given |= {"days": days, "warmup": warmup, "precision": precision, "seed": seed}
-        options = [word for name, value in given.items() if value is not None for word in (f"--{name}", str(value))]
-        options += ["--plan", "@nominal", *["--worst-days"] * worst_days]
+        options = flags(on_time=on_time, method=method, time_limit=time_limit, replications=replications, days=days)
+        options += flags(warmup=warmup, precision=precision, seed=seed, plan="@nominal") + ["--worst-days"] * worst_days
         contents = _contents(judgement, search, winner, tuple(options), effort, time.monotonic() - started)
-        return store.save_study(Hardening, nominal.check.case, contents, listed_as=judgement.hardened)
+        return write_study(
+            store.place_for(case.name), Hardening, nominal.check.case, contents, listed_as=judgement.hardened
+        )
 
 
 def _contents(

@@ -19,45 +19,45 @@ class Stress(Study):
 
     @property
     def unstressed(self) -> Simulation:
-        return self.contents.simulations["plan"]
+        return self._contents.simulations["plan"]
 
     @property
     def target(self) -> float:
         """The share of freight that must be on time."""
-        return self.contents.facts["target"]
+        return self._contents.facts["target"]
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was left untried, and what the figures cannot show."""
-        return tuple(self.contents.facts["notes"])
+        return tuple(self._contents.facts["notes"])
 
     @property
     def threats(self) -> pd.DataFrame:
         """One of the `probes` for each threat, with its `rank`: the most harmful first."""
-        return self.contents.tables["threats"]
+        return self._contents.tables["threats"]
 
     @property
     def breaking_points(self) -> pd.DataFrame:
         """status; the levels holds_to, breaks_at, low, high and limit; harm at holds_to; what gives, with its reason
         and place; and the finding in words."""
-        return self.contents.tables["breaking_points"]
+        return self._contents.tables["breaking_points"]
 
     @property
     def probes(self) -> pd.DataFrame:
         """Each level that was tried, from 0: level, label, harm (the rise in cost with penalties), on_time and
         on_time_loss (each with _low and _high), unit_cost_change and recovery_hours."""
-        return self.contents.tables["probes"]
+        return self._contents.tables["probes"]
 
     @property
     def reasons(self) -> pd.DataFrame:
         """reason, place, growth: what adds most to the share of freight that is not on time, where the plan breaks."""
-        return self.contents.tables["reasons"]
+        return self._contents.tables["reasons"]
 
     def to_dict(self) -> dict[str, Any]:
         calm = self.unstressed.to_dict()
         return {
-            **{name: records(table) for name, table in self.contents.tables.items()},
-            **self.contents.facts,
+            **{name: records(table) for name, table in self._contents.tables.items()},
+            **self._contents.facts,
             "plan": plan_summary(self.unstressed.plan),
             **{key: calm[key] for key in ("planned", "simulated", "seed", "replications", "days", "warmup")},
             **super().to_dict(),

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from models.errors import InputError
 from twin.defaults import REPLICATIONS
-from twin.results import Check, Simulation
+from twin.results import Check, Simulation, flags, same_days
+from twin.run_folder import write_study
 from twin.store import Store
 from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, as_share, check, load, require_at_least
@@ -84,7 +85,7 @@ def stress(
             searches = _search(lab, checked, calm, threats, target, scope.hubs_searched)
         contents = Contents(
             verdict(checked.case, calm.outcome, searches, target),
-            options=_options(calm, target, hubs),
+            options=(*flags(plan="@plan", on_time=target, hubs=hubs), *same_days(calm)),
             facts={
                 "target": target,
                 "simulations": 1 + sum(len(search.probes) - 1 for search in searches),
@@ -94,7 +95,7 @@ def stress(
             simulations={"plan": calm},
             warnings=calm.warnings,
         )
-        return store.save_study(Stress, case, contents, listed_as=calm)
+        return write_study(store.place_for(case.name), Stress, case, contents, listed_as=calm)
 
 
 def _search(
@@ -118,12 +119,6 @@ def _search(
     while wanted := [(search, search.wanted) for search in going if search.wanted is not None]:
         probe(wanted, f"Finding breaking points, {len(wanted)} to go")
     return searches
-
-
-def _options(calm: Simulation, target: float, hubs: int | None) -> tuple[str, ...]:
-    options = {"plan": "@plan", "on-time": target, "hubs": hubs}
-    options |= {name: getattr(calm, name) for name in ("seed", "replications", "days", "warmup")}
-    return tuple(word for name, value in options.items() if value is not None for word in (f"--{name}", str(value)))
 
 
 def _notes(calm: Simulation, searches: list[Search], target: float, asked_days: int | None) -> list[str]:

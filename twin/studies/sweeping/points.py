@@ -14,7 +14,7 @@ from twin.files.cases import with_overrides
 from twin.files.findings import capped
 from twin.results import Check, Simulation
 from twin.studies.comparing import on_equal_terms
-from twin.studies.inputs import PlanLike, check, load_plan
+from twin.studies.inputs import PlanLike, as_plan, check
 from twin.studies.lab import Lab
 from twin.studies.rivals import Unplanned, rivals
 from twin.studies.sweeping.grid import Values, label
@@ -57,7 +57,7 @@ def prepare(
     case: Case[Any], grid: Sequence[Values], name: str, held: PlanLike | None, against: list[PlanLike], method: str
 ) -> list[Setting]:
     """All that is wrong with any point is raised here, at once."""
-    plan = None if held is None else load_plan(held)
+    plan = None if held is None else as_plan(held)
 
     def setting(values: Values) -> Setting:
         varied = with_overrides(case, values)

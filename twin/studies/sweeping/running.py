@@ -9,14 +9,15 @@ from typing import Any
 from models.errors import InfeasibleError, InputError
 from models.plan import Plan
 from models.registry import model_named
-from sim.causes import CAUSES, Causes
+from sim.causes import Causes
 from twin.defaults import DAYS
 from twin.differences import Differences
 from twin.files.findings import did_you_mean, listed
-from twin.results import Simulation, plan_summary
+from twin.results import Simulation, flags, plan_summary, same_days
+from twin.run_folder import write_study
 from twin.store import Store
 from twin.studies.effort import Effort
-from twin.studies.inputs import CaseLike, PlanLike, load, load_plan
+from twin.studies.inputs import CaseLike, PlanLike, as_plan, load
 from twin.studies.lab import Lab
 from twin.studies.planning import require_time_limit
 from twin.studies.rivals import name_of
@@ -80,10 +81,8 @@ def sweep(
             *(word for key, values in axes.items() for word in ("--vary", f"{key}={','.join(map(written, values))}")),
             *["--together"] * together,
             *file_options,
-            *(("--show", ",".join(shown)) if shown else ()),
-            *(("--method", method) if method != "auto" else ()),
-            *(("--time-limit", str(time_limit)) if time_limit else ()),
-            *_same_days(best),
+            *flags(show=",".join(shown) or None, method=None if method == "auto" else method, time_limit=time_limit),
+            *same_days(best),
         )
         facts = {
             "main": name,
@@ -97,7 +96,7 @@ def sweep(
         }
         plans = {plan_name(n): its.main.plan for n, its in enumerate(points, 1) if isinstance(its.main, Simulation)}
         contents = Contents(verdict(points, tables), options, facts, tables, plans | files, warnings=_warnings(points))
-        return store.save_study(Sweep, case, contents, listed_as=best)
+        return write_study(store.place_for(case.name), Sweep, case, contents, listed_as=best)
 
 
 def _extras(show: str | Iterable[str]) -> tuple[str, ...]:
@@ -112,19 +111,12 @@ def _given_plans(held: PlanLike | None, rivals: list[PlanLike], model: str) -> t
     """The user's own plans, to be stored with the sweep, and the options that name them and the baselines."""
     plans, options = {}, []
     if held is not None:
-        plans["held"], options = load_plan(held), ["--plan", "@held"]
+        plans["held"], options = as_plan(held), ["--plan", "@held"]
     for number, rival in enumerate(rivals, 1):
         if rival not in (ALL_BASELINES, *model_named(model).baselines):
-            plans[f"against-{number}"], rival = load_plan(rival), f"@against-{number}"
+            plans[f"against-{number}"], rival = as_plan(rival), f"@against-{number}"
         options += ["--against", str(rival)]
     return plans, options
-
-
-def _same_days(like: Simulation) -> list[str]:
-    options = {key: str(getattr(like, key)) for key in ("seed", "replications", "days", "warmup")}
-    if like.switched_on != CAUSES:
-        options["causes"] = ",".join(like.switched_on) or "none"
-    return [word for key, value in options.items() for word in (f"--{key}", value)]
 
 
 def _point_facts(point: Point) -> dict[str, Any]:

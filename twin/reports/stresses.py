@@ -6,14 +6,14 @@ from typing import Any
 from rich.table import Table
 
 from twin.differences import total
-from twin.phrases import figure, percent, period_name, points
-from twin.plain import table, text
-from twin.reports import Report
+from twin.phrases import figure, percent, period_name, points_span, span
+from twin.plain import Report, table, text
 from twin.studies.stressing.result import Stress
 from twin.studies.stressing.wording import target_words
+from twin.study import contents_of
 
 
-def report(result: Stress) -> Report:
+def stress_report(result: Stress) -> Report:
     calm, period = result.unstressed, period_name(result.case)
     on_time, money = calm.outcome.on_time, f"{figure(total(calm.outcome))} {result.case.settings.units.currency}"
     yield text(result.case.name, "bold")
@@ -29,9 +29,10 @@ def report(result: Stress) -> Report:
     yield ""
     yield text(result.verdict, "bold")
     yield from map(text, result.notes)
+    count = contents_of(result).facts["simulations"]
     closures = f" All that a closure does is charged to one {period}." if any(result.threats["kind"] == "hub") else ""
     yield text(
-        f"{result.contents.facts['simulations']} simulations of the same {calm.replications} × {calm.days} {period}s, "
+        f"{count} simulations of the same {calm.replications} × {calm.days} {period}s, "
         f"seed {calm.seed}. ± is the 95% interval.{closures} Stored as {result.id}.",
         "dim",
     )
@@ -42,9 +43,9 @@ def _threats(result: Stress) -> Table:
     rows = [
         (
             row.label,
-            f"{figure(row.harm, scale, signed=True)} ± {figure(row.harm_high - row.harm, scale)}",
+            span(row.harm, row.harm_high, scale),
             "" if math.isnan(row.unit_cost_change) else f"{round(row.unit_cost_change, 3) + 0.0:+.1%}",
-            f"{points(-row.on_time_loss, signed=True)} ± {points((row.on_time_loss_high - row.on_time_loss_low) / 2)}",
+            points_span(-row.on_time_loss, (row.on_time_loss_high - row.on_time_loss_low) / 2 - row.on_time_loss),
             "" if row.kind != "hub" else "never" if math.isnan(row.recovery_hours) else f"{row.recovery_hours:.1f} h",
         )
         for row in result.threats.itertuples()

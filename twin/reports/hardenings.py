@@ -1,14 +1,11 @@
 """A hardening as short tables."""
 
-from collections.abc import Iterator
-
 import numpy as np
-from rich.console import RenderableType
 from rich.table import Table
 
 from twin.differences import Difference, total
-from twin.phrases import figure, percent, period_name, points
-from twin.plain import table, text
+from twin.phrases import figure, percent, period_name, points_span, span
+from twin.plain import Report, table, text
 from twin.studies.hardening.goal import TAIL
 from twin.studies.hardening.result import Hardening
 
@@ -16,7 +13,7 @@ MOST_POINTS_SHOWN = 8
 MOST_STEPS_SHOWN = 3
 
 
-def report(result: Hardening) -> Iterator[RenderableType]:
+def hardening_report(result: Hardening) -> Report:
     yield text(result.case.name, "bold")
     yield ""
     yield _side_by_side(result)
@@ -45,8 +42,7 @@ def _side_by_side(result: Hardening) -> Table:
     money, miles = total(result.nominal.outcome), result.nominal.outcome.vmt.mean
 
     def row(label: str, values: list[float], gap: Difference, scale: float) -> tuple[str, ...]:
-        span = f"{figure(gap.mean, scale, signed=True)} ± {figure(gap.high - gap.mean, scale)}"
-        return label, *(figure(value, scale) for value in values), span
+        return label, *(figure(value, scale) for value in values), span(gap.mean, gap.high, scale)
 
     planned, late = [its.plan.cost for its in both], gaps.on_time
     rows = [
@@ -61,8 +57,8 @@ def _side_by_side(result: Hardening) -> Table:
         rows.append(row(f"  on the worst {TAIL:.0%} of {period}s", worst, gap, money))
     bold = [len(rows) - 1, len(rows) + 1]
     rows.append(row("Vehicle miles", [its.outcome.vmt.mean for its in both], gaps.vmt, miles))
-    span = f"{points(late.mean, signed=True)} ± {points(late.high - late.mean)} points"
-    rows.append(("On time", *(percent(its.outcome.on_time.mean) for its in both), span))
+    change = f"{points_span(late.mean, late.high)} points"
+    rows.append(("On time", *(percent(its.outcome.on_time.mean) for its in both), change))
     headers = [f"A {period}, {result.case.settings.units.currency}", "Nominal", "Hardened", "Difference"]
     columns = len(headers) if result.improved else 2
     return table(headers[:columns], (cells[:columns] for cells in rows), bold=bold)

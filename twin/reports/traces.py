@@ -9,10 +9,9 @@ from rich.console import RenderableType
 
 from models.case import Case
 from models.errors import InputError
-from models.schema import format_clock
 from sim.trace import Trace
 from twin.files.findings import did_you_mean, quoted
-from twin.phrases import figure
+from twin.phrases import figure, moment
 from twin.plain import table, text
 from twin.results import records
 
@@ -76,9 +75,3 @@ def journey_report(traced: Trace, number: int) -> Answer:
     ]
     grid = table(["Service", "From", "To", "Waited, h", "Left", "Arrived"], rows, words=3)
     return {"shipment": its, "legs": records(legs)}, [text(story), "", grid]
-
-
-def moment(hours: float) -> str:
-    """Such as "day 2 08:30". The first measured day is day 1."""
-    day, minute = divmod(round(hours * 60), 24 * 60)
-    return f"day {day + 1} {format_clock(minute / 60)}"

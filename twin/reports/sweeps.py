@@ -8,19 +8,18 @@ from typing import Any
 from rich.console import Console, ConsoleOptions, RenderableType
 from rich.table import Table
 
-from twin.phrases import figure, percent, period_name, points
-from twin.plain import table, text
+from twin.phrases import figure, percent, period_name, points_span, span
+from twin.plain import Report, table, text
 from twin.studies.sweeping.grid import label, shown
 from twin.studies.sweeping.measures import EXTRAS, SHARES
 from twin.studies.sweeping.ready import PAPERS, STUDIES
 from twin.studies.sweeping.result import Sweep
 from twin.studies.sweeping.verdict import break_even
+from twin.study import contents_of
 
-Report = Iterator[RenderableType]
 
-
-def report(result: Sweep) -> Report:
-    facts, period = result.contents.facts, period_name(result.case)
+def sweep_report(result: Sweep) -> Report:
+    facts, period = contents_of(result).facts, period_name(result.case)
     yield text(result.case.name, "bold")
     if study := STUDIES.get(facts["study"]):
         yield text(f"{study.question} After {PAPERS[study.demo]}.")
@@ -47,7 +46,7 @@ def studies_report() -> Report:
 
 
 def _how_planned(result: Sweep) -> str:
-    if result.contents.facts["held"]:
+    if contents_of(result).facts["held"]:
         return f"The plan {result.main_name} is held at every point."
     plans = [point["plan"] for point in result.points if point["plan"]]
     if all(plan["status"] == "optimal" for plan in plans):
@@ -107,7 +106,7 @@ def _headline(result: Sweep) -> _ByPoint:
         cells[number] = [
             *[str(len(result.points[number - 1]["plan"]["hubs"]))] * counted,
             figure(planned["cost"], money),
-            f"{figure(cost['mean'], money)} ± {figure(cost['high'] - cost['mean'], money)}",
+            span(cost["mean"], cost["high"], money, signed=False),
             figure(simulated["penalty"]["mean"], money),
             "" if number == best else _span(margin, money),
             figure(planned["vmt"], miles),
@@ -129,14 +128,14 @@ def _differences(result: Sweep, rival: str) -> _ByPoint:
             _span(total, money),
             figure(vmt["planned"], miles, signed=True),
             _span(vmt, miles),
-            f"{points(on_time['mean'], signed=True)} ± {points(on_time['high'] - on_time['mean'])}",
+            points_span(on_time["mean"], on_time["high"]),
         ]
     headers = ["Planned\ncost", "Simulated\ncost", "With\npenalties", "Planned\nmiles", "Simulated\nmiles"]
     return _ByPoint(result, [*headers, "On time,\npoints"], cells)
 
 
 def _span(gap: Any, scale: float) -> str:
-    return f"{figure(gap['mean'], scale, signed=True)} ± {figure(gap['high'] - gap['mean'], scale)}"
+    return span(gap["mean"], gap["high"], scale)
 
 
 def _break_even(result: Sweep) -> Table:
