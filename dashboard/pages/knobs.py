@@ -22,7 +22,7 @@ WORDS = {"cv": "spread", "co2": "CO₂"}
 BOUNDS = {"minimum": "from {:g}", "exclusiveMinimum": "above {:g}", "maximum": "to {:g}"}
 DISRUPTIONS = 'A list, such as [{kind = "storm", factor = 0.6, day = 1}].'
 
-Path = tuple[str, ...]
+KeyPath = tuple[str, ...]
 Schema = dict[str, Any]
 
 
@@ -60,16 +60,16 @@ def _schema_of(settings: type[Record]) -> Schema:
     return settings.model_json_schema()
 
 
-def _leaves(path: Path, schema: Schema, value: Any, records: Schema) -> Iterator[tuple[Path, Schema, Any]]:
+def _leaves(path: KeyPath, schema: Schema, value: Any, records: Schema) -> Iterator[tuple[KeyPath, Schema, Any]]:
     """What `--set` can reach by name is taken apart, and anything else is set as a whole."""
     schema = schema.get("anyOf", [{}])[0] | schema
     schema = records.get(schema.get("$ref", "").rpartition("/")[2], {}) | schema
-    if "properties" in schema:
+    if "properties" in schema and isinstance(value, dict | None):
         parts = {name: (its, (value or {}).get(name)) for name, its in schema["properties"].items() if name != "name"}
-    elif isinstance(value, dict):
-        entry = schema["additionalProperties"] | {"description": schema.get("description", "")}
+    elif isinstance(value, dict) and isinstance(entry := schema.get("additionalProperties"), dict):
+        entry = entry | {"description": schema.get("description", "")}
         parts = {name: (entry, its) for name, its in value.items()}
-    elif isinstance(value, list) and len(path) > 1 and all(isinstance(its, dict) and "name" in its for its in value):
+    elif "items" in schema and len(path) > 1 and _has_named_entries(value):
         parts = {its["name"]: (schema["items"], its) for its in value}
     else:
         parts = {}
@@ -80,7 +80,11 @@ def _leaves(path: Path, schema: Schema, value: Any, records: Schema) -> Iterator
         yield from _leaves((*path, name), its_schema, its_value, records)
 
 
-def _knob(case: Case[Any], path: Path, schema: Schema, value: Any) -> Knob:
+def _has_named_entries(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(its, dict) and "name" in its for its in value)
+
+
+def _knob(case: Case[Any], path: KeyPath, schema: Schema, value: Any) -> Knob:
     short = list(path[1:])
     key = ".".join(short if short and full_path(short) == list(path) else path)
     kind, about = schema.get("type"), " ".join(schema.get("description", "").replace("`", "").split())
@@ -94,12 +98,12 @@ def _knob(case: Case[Any], path: Path, schema: Schema, value: Any) -> Knob:
         DISRUPTIONS if path == ("disruptions",) else about,
         "" if long else _unit(case, path[-1], about),
         " ".join(phrase.format(schema[name]) for name, phrase in BOUNDS.items() if name in schema),
-        ("true", "false") if kind == "boolean" else tuple(schema.get("enum", ())),
+        ("true", "false") if kind == "boolean" else tuple(map(_typed, schema.get("enum", ()))),
         long,
     )
 
 
-def _place(case: Case[Any], path: Path, schema: Schema, value: Any, long: bool) -> tuple[str, Path]:
+def _place(case: Case[Any], path: KeyPath, schema: Schema, value: Any, long: bool) -> tuple[str, KeyPath]:
     """A setting's group, and the words that name it there.
 
     The main parameters are the model's own figures that the case gives, and the shares within its records.
@@ -117,7 +121,7 @@ def _place(case: Case[Any], path: Path, schema: Schema, value: Any, long: bool) 
     return (_title(words[:1]), words[1:]) if own and len(words) > 1 else (OTHER, words)
 
 
-def _title(steps: Path) -> str:
+def _title(steps: KeyPath) -> str:
     return capital(" ".join(WORDS.get(word, word) for step in steps for word in step.split("_")))
 
 

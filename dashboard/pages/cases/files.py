@@ -10,7 +10,7 @@ from flask import Response, abort, request, send_file
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from dashboard.addresses import view_path
-from dashboard.guard import MOST_UPLOAD_BYTES, UPLOAD_LIMIT
+from dashboard.guard import MOST_UPLOAD_BYTES, UPLOAD_LIMIT, refusal
 from dashboard.pages.cards import card
 from dashboard.pages.cases.uploads import SUFFIXES, TOO_LARGE, TooLargeError, Uploads
 from dashboard.views import Services
@@ -25,7 +25,7 @@ BYTES = "application/octet-stream"
 
 def own_case() -> html.Section:
     starters = [
-        html.Li([html.A(model, href=f"/cases/new/{model}.xlsx", download=""), html.Span(SOLVES[model])])
+        html.Li([html.A(model, href=f"/cases/new/{model}.xlsx", download=""), html.Span(SOLVES.get(model))])
         for model in sorted(MODELS)
     ]
     return card(
@@ -62,7 +62,10 @@ def register_files(app: Dash, services: Services) -> None:
         if model not in MODELS:
             abort(404)
         with TemporaryDirectory() as folder:
-            write_starter(model, path := Path(folder, "case.xlsx"))
+            try:
+                write_starter(model, path := Path(folder, "case.xlsx"))
+            except InputError as error:  # a model need not have an example
+                return refusal(404, *error.problems)
             return send_file(BytesIO(path.read_bytes()), as_attachment=True, download_name=f"{model}.xlsx")
 
     @app.server.post("/cases/uploads")
