@@ -60,10 +60,12 @@ class Journal:
                     return _read(file, key)
         return None
 
-    def write(self, key: str, work: Work) -> None:
+    def write(self, key: str, work: Work | bytes) -> None:
+        """Bytes are work that a worker has already packed."""
+        packed = work if isinstance(work, bytes) else pack(work)
         try:
             self._file = self._file or _create(self._path)
-            self._file.execute("INSERT OR REPLACE INTO work VALUES (?, ?)", (key, pack(work)))
+            self._file.execute("INSERT OR REPLACE INTO work VALUES (?, ?)", (key, packed))
             self._written.add(key)
         except sqlite3.Error as error:
             self.failure = str(error)

@@ -62,10 +62,11 @@ def points_span(mean: float, high: float) -> str:
     return span(100 * mean, 100 * high, 1)
 
 
-def moment(hours: float) -> str:
-    """Such as "day 2 08:30". The first measured day is day 1."""
+def moment(hours: float, dated: bool = True) -> str:
+    """Such as "day 2 08:30", or the time alone. The first measured day is day 1."""
     day, minute = divmod(round(hours * 60), 24 * 60)
-    return f"day {day + 1} {format_clock(minute / 60)}"
+    time = format_clock(minute / 60)
+    return f"day {day + 1} {time}" if dated else time
 
 
 def effort_words(result: Simulation) -> str:

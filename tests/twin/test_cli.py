@@ -42,8 +42,14 @@ def test_version():
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, twin.cli; print([m for m in ('numpy', 'pandas', 'numba', 'dash') if m in sys.modules])"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "twin", "--help"], capture_output=True, text=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported and "Execute a plan on random days." in done.stdout
+    assert imported.isdisjoint(["numpy", "pandas", "numba", "dash", "rich"])
+
+
+def test_no_command_at_all_lists_the_commands():
+    assert "Execute a plan on random days." in cli().output
 
 
 def test_plan_then_check(tmp_path):

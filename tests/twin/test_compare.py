@@ -86,7 +86,7 @@ def test_an_infeasible_baseline_is_left_out_with_its_reason(stored, monkeypatch)
         raise twin.InfeasibleError("no road leads to Z3.")
 
     monkeypatch.setitem(MODEL.baselines, "trucks-only", Baseline(build=impossible))
-    result = twin.compare(CASE, stored.main.plan, **SMALL)
+    result = twin.compare(CASE, stored.main.plan, against="all", **SMALL)
     assert list(result.differences) == ["direct"]
     assert "no road leads to Z3." in repr(twin.load_run(result.id))
     assert "nothing to compare" in twin.compare(CASE, stored.main.plan, against="trucks-only", **SMALL).verdict

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 from dataclasses import fields
 from itertools import pairwise
 
@@ -82,6 +83,15 @@ def test_a_damaged_run_names_the_file(stored, name):
     (run.folder / name).write_bytes((run.folder / name).read_bytes()[:40])
     with pytest.raises(twin.InputError, match=name):
         twin.load_run(run.id)
+
+
+def test_a_newer_format_is_refused_as_such(stored, tmp_path):
+    file = shutil.copytree(stored.folder, tmp_path / stored.id) / "run.json"
+    manifest = json.loads(file.read_text())
+    assert manifest["format"] == 1
+    file.write_text(json.dumps(manifest | {"format": 2, "novelty": True}))
+    with pytest.raises(twin.InputError, match=r"run\.json: this is format 2.*Upgrade"):
+        twin.load_run(stored.id, runs=tmp_path)
 
 
 def test_a_name_stays_text_in_every_report(stored):

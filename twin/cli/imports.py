@@ -77,6 +77,8 @@ def _save(output: Output, imported: "Imported", out: Path) -> None:
 
 KINDS = (orders.orders, trips.taxi_trips, networks.gtfs, networks.tntp, networks.osrm, solomon, vrplib, ap, cab)
 
-app = Typer(name="import", help="Write a case, or add to one, from files in another format.", no_args_is_help=True)
+HELP = "Write a case, or add to one, from files in another format."
+
+app = Typer(name="import", help=HELP, short_help=HELP, no_args_is_help=True)
 for kind in KINDS:
     app.command()(kind)

@@ -55,7 +55,10 @@ def simulate(
     **options: Any,
 ) -> None:
     """Execute a plan on random days."""
-    with reporting(as_json) as output:
+    from twin.workers.local import started_ahead
+
+    workers = None if options["scheduler"] else min(options["workers"] or 1, options["replications"])
+    with reporting(as_json) as output, started_ahead(workers):
         loaded = load(case, options)
         show(output, twin.simulate(loaded, plan, **options, progress=True))
 

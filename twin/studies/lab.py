@@ -13,15 +13,16 @@ from models.plan import Plan
 from models.solve import method_for
 from sim.causes import Causes
 from sim.incidents import harmless
-from sim.ledger import Accounts
 from sim.outcome import Outcome
 from twin.fingerprints import fingerprint, of_case, of_plan
 from twin.journal import Journal
+from twin.phrases import counted
 from twin.progress import note, progress_bar
 from twin.results import Check, Simulation, uses_taxis
 from twin.store import Store
 from twin.studies.effort import Effort
 from twin.studies.planning import optimise, require_time_limit
+from twin.studies.series import Series, entry
 from twin.studies.size import refuse_too_much
 from twin.workers import tasks
 from twin.workers.cluster import Cluster
@@ -58,7 +59,7 @@ class Lab:
         finally:
             self._journal.close(finished=finished)
             tasks.forget()
-        if found := [f"{count:,} {what}{'s' * (count > 1)}" for what, count in self.found_done.items()]:
+        if found := [counted(count, what) for what, count in self.found_done.items()]:
             self._note(f"Found already done: {' and '.join(found)}.")
         if not finished and self._journal.failure:
             self._note(f"Not all of the finished work could be kept ({self._journal.failure}).")
@@ -195,49 +196,16 @@ class Lab:
         return warmup
 
     def _outcomes(self, subjects: Sequence[Subject], numbers: range, label: str) -> list[Outcome]:
-        """A trial is summed up as soon as its replications are in, so that few are in memory at once."""
-        journal, backlog = self._journal, Backlog()
-        tables, missing = {}, {}
-        fresh: dict[Subject, dict[int, Accounts]] = {}
-
-        def order(trial: Subject, wanted: list[int]) -> None:
-            missing[trial] = len(wanted)
-            for number in wanted:
-                backlog.add(Job(tasks.replicate, trial, (number,)))
-
-        def sum_up(trial: Subject) -> None:
-            books = fresh.setdefault(trial, {})
-            books |= {n: kept for n in numbers if n not in books and (kept := journal.read(_entry(trial, n)))}
-            if damaged := [number for number in numbers if number not in books]:
-                order(trial, damaged)
-            else:
-                backlog.add(Job(tasks.summarise, trial, ([books[number] for number in numbers],)))
-                del fresh[trial]
-
+        backlog, series = Backlog(), {}
         for trial in dict.fromkeys(subjects):
-            self._claim("replication", [_entry(trial, number) for number in numbers])
-            journal.claim([_entry(trial, numbers)])
-            tables[trial] = journal.read(_entry(trial, numbers))
-            if tables[trial] is None:
-                order(trial, [number for number in numbers if _entry(trial, number) not in journal])
-                if not missing[trial]:
-                    sum_up(trial)
-
-        with self._progress(label, sum(missing.values())) as update:
+            self._claim("replication", [entry(trial, number) for number in numbers])
+            series[trial] = Series(trial, numbers, self._journal, backlog)
+        with self._progress(label, sum(len(its.ordered) for its in series.values())) as update:
             for job, result in self._workers.work_off(backlog):
-                trial = job.subject
-                if job.function is tasks.summarise:
-                    journal.write(_entry(trial, numbers), result)
-                    tables[trial] = result
-                    continue
-                (number,) = job.arguments
-                journal.write(_entry(trial, number), result)
-                fresh.setdefault(trial, {})[number] = result
-                update(advance=1)
-                missing[trial] -= 1
-                if not missing[trial]:
-                    sum_up(trial)
-        return [Outcome(tables[trial]) for trial in subjects]
+                series[job.subject].receive(job, result)
+                if job.function is tasks.replicate:
+                    update(advance=1)
+        return [series[trial].outcome for trial in subjects]
 
     def _claim(self, what: str, keys: list[str]) -> None:
         if done := self._journal.claim(keys):
@@ -253,11 +221,6 @@ class Lab:
     def _note(self, message: str) -> None:
         if self.effort.progress:
             note(message)
-
-
-def _entry(trial: Subject, numbers: int | range) -> str:
-    """The journal's key for one replication of a trial, or for the summary of several."""
-    return f"{trial.key} {numbers}"
 
 
 def _plan_of(checked: Check) -> Plan:

@@ -16,6 +16,8 @@ from twin.files.findings import Findings, did_you_mean, listed
 from twin.results import Check
 from twin.studies.inputs import PlanLike, check
 
+ALL_BASELINES = "all"
+
 
 @dataclass(frozen=True, eq=False)
 class Unplanned:
@@ -29,6 +31,8 @@ def rivals(case: Case[Any], against: PlanLike | Iterable[PlanLike] | None, taken
     """Each under a name of its own, other than `taken`. All that can be wrong with any is raised here, at once."""
     baselines, findings = model_named(case.model).baselines, Findings()
     wanted = [against] if isinstance(against, Plan | str | Path) else list(against or baselines)
+    if wanted == [ALL_BASELINES]:
+        wanted = list(baselines)
     if not wanted:
         raise InputError(f"The {case.model} model has no baseline. Give a plan to compare with: --against plan.json")
     found: dict[str, Check | Unplanned] = {}

@@ -12,6 +12,7 @@ from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, check
 from twin.studies.lab import Lab
 from twin.studies.replaying import staged
+from twin.workers.local import started_ahead
 
 
 def simulate(
@@ -37,10 +38,11 @@ def simulate(
     keeps the finished replications until it is complete, so that the same call carries on after a stop.
     """
     effort = Effort(replications, days, warmup, seed, workers, progress, precision, scheduler)
-    case, switched_on, effort = staged(case, Causes.parse(causes), effort, replay)
-    store = _store_for_journal(runs) if effort.first_count > 1 else None
-    with Lab(effort, store, "simulation") as lab:
-        return lab.simulate([check(case, plan)], causes=switched_on)[0]
+    with started_ahead(None if scheduler else min(workers or 1, effort.first_count)):
+        case, switched_on, effort = staged(case, Causes.parse(causes), effort, replay)
+        store = _store_for_journal(runs) if effort.first_count > 1 else None
+        with Lab(effort, store, "simulation") as lab:
+            return lab.simulate([check(case, plan)], causes=switched_on)[0]
 
 
 def _store_for_journal(runs: str | Path | None) -> Store | None:

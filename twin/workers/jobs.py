@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
+from models.collector import collector_paused
 from models.errors import InputError
 
 SUBJECTS_KEPT = 8
@@ -25,11 +26,13 @@ class Subject:
 
     @cached_property
     def content(self) -> Any:
-        return pickle.loads(self._pickled)
+        with collector_paused():
+            return pickle.loads(self._pickled)
 
     @cached_property
     def _pickled(self) -> bytes:
-        return pickle.dumps(self.content)
+        with collector_paused():
+            return pickle.dumps(self.content)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"key": self.key, "_pickled": self._pickled}

@@ -3,6 +3,8 @@
 import time
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from multiprocessing.connection import wait
 from typing import Any
 
@@ -14,6 +16,24 @@ from twin.workers.process import Died, Worker
 WORTH_A_POOL_SECONDS = 4.0
 """Less work than this is done before workers have started."""
 ATTEMPTS = 3
+
+_spares: ContextVar[list[Worker] | None] = ContextVar("spares", default=None)
+
+
+@contextmanager
+def started_ahead(count: int | None) -> Iterator[None]:
+    """`Cores` in this block finds its workers started. They import their libraries while the case is read."""
+    if not isinstance(count, int) or count < 2 or _spares.get() is not None:
+        yield
+        return
+    token = _spares.set(spares := list[Worker]())
+    try:
+        spares.extend(Worker("twin.workers.tasks") for _ in range(min(count, loky.cpu_count())))
+        yield
+    finally:
+        _spares.reset(token)
+        for worker in spares:
+            worker.stop()
 
 
 class Cores:
@@ -72,7 +92,7 @@ class Cores:
         """Gives out work so that few workers have to build each subject. Returns the busy ones, by pipe."""
         wanted = min(self._count, len(backlog) + sum(worker.job is not None for worker in self._workers))
         while len(self._workers) < wanted:
-            self._workers.append(Worker())
+            self._workers.append(spares.pop() if (spares := _spares.get()) else Worker())
         for worker in sorted(self._workers, key=lambda worker: not any(key in backlog for key in worker.holds)):
             if backlog and not worker.job:
                 held = {key for other in self._workers for key in other.holds}

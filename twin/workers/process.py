@@ -4,6 +4,7 @@ A pool of the usual kind would do, but that one death breaks all of it, a job ca
 holds its subject, and workers outlive a parent that is killed.
 """
 
+import importlib
 import multiprocessing
 import os
 import pickle
@@ -14,6 +15,7 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from multiprocessing import Pipe, resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -29,11 +31,12 @@ class Died(Exception):
 
 
 class Worker:
-    def __init__(self) -> None:
+    def __init__(self, imports: str | None = None) -> None:
+        """It loads the module that `imports` names while it waits for its first job."""
         self.job: Job | None = None
         self.holds: deque[str] = deque(maxlen=SUBJECTS_KEPT)
         """The keys of its latest subjects, newest first."""
-        self._process, self.pipe = spawn(_serve)
+        self._process, self.pipe = spawn(partial(_serve, imports))
 
     def begin(self, job: Job) -> None:
         self.job = job
@@ -92,8 +95,10 @@ def _settle_in(serve: Callable[[Connection], None], pipe: Connection) -> None:
     serve(pipe)
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(imports: str | None, pipe: Connection) -> None:
     inbox = inbox_of(pipe, lambda: os._exit(0))
+    if imports:
+        importlib.import_module(imports)
     answer: tuple[Any, Exception | None]
     while True:
         try:

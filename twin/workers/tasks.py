@@ -1,16 +1,17 @@
 """The three things that a worker does: plan a case, simulate a replication, and sum replications up."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 from models.budget import Budget
 from models.errors import InfeasibleError
 from models.plan import Plan
 from models.solve import solve
-from sim import engine, summary
+from sim import engine
 from sim.ledger import Accounts
 from sim.outcome import Tables
+from twin.files.packing import pack
 from twin.workers.jobs import SUBJECTS_KEPT, Subject
+from twin.workers.tally import Tally
 
 
 def plan(case: Subject, method: str, time_limit: float | None, seed: int) -> Plan | InfeasibleError:
@@ -20,13 +21,14 @@ def plan(case: Subject, method: str, time_limit: float | None, seed: int) -> Pla
         return reason
 
 
-def replicate(trial: Subject, number: int) -> Accounts:
-    """`trial` holds the arguments of `Experiment.of`."""
-    return engine.replicate(_built(trial)[0], number)
+def replicate(trial: Subject, number: int) -> tuple[Accounts, bytes]:
+    """`trial` holds the arguments of `Experiment.of`. Packing for the journal is done here, where it is shared out."""
+    books = engine.replicate(_built(trial)[0], number)
+    return books, pack(books)
 
 
-def summarise(trial: Subject, accounts: Sequence[Accounts]) -> Tables:
-    return summary.summarise(*_built(trial), accounts).tables
+def summarise(trial: Subject, tally: Tally) -> Tables:
+    return tally.tables(*_built(trial))
 
 
 def forget() -> None:

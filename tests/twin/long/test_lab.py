@@ -129,6 +129,30 @@ def test_damaged_work_is_done_again(store, done, damage):
     assert lab.found_done["replication"] == (3 if damage == "entries" else 0)
 
 
+def test_a_simulation_carries_on_too(store, done, monkeypatch):
+    checked, replicate = shuttle(), engine.replicate
+
+    def stop_at_the_third(experiment, number):
+        if number == 2:
+            raise KeyboardInterrupt
+        return replicate(experiment, number)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(engine, "replicate", stop_at_the_third)
+        twin.simulate(checked.case, checked.plan, replications=4, workers=1)
+    twin.simulate(checked.case, checked.plan, replications=4, workers=1)
+    assert (done, list(store.folder.iterdir())) == ([0, 1, 2, 3], [])
+
+
+def test_a_simulation_needs_no_store_unless_it_is_given_one(tmp_path, monkeypatch):
+    (blocked := tmp_path / "file").touch()
+    monkeypatch.setenv("TWIN_RUNS", str(blocked))
+    checked = shuttle()
+    assert twin.simulate(checked.case, checked.plan, replications=2, workers=1).outcome.delivered
+    with pytest.raises(twin.InputError, match="runs cannot be stored here"):
+        twin.simulate(checked.case, checked.plan, runs=blocked)
+
+
 def test_an_abandoned_journal_is_cleared_away(store):
     with interrupted(store, "stress") as lab:
         lab.simulate([shuttle()])

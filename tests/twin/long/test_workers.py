@@ -1,6 +1,7 @@
 """Real processes, really killed."""
 
 import json
+import multiprocessing
 import signal
 import socket
 import subprocess
@@ -18,7 +19,7 @@ from tests.worlds import CASES
 from twin.journal import Journal
 from twin.studies.lab import Lab
 from twin.workers.jobs import Backlog, Job, Subject
-from twin.workers.local import Cores
+from twin.workers.local import Cores, started_ahead
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -61,6 +62,18 @@ def test_an_error_in_a_worker_reaches_the_caller_whole(cores):
     with pytest.raises(twin.InputError) as raised:
         list(cores.work_off(Backlog([Job(refuse, Subject("any", None))])))
     assert raised.value.problems == ("one", "two")
+
+
+def test_workers_that_were_started_ahead_are_stopped_if_no_work_comes():
+    def workers():
+        return {child.pid for child in multiprocessing.active_children()}
+
+    before = workers()
+    with started_ahead(2):
+        ahead = workers()
+        with started_ahead(2):
+            assert workers() == ahead > before
+    assert workers() == before
 
 
 def test_a_killed_run_takes_its_workers_along_and_the_same_command_carries_on(tmp_path):

@@ -10,8 +10,6 @@ from models.feedback import Measurements, Redesign, demand_buffers, with_more_de
 from models.registry import model_named
 from twin.results import Simulation
 
-__all__ = ["Redesign", "padded", "redesigns"]
-
 LATE_QUANTILE = 0.9
 
 

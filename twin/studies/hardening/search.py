@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 
 from models.checker import reprice
+from models.feedback import Redesign
 from models.plan import Plan
 from twin.fingerprints import of_case, of_plan
 from twin.results import Check, Simulation
@@ -14,7 +15,7 @@ from twin.studies.hardening.allowance import Allowance
 from twin.studies.hardening.goal import Goal
 from twin.studies.hardening.levers import Move, moves
 from twin.studies.hardening.racing import Contender, Race
-from twin.studies.hardening.redesign import Redesign, redesigns
+from twin.studies.hardening.redesign import redesigns
 from twin.studies.lab import Lab
 
 MOST_ROUNDS = 12

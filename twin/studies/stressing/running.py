@@ -1,5 +1,6 @@
 """Hold a plan fixed, try each threat on the same days, and search for the level at which it breaks."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -64,7 +65,7 @@ def stress(
     if not 0 < (target := as_share(on_time)) <= 1:
         raise InputError(f'on time: give a share above 0 and up to 1, such as 95% or 0.95, not "{on_time}".')
     require_at_least(0, hubs=hubs)
-    case, store = load(case), Store(runs)
+    started, case, store = time.monotonic(), load(case), Store(runs)
     scope = LARGE if case.demand.sum() / case.shipment_size >= LARGE_FROM_SHIPMENTS else SMALL
     if hubs is not None:
         scope = scope._replace(hubs_closed=hubs, hubs_searched=hubs)
@@ -90,6 +91,7 @@ def stress(
                 "target": target,
                 "simulations": 1 + sum(len(search.probes) - 1 for search in searches),
                 "notes": _notes(calm, searches, target, asked_days=days),
+                "seconds": time.monotonic() - started,
             },
             tables=tabulate(checked.case, searches),
             simulations={"plan": calm},

@@ -22,7 +22,6 @@ from twin.studies.sweeping.grid import Values, label
 SIMULATION_ONLY = ("name", "operations", "uncertainty", "penalties", "disruptions")
 """The parts of case.toml that no model optimises over."""
 OF_HUBS = {"hub_cost", "hub_cost_factor", "hub_capacity", "hub_capacity_factor", "open", "shut", "screening"}
-ALL_BASELINES = "all"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +64,7 @@ def prepare(
         if plan is None:
             method_for(planned, method)
         main = Unplanned(Baseline(), planned) if plan is None else _priced(varied, plan)
-        others = rivals(planned, None if against == [ALL_BASELINES] else against, taken=name) if against else {}
+        others = rivals(planned, against, taken=name) if against else {}
         given = {n: _priced(varied, its.plan) for n, its in others.items() if isinstance(its, Check) and its.plan}
         return Setting(values, varied, {name: main} | others | given)
 

@@ -20,10 +20,10 @@ from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, as_plan, load
 from twin.studies.lab import Lab
 from twin.studies.planning import require_time_limit
-from twin.studies.rivals import name_of
+from twin.studies.rivals import ALL_BASELINES, name_of
 from twin.studies.sweeping.grid import label, plain_axes, points_of, written
 from twin.studies.sweeping.measures import EXTRAS
-from twin.studies.sweeping.points import ALL_BASELINES, Point, prepare, work
+from twin.studies.sweeping.points import Point, prepare, work
 from twin.studies.sweeping.ready import Ready, ready
 from twin.studies.sweeping.result import Sweep, plan_name
 from twin.studies.sweeping.tables import cheapest, tabulate
