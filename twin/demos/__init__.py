@@ -11,7 +11,7 @@ from twin.demos.country import country
 from twin.demos.downtown import downtown
 from twin.demos.post import post
 from twin.demos.region import region
-from twin.files.findings import did_you_mean, listed
+from twin.files.findings import not_among
 
 DEMOS: Mapping[str, Callable[[], Case[Any]]] = {
     "city": city,
@@ -27,6 +27,5 @@ COMPARED = {"downtown"}
 
 def demo_case(name: str = next(iter(DEMOS))) -> Case[Any]:
     if name not in DEMOS:
-        hint = did_you_mean(name, DEMOS, f"Choose {listed(list(DEMOS), 'or')}.")
-        raise InputError(f'"{name}" is not a demo.{hint}')
+        raise InputError(not_among(name, DEMOS, "a demo"))
     return DEMOS[name]()

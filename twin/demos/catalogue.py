@@ -1,5 +1,7 @@
 """The demos and the models in a line each, for someone who has to choose one."""
 
+from models.registry import MODELS
+
 SHOWS = {
     "city": "Parcels by taxi, truck and metro. Taxis come at random, and the plan pays for it.",
     "downtown": "Leased rooms and handcarts, set against trucks to every door on the same days.",
@@ -10,7 +12,7 @@ SHOWS = {
 }
 """By demo."""
 
-SOLVES = {
+SOLVES = dict.fromkeys(MODELS, "") | {
     "hub-median": "the classic choice of hubs",
     "hub-tours": "hubs, tours and trunk modes",
     "hybrid-ltl": "part loads, direct or by hub",
@@ -19,4 +21,4 @@ SOLVES = {
     "micro-hubs": "leased rooms and handcarts",
     "vrptw": "trucks to every door",
 }
-"""By model."""
+"""By model. One that has no line here is shown by its name alone."""

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from models.case import Case, Floats
 from twin.files.cases import build_case
+from twin.files.pairs import pairs
 
 Places = NDArray[np.complex128]
 
@@ -93,9 +94,9 @@ def city(seed: int = 1) -> Case[Any]:
             "y": places.imag,
             "hub": np.isin(np.arange(len(places)), np.concatenate(lines)),
         },
-        "demand": _long(quantity=parcels),
-        "taxi_trips": _long(trips=trips),
-        "metro": _long(distance=track_km.round(2), minutes=minutes.round(1)),
+        "demand": pairs(parcels, quantity=parcels),
+        "taxi_trips": pairs(trips, trips=trips),
+        "metro": pairs(track_km, distance=track_km.round(2), minutes=minutes.round(1)),
         "lines": {"line": [name for name, _ in stops], "node": [stop for _, stop in stops]},
     }
     return build_case(SETTINGS, tables)
@@ -150,9 +151,3 @@ def _gravity(push: Floats, pull: Floats, nearness: Floats, total: float) -> Floa
     flow = np.outer(push, pull) * nearness
     np.fill_diagonal(flow, 0.0)
     return np.round(flow * total / flow.sum())
-
-
-def _long(**matrices: Floats) -> dict[str, Any]:
-    """A pair table, with a row wherever the first matrix is not 0."""
-    pairs = np.nonzero(next(iter(matrices.values())))
-    return {"origin": pairs[0], "destination": pairs[1]} | {name: m[pairs] for name, m in matrices.items()}

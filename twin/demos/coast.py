@@ -6,6 +6,7 @@ import numpy as np
 
 from models.case import Case
 from twin.files.cases import build_case
+from twin.files.pairs import off_diagonal, pairs
 
 PORTS = ("Skerrow", "Marlhaven", "Tern Quay", "Saltwick Bar", "Ossmouth", "Kelder Sound", "Brinnick", "Cape Orrel")
 TOWNS = (
@@ -49,8 +50,8 @@ def coast(seed: int = 0) -> Case[Any]:
     inland = np.where(is_port, 0.0, rng.uniform(0.3, 1, len(names)) * HILLS_KM)
 
     size = rng.lognormal(0, 0.5, len(names)) * np.where(is_port, 2.5, 1.0)
-    origin, destination = np.nonzero(~np.eye(len(names), dtype=bool))
-    trade = size[origin] * size[destination]
+    between = off_diagonal(len(names))
+    trade = np.outer(size, size) * between
     tables: dict[str, dict[str, Any]] = {
         "nodes": {
             "id": names,
@@ -61,10 +62,6 @@ def coast(seed: int = 0) -> Case[Any]:
             "modes": ["truck" + " ship" * (name in PORTS) + " air" * (name in AIRFIELDS) for name in names],
             "lead_hours": [EXPRESS.get(name, np.nan) for name in names],
         },
-        "demand": {
-            "origin": origin,
-            "destination": destination,
-            "quantity": (TONNES_A_DAY * trade / trade.sum()).round(2),
-        },
+        "demand": pairs(between, quantity=(TONNES_A_DAY * trade / trade.sum()).round(2)),
     }
     return build_case(SETTINGS, tables)

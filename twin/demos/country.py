@@ -6,6 +6,7 @@ import numpy as np
 
 from models.case import Case
 from twin.files.cases import build_case
+from twin.files.pairs import off_diagonal, pairs
 
 REGIONS = {
     (120.0, 520.0): ("Aldermouth", "Brackwater", "Cindervale", "Dunmarrow", "Elmsreach", "Fennick"),
@@ -53,8 +54,8 @@ def country(seed: int = 1) -> Case[Any]:
     # Towns follow Zipf's law within a region, and trade in proportion to both their sizes.
     size = np.array([len(towns) for towns in REGIONS.values() for _ in towns]) / (1 + rank)
     trade = np.outer(size, size) * rng.lognormal(0, 0.25, (len(names), len(names)))
-    origin, destination = np.nonzero(1 - np.eye(len(names)))
-    quantity = trade[origin, destination] * TONNES_A_DAY / trade[origin, destination].sum()
+    between = off_diagonal(len(names))
+    quantity = trade * TONNES_A_DAY / trade[between].sum()
     ids = np.array([name[:3].upper() for name in names])
     tables = {
         "nodes": {
@@ -65,6 +66,6 @@ def country(seed: int = 1) -> Case[Any]:
             "hub": rank < CANDIDATES_IN_A_REGION,
             "modes": np.where(rank < AIRPORTS_IN_A_REGION, "road air", "road"),
         },
-        "demand": {"origin": origin, "destination": destination, "quantity": quantity.round(2)},
+        "demand": pairs(between, quantity=quantity.round(2)),
     }
     return build_case(SETTINGS, tables)

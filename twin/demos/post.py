@@ -6,6 +6,7 @@ import numpy as np
 
 from models.case import Case
 from twin.files.cases import build_case
+from twin.files.pairs import pairs
 
 STEMS = ("Alder", "Bram", "Cinder", "Dun", "Elm", "Fallow", "Gorse", "Heron")
 ENDINGS = ("haven", "wick", "mere", "stead", "by")
@@ -48,7 +49,6 @@ def post(seed: int = 1) -> Case[Any]:
     # A gravity model. A place's post to itself is sorted at its hub like any other.
     pull = np.outer(weight, weight) * np.exp(-np.linalg.norm(places[:, None] - places, axis=2) / DECAY_KM)
     parcels = np.round(PARCELS_A_DAY * pull / pull.sum())
-    origin, destination = np.nonzero(parcels)
     tables: dict[str, dict[str, Any]] = {
         "nodes": {
             "id": names,
@@ -57,6 +57,6 @@ def post(seed: int = 1) -> Case[Any]:
             "y": places[:, 1],
             "hub_cost": np.round(1200 + 60 * weight, -1),  # land is dearer in town
         },
-        "demand": {"origin": origin, "destination": destination, "quantity": parcels[origin, destination]},
+        "demand": pairs(parcels, quantity=parcels),
     }
     return build_case(SETTINGS, tables)

@@ -6,6 +6,7 @@ import numpy as np
 
 from models.case import Case
 from twin.files.cases import build_case
+from twin.files.pairs import off_diagonal
 
 # From the largest down.
 TOWNS = (
@@ -47,7 +48,7 @@ def region() -> Case[Any]:
 
     # Gravity: large towns trade most, and near ones a little more.
     size = np.arange(1, len(TOWNS) + 1) ** -0.5
-    origin, destination = np.nonzero(~np.eye(len(TOWNS), dtype=bool))
+    origin, destination = np.nonzero(off_diagonal(len(TOWNS)))
     km = np.hypot(x[origin] - x[destination], y[origin] - y[destination])
     pull = size[origin] * size[destination] * km**-0.3 * rng.lognormal(0, 0.3, len(km))
     tables: dict[str, dict[str, Any]] = {

@@ -1,17 +1,31 @@
 """A small, generated case for each model. Its settings are the ones that a user should look at first."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from models.case import Case
+from models.errors import InputError
+from models.registry import model_named
 from models.schema import parse_clock
 from twin.files.cases import build_case
+from twin.files.pairs import off_diagonal, pairs
+from twin.files.versions import FORMAT
+
+
+class Scale(NamedTuple):
+    """Of a case with demand between towns."""
+
+    unit: str = "parcel"
+    quantity: float = 20
+    """From a town of size 1 to another."""
+    km: float = 15
+    """In one step of `PLACES`."""
+
 
 TOWNS = ("Ashby", "Brinnick", "Corrick", "Dunmarrow", "Elmstead", "Fallowby")
 PLACES = np.array([(0, 0), (2, 3), (5, 1), (9, 5), (12, 3), (11, 8)], dtype=float)
 SIZES = np.array([5, 2, 3, 4, 2, 3])
-ORIGIN, DESTINATION = np.nonzero(~np.eye(len(TOWNS), dtype=bool))
 
 DELIVERY = {
     "slot_starts": ["07:00", "10:00", "13:00"],
@@ -69,39 +83,42 @@ PARAMETERS: dict[str, dict[str, Any]] = {
         "truck": {"capacity": 400, "speed": 70},
     },
 }
-NETWORKS = {
-    "hub-tours": ("t", 0.2, 25),
-    "intermodal": ("t", 0.3, 30),
-    "metro-taxi": ("parcel", 12, 1.5),
-    "hybrid-ltl": ("kg", 100, 30),
-    "hub-median": ("parcel", 20, 15),
+SCALES = {
+    "hub-tours": Scale("t", 0.2, 25),
+    "intermodal": Scale("t", 0.3, 30),
+    "metro-taxi": Scale("parcel", 12, 1.5),
+    "hybrid-ltl": Scale("kg", 100, 30),
 }
-"""For the models with demand between towns: the unit of quantity, and the scales of demand and of the map."""
 
 
 def example(model: str) -> tuple[dict[str, Any], Case[Any]]:
-    """The settings as they are written, and the case."""
-    unit = NETWORKS[model][0] if model in NETWORKS else "parcel"
+    """The settings as they are written, and the case. A model that is not listed here gets its own defaults."""
+    scale = SCALES.get(model, Scale())
     settings = {
-        "format": 1,
+        "format": FORMAT,
         "name": f"A generated {model} case",
         "model": model,
-        "units": {"distance": "km", "quantity": unit, "currency": "USD"},
-        "parameters": {"detour": 1.25} | PARAMETERS[model],
+        "units": {"distance": "km", "quantity": scale.unit, "currency": "USD"},
+        "parameters": {"detour": 1.25} | PARAMETERS.get(model, {}),
     }
-    return settings, build_case(settings, _towns(model) if model in NETWORKS else _district(model == "micro-hubs"))
+    has_pairs = any(table.name == "demand" for table in model_named(model).tables)
+    tables = _towns(model, scale) if has_pairs else _district(with_hubs=model != "vrptw")
+    try:
+        return settings, build_case(settings, tables)
+    except InputError as error:
+        advice = f'The model "{model}" has no example, and needs more than its defaults. Write its case by hand:'
+        raise InputError(advice, *error.problems) from None
 
 
-def _towns(model: str) -> dict[str, dict[str, Any]]:
-    _, demand, km = NETWORKS[model]
-    x, y = PLACES.T * km
-    pairs, trade = {"origin": ORIGIN, "destination": DESTINATION}, SIZES[ORIGIN] * SIZES[DESTINATION]
+def _towns(model: str, scale: Scale) -> dict[str, dict[str, Any]]:
+    x, y = PLACES.T * scale.km
+    between, trade = off_diagonal(len(TOWNS)), np.outer(SIZES, SIZES)
     tables: dict[str, dict[str, Any]] = {
         "nodes": {"id": [town[0] for town in TOWNS], "name": list(TOWNS), "x": x, "y": y, "hub": SIZES > 2},
-        "demand": pairs | {"quantity": (trade * demand).round(1)},
+        "demand": pairs(between, quantity=(trade * scale.quantity).round(1)),
     }
     if model == "metro-taxi":
-        tables["taxi_trips"] = pairs | {"trips": trade * 5}
+        tables["taxi_trips"] = pairs(between, trips=trade * 5.0)
     if road := {"hub-tours": "truck", "intermodal": "road"}.get(model):
         tables["nodes"]["modes"] = [road + " air" * int(size > 3) for size in SIZES]
     return tables

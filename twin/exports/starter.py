@@ -10,12 +10,13 @@ import pandas as pd
 from models.case import Case
 from models.errors import InputError
 from models.registry import MODELS, model_named
-from models.schema import Table, format_clock
+from models.schema import Table
 from twin.exports.examples import example
 from twin.exports.keys import Section, sections, toml
 from twin.exports.spreadsheets import workbook_bytes
 from twin.files.atomic import new_folder, write_bytes, write_text
-from twin.files.findings import did_you_mean, listed
+from twin.files.cells import format_cells
+from twin.files.findings import listed, not_among
 
 PREFACE = (
     "All data here is generated: replace it with your own, then run `twin check` and `twin run`. Prices are in "
@@ -25,8 +26,7 @@ PREFACE = (
 
 def write_starter(model: str, out: Path) -> None:
     if model not in MODELS:
-        hint = did_you_mean(model, MODELS, f"Choose {listed(list(MODELS), 'or')}.")
-        raise InputError(f'"{model}" is not a model.{hint}')
+        raise InputError(not_among(model, MODELS, "a model"))
     settings, case = example(model)
     parts, schemas = list(sections(type(case.settings), settings)), model_named(model).tables
     tables = {table.name: _as_written(case, table) for table in schemas if table.name in case.tables}
@@ -97,14 +97,11 @@ def _columns_of(table: Table) -> str:
 
 
 def _as_written(case: Case[Any], table: Table) -> pd.DataFrame:
-    """Only the columns that say something."""
+    """Only the columns that say something. Numbers stay numbers, for a workbook's sake."""
     frame = case.tables[table.name].copy()
     for column in table.columns:
-        cells = frame[column.name]
-        if column.kind == "node":
-            frame[column.name] = [case.ids[node] for node in cells]
-        elif column.kind == "clock":
-            frame[column.name] = cells.map(format_clock, na_action="ignore")
-        elif column.kind == "flag":
-            frame[column.name] = None if cells.all() else cells.map({True: "yes", False: "no"})
+        if column.kind == "flag" and frame[column.name].all():
+            del frame[column.name]
+        elif column.kind != "number":
+            frame[column.name] = format_cells(frame[column.name], column, case.ids)
     return frame.mask(frame == "").dropna(axis=1, how="all")

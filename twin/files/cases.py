@@ -24,7 +24,7 @@ from twin.files.case_sheet import read_keys, settings_sheet
 from twin.files.case_toml import read_toml
 from twin.files.columns import frame_of, ignored
 from twin.files.criteria import load_criteria, spare_columns, with_criteria, without_criteria
-from twin.files.findings import Findings, did_you_mean, listed
+from twin.files.findings import Findings, listed, not_among
 from twin.files.folders import Sheets, read_sheets, read_worksheets, table_files
 from twin.files.headings import LENGTHS, names_of, plain_name, unit_faults
 from twin.files.limits import refuse_many_nodes
@@ -79,6 +79,11 @@ def build_case(settings: dict[str, Any], columns: Mapping[str, dict[str, Any]]) 
     model = _model(document, findings)
     schemas = {table.name: table for table in tables_read_by(model)}
     tables = {name: frame_of(schemas[name], values) for name, values in columns.items()}
+    for table in schemas.values():
+        given = columns.get(table.name, {})
+        lacks_column = any(column.required and column.name not in given for column in table.columns)
+        if lacks_column and (given or table.required):
+            findings.errors.append(f"{table.name}.csv: this table must have {_required_columns(table)}.")
     nodes = columns["nodes"]
     cells = {name: pd.Series(nodes[name], tables["nodes"].index) for name in nodes if name not in tables["nodes"]}
     spare = pd.DataFrame({name: its.map(str).where(its.notna(), "") for name, its in cells.items()})
@@ -175,11 +180,10 @@ def _model(document: Document, findings: Findings) -> Model:
     name = document.data.get("model")
     if isinstance(name, str) and name in MODELS:
         return model_named(name)
-    choose = f"Choose {listed(list(MODELS), 'or')}."
     if name is None:
-        fault = f"this is missing. {choose}"
+        fault = f"this is missing. Choose {listed(list(MODELS), 'or')}."
     else:
-        fault = f'"{name}" is not a model.{did_you_mean(str(name), MODELS, choose)}'
+        fault = not_among(str(name), MODELS, "a model")
     raise InputError(*findings.errors, f"{document.place(('model',))}: {fault}")
 
 
@@ -207,8 +211,7 @@ def _tables(
     tables, nodes = {}, None
     for table in tables_read_by(model):
         if table.required and table.name not in sheets:
-            columns = listed([column.name for column in table.columns if column.required])
-            findings.errors.append(f"{table.name}.csv: this table is missing. Add it, with {columns}.")
+            findings.errors.append(f"{table.name}.csv: this table is missing. Add it, with {_required_columns(table)}.")
         sheet = sheets.get(table.name)
         if sheet and table.name == "nodes":
             refuse_many_nodes(len(sheet.rows), sheet.name)
@@ -222,6 +225,10 @@ def _tables(
             if not nodes:
                 findings.errors.append(f"{sheet.name}: there are no nodes under the header.")
     return tables
+
+
+def _required_columns(table: Table) -> str:
+    return listed([column.name for column in table.columns if column.required])
 
 
 def _sheets(case: Case[Any]) -> dict[str, Sheet]:

@@ -67,6 +67,13 @@ def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
     return f' Did you mean "{match}"?' if match else f" {otherwise}".rstrip()
 
 
+def not_among(word: str, known: Iterable[str], noun: str) -> str:
+    """For example: "cty" is not a demo. Did you mean "city"?"""
+    names = list(known)
+    choose = f"Choose {listed(names, 'or')}."
+    return f"{quoted(word)} is not {noun}.{did_you_mean(word, names, choose)}"
+
+
 def listed(words: Sequence[str], joint: str = "and") -> str:
     """For example "a, b and c"."""
     return f" {joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

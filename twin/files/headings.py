@@ -46,6 +46,11 @@ def plain_name(heading: str) -> str:
     return re.sub(r"[\s-]+", "_", heading.strip().casefold())
 
 
+def squeezed(heading: str) -> str:
+    """Its letters and digits alone: "Pick-up time" is pickuptime."""
+    return re.sub(r"[\W_]+", "", heading.casefold())
+
+
 def names_of(headings: Sequence[str], known: Sequence[str], synonyms: dict[str, str] = SYNONYMS) -> list[str | None]:
     """Which of the `known` names each heading stands for. A name's own spelling outranks its synonyms."""
     own = {_letters(name): name for name in known}

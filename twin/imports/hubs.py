@@ -8,17 +8,16 @@ import numpy as np
 
 from models.case import Floats
 from models.errors import InputError
-from twin.files.cases import build_case
+from twin.files.pairs import off_diagonal, pairs
 from twin.files.text import read_text
-from twin.imports.imported import Imported
+from twin.imports.imported import Imported, case_from
+from twin.imports.sizing import sizes_for
 
 AP_UNITS_PER_KM = 1000
 AP_LAYOUT = "AP's layout (n; n pairs x y; n × n flows; hubs; three rates)"
 CAB_LAYOUT = "CAB's layout (n; n × n flows; n × n distances)"
 OKELLY_HEADING = ":="
 CAB_DEFAULTS = {"hubs": 3, "allocation": "single", "collection": 1.0, "transfer": 0.4, "distribution": 1.0}
-SHIPMENTS_A_DAY = 5000
-TRUCKS_A_NODE = 4
 
 
 def import_ap(
@@ -57,7 +56,7 @@ def import_cab(
         CAB_DEFAULTS | _chosen(hubs=hubs, allocation=allocation, transfer=transfer),
         {"distance": "mi", "quantity": "total flow", "currency": "cost units"},
         flows / total,
-        {"nodes": {"id": _ids(n)}, "distances": _long(distance, "distance", ~np.eye(n, dtype=bool))},
+        {"nodes": {"id": _ids(n)}, "distances": pairs(off_diagonal(n), distance=distance)},
         f"Flows are divided by their total of {total:,.10g}, as for the published optima. Distances are miles.",
     )
 
@@ -82,10 +81,10 @@ def _cab_rows(path: Path, text: str) -> tuple[Floats, Floats]:
         raise _wrong_length(path, n, len(numbers), 4 * n * n, layout)
     rows = numbers.reshape(-1, 4)
     found = {(i, j): (flow, distance) for i, j, flow, distance in rows.tolist()}
-    pairs = [(i, j) for i in range(1, n + 1) for j in range(1, n + 1)]
-    if missing := next((pair for pair in pairs if pair not in found), None):
+    every = [(i, j) for i in range(1, n + 1) for j in range(1, n + 1)]
+    if missing := next((pair for pair in every if pair not in found), None):
         raise InputError(f"{path}: there is no row from {missing[0]} to {missing[1]}. Give each pair once.")
-    flows, distance = np.array([found[pair] for pair in pairs]).T.reshape(2, n, n)
+    flows, distance = np.array([found[pair] for pair in every]).T.reshape(2, n, n)
     return flows, distance
 
 
@@ -147,27 +146,17 @@ def _ids(n: int) -> list[str]:
     return [str(number) for number in range(1, n + 1)]
 
 
-def _long(matrix: Floats, column: str, kept: Any) -> dict[str, Any]:
-    origin, destination = np.nonzero(kept)
-    return {"origin": origin, "destination": destination, column: matrix[origin, destination]}
-
-
 def _imported(
     path: Path, parameters: dict[str, Any], units: dict[str, str], flows: Floats, tables: dict[str, Any], note: str
 ) -> Imported:
-    """The files know nothing of trucks or shipments, so these are sized to the flows."""
     total = _total(path, flows)
-    capacity, shipment = (float(f"{total / parts:.1g}") for parts in (TRUCKS_A_NODE * len(flows), SHIPMENTS_A_DAY))
+    sizes = sizes_for(total, len(flows))
     settings = {
         "name": path.stem,
         "model": "hub-median",
         "units": units,
-        "parameters": parameters | {"truck": {"capacity": capacity}},
-        "operations": {"shipment_size": shipment},
+        "parameters": parameters | {"truck": {"capacity": sizes.truck}},
+        "operations": {"shipment_size": sizes.shipment},
     }
-    try:
-        case = build_case(settings, tables | {"demand": _long(flows, "quantity", flows != 0)})
-    except InputError as error:
-        raise InputError(*(f"{path}: as a case, {problem}" for problem in error.problems)) from None
-    assumed = f"Assumed, for VMT and the simulation only: trucks of {capacity:g}, and shipments of {shipment:g}."
-    return Imported(case, {"nodes": len(flows), "quantity": total, **parameters}, notes=(note, assumed))
+    case = case_from(path, settings, tables | {"demand": pairs(flows, quantity=flows)})
+    return Imported(case, {"nodes": len(flows), "quantity": total, **parameters}, notes=(note, sizes.note))

@@ -1,18 +1,28 @@
 """What every importer returns, and how it is saved."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from models.case import Case
+from models.errors import InputError
 from twin.files.atomic import new_folder
-from twin.files.cases import write_case
+from twin.files.cases import build_case, write_case
 
 
 @dataclass(frozen=True)
 class Dropped:
     what: str
     why: str
+
+
+@dataclass
+class Remarks:
+    """What an import has to tell, gathered as it goes."""
+
+    dropped: list[Dropped] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -38,3 +48,11 @@ class Imported:
             "notes": list(self.notes),
             "warnings": list(self.case.warnings),
         }
+
+
+def case_from(path: Path, settings: dict[str, Any], tables: Mapping[str, dict[str, Any]]) -> Case[Any]:
+    """`build_case`, with its faults laid to the file that the data came from."""
+    try:
+        return build_case(settings, tables)
+    except InputError as error:
+        raise InputError(*(f"{path}: as a case, {problem}" for problem in error.problems)) from None

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from models.case import Case, Floats, Ints
 from models.errors import InputError
+from twin.files.pairs import named_pairs, off_diagonal
 from twin.files.text import read_text
-from twin.imports.gtfs.geometry import points
+from twin.imports.globe import points_metres
 from twin.imports.imported import Dropped
 from twin.imports.revision import Revision
 
@@ -50,7 +50,7 @@ def import_osrm(paths: Sequence[Path], case: Case[Any] | None, *, by_order: bool
         if reply.get("fallback_speed_cells"):
             notes.append(f"{path.name} has pairs that OSRM could not route and estimated from a straight line.")
 
-    between = ~np.eye(size, dtype=bool)
+    between = off_diagonal(size)
     found = between & ~(np.isnan(metres) & np.isnan(seconds))
     if not found.any():
         raise InputError(f"{paths[0]}: there is no route between any two of the case's nodes.")
@@ -66,10 +66,8 @@ def import_osrm(paths: Sequence[Path], case: Case[Any] | None, *, by_order: bool
     distance = _over((metres / (1000 * case.settings.units.km)).round(6), case.distance)
     minutes = _over((seconds / 60).round(4), case.matrix("distances", "minutes", missing=np.nan))
     written = found | ~np.isnan(case.matrix("distances", "distance", missing=np.nan))
-    origin, destination = np.array(case.ids)[np.argwhere(written).T]
-    table = {"origin": origin, "destination": destination, "distance": distance[written], "minutes": minutes[written]}
     read = {"distances": int((metres[between] >= 0).sum()), "times": int((seconds[between] >= 0).sum())}
-    tables = {"distances": pd.DataFrame(table)}
+    tables = {"distances": named_pairs(case.ids, written, distance=distance, minutes=minutes)}
     return Revision(settings={}, tables=tables, read=read, dropped=tuple(dropped), notes=tuple(notes))
 
 
@@ -78,8 +76,9 @@ def _over(new: Floats, old: Floats) -> Floats:
 
 
 def _reply(path: Path) -> dict[str, Any]:
+    text = read_text(path, str(path))
     try:
-        reply = json.loads(read_text(path, str(path)))
+        reply = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not JSON ({error}). The file may be cut short.") from None
     if isinstance(reply, dict) and reply.get("code", "Ok") != "Ok":
@@ -128,7 +127,9 @@ def _nodes(path: Path, case: Case[Any], side: str, waypoints: Any, count: int, b
             f"{path}, {side}: expected {count:,} waypoints, each with a location of [longitude, latitude]."
         )
     # OSRM says how far it moved each point, so the right node lies on a circle round the waypoint.
-    misfit = np.abs(cdist(points(lat, lon), points(*case.nodes[["lat", "lon"]].to_numpy(float).T)) - moved[:, None])
+    misfit = np.abs(
+        cdist(points_metres(lat, lon), points_metres(*case.nodes[["lat", "lon"]].to_numpy(float).T)) - moved[:, None]
+    )
     cost = np.minimum(misfit, NEAR_METRES)
     waypoint, node = linear_sum_assignment(cost)
     if (

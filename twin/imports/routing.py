@@ -9,8 +9,8 @@ import numpy as np
 
 from models.case import Floats
 from models.errors import InputError
-from twin.files.cases import build_case
-from twin.imports.imported import Dropped, Imported
+from twin.files.pairs import off_diagonal, pairs
+from twin.imports.imported import Dropped, Imported, case_from
 from twin.imports.instances import Instance, read_solomon, read_vrplib
 
 ROUNDINGS = {
@@ -35,13 +35,8 @@ def _imported(path: Path, instance: Instance, rounding: str | None) -> Imported:
     distance = _rounded(instance.distance, rounding)
     hours = _window_hours(path, instance)
     horizon = _longest_route_hours(instance, distance) if hours is None else hours[instance.depot, 1]
-    try:
-        case = build_case(
-            _settings(instance, days=min(math.floor(horizon / 24) + 1, LONGEST_DAYS)),
-            {"nodes": _nodes(instance, hours), "distances": _distances(distance)},
-        )
-    except InputError as error:
-        raise InputError(*(f"{path}: as a case, {problem}" for problem in error.problems)) from None
+    settings = _settings(instance, days=min(math.floor(horizon / 24) + 1, LONGEST_DAYS))
+    case = case_from(path, settings, {"nodes": _nodes(instance, hours), "distances": _distances(distance)})
     read = {
         "customers": len(instance.demand) - 1,
         "quantity": float(case.demand.sum()),
@@ -124,8 +119,7 @@ def _nodes(instance: Instance, hours: Floats | None) -> dict[str, Any]:
 
 def _distances(distance: Floats) -> dict[str, Any]:
     """A pair's reverse is listed only where it differs."""
-    origin, destination = np.nonzero(np.triu(np.ones_like(distance, dtype=bool), 1) | (distance != distance.T))
-    return {"origin": origin, "destination": destination, "distance": distance[origin, destination]}
+    return pairs(np.triu(off_diagonal(len(distance))) | (distance != distance.T), distance=distance)
 
 
 def _dropped(instance: Instance) -> Iterator[Dropped]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,12 @@ from models.case import EARTH_RADIUS_KM, Case, Floats
 from models.errors import InputError
 from models.settings import KM_PER_UNIT
 from twin.files.findings import listed
+from twin.files.pairs import named_pairs, off_diagonal
 from twin.imports import tntp_files
-from twin.imports.hubs import SHIPMENTS_A_DAY, TRUCKS_A_NODE
-from twin.imports.imported import Dropped
+from twin.imports.imported import Dropped, Remarks
 from twin.imports.linkage import unlinked
 from twin.imports.revision import Revision
+from twin.imports.sizing import Sizes, sizes_for
 from twin.imports.tntp_files import Source
 
 MINUTES_PER_UNIT = {"min": 1.0, "h": 60.0, "s": 1 / 60}
@@ -27,6 +28,17 @@ TIME_HEADERS = {"min": "min|minutes?", "h": "h|hrs?|hours?", "s": "s|sec|seconds
 USUAL_DETOUR = 1.2
 HUBS = 3
 ORIGINS_AT_ONCE = 256
+DECIMALS = 9
+"""Enough to keep every figure of a file, and to lose the noise of adding them."""
+
+
+class Roads(NamedTuple):
+    """Shortest paths between the zones."""
+
+    unit: str
+    distance: Floats
+    minutes: Floats
+    """NaN in a network that gives no times, which has 0 on every link."""
 
 
 def import_tntp(
@@ -37,58 +49,68 @@ def import_tntp(
     time_unit: str | None = None,
     hubs: int | None = None,
 ) -> Revision:
-    sources = _by_kind(paths, new=case is None)
-    net, zones = sources.get("net"), _zone_count(sources)
-    ids = np.arange(1, zones + 1).astype(str)
-    kept, dropped = _zones_in(case, ids)
-    read: dict[str, Any] = {"zones": zones}
+    sources, remarks = _by_kind(paths, new=case is None), Remarks()
+    ids = np.arange(1, _zone_count(sources) + 1).astype(str)
+    kept = _zones_in(case, ids, remarks)
+    read: dict[str, Any] = {"zones": len(ids)}
     settings: dict[str, Any] = {} if hubs is None else {"parameters.hubs": hubs}
-    tables, notes = {}, []
+    tables = {}
 
-    if net:
-        length_unit = _unit(net, "--length-unit", length_unit, "length", LENGTH_HEADERS)
-        time_unit = _unit(net, "--time-unit", time_unit, "(?:time|fftt)", TIME_HEADERS)
-        unit = case.settings.units.distance if case else "mi" if length_unit in ("mi", "ft") else "km"
-        tail, head, _, length, time = tntp_files.links(net).T
-        distance, minutes = (
-            shortest_paths(tail, head, weight, zones, net.stated("FIRST THRU NODE", default=1))
-            for weight in (length * (KM_PER_UNIT[length_unit] / KM_PER_UNIT[unit]), time * MINUTES_PER_UNIT[time_unit])
-        )
-        if cut_off := np.flatnonzero(kept)[unlinked(np.isinf(distance[np.ix_(kept, kept)]))].tolist():
-            kept[cut_off] = False
-            why = "no road links them both ways with all the others"
-            dropped.append(Dropped(f"{len(cut_off):,} of the zones (such as {ids[cut_off[0]]})", why))
-        if kept.sum() < 2:
-            raise InputError(f"{net.path}: no two zones have a road both ways between them.")
-        pairs = np.outer(kept, kept) & ~np.eye(zones, dtype=bool)
-        # A network that gives no times has 0 on every link.
-        tables["distances"] = _long(ids, pairs, distance=distance, minutes=np.where(minutes > 0, minutes, np.nan))
-        read["links"] = len(tail)
-        dropped.append(Dropped("the links' capacities, delay curves and tolls", "paths are taken at free flow"))
-        notes.append(f"Lengths are taken as {length_unit} (--length-unit), and times as {time_unit} (--time-unit).")
+    if net := sources.get("net"):
+        roads = _roads(net, case, length_unit, time_unit, remarks)
+        kept = _linked(net, roads.distance, ids, kept, remarks)
+        between = np.outer(kept, kept) & off_diagonal(len(ids))
+        tables["distances"] = named_pairs(ids, between, distance=roads.distance, minutes=roads.minutes).round(DECIMALS)
+        read["links"] = len(net.lines)
+        remarks.dropped.append(Dropped("the links' capacities, delay curves and tolls", "paths are taken at free flow"))
 
     if "trips" in sources:
         flows = tntp_files.trips(sources["trips"])
-        tables["demand"] = _long(ids, np.outer(kept, kept) & (flows > 0), quantity=flows)
+        tables["demand"] = named_pairs(ids, np.outer(kept, kept) & (flows > 0), quantity=flows).round(DECIMALS)
         read["quantity"] = float(flows.sum())
         if lost := flows[~np.outer(kept, kept)].sum():
-            dropped.append(Dropped(f"{lost:,.10g} of the trips", "they start or end in those zones"))
+            remarks.dropped.append(Dropped(f"{lost:,.10g} of the trips", "they start or end in those zones"))
 
-    if case is None:
-        assert net
-        nodes = pd.DataFrame({"id": ids[kept]})
+    if case is None:  # `_by_kind` has seen to it that there are both roads and trips
+        tables["nodes"] = pd.DataFrame({"id": ids[kept]})
         if "node" in sources:
-            places = tntp_files.coordinates(sources["node"], zones)[kept]
-            columns, note = _on_the_map(places, distance[np.ix_(kept, kept)], unit)
-            nodes = nodes.assign(**columns)
-            notes.append(note)
-        tables["nodes"] = nodes
-        assumed, note = _new_settings(net.path, unit, len(nodes), float(tables["demand"]["quantity"].sum()))
-        settings = assumed | settings
-        notes.append(note)
+            places = tntp_files.coordinates(sources["node"], len(ids))[kept]
+            columns, note = _on_the_map(places, roads.distance[np.ix_(kept, kept)], roads.unit)
+            tables["nodes"] = tables["nodes"].assign(**columns)
+            remarks.notes.append(note)
+        sizes = sizes_for(float(tables["demand"]["quantity"].sum()), zones := int(kept.sum()))
+        settings = _new_settings(sources["net"].path, roads.unit, zones, sizes) | settings
+        remarks.notes.append(sizes.note)
     elif "node" in sources:
-        dropped.append(Dropped(sources["node"].path.name, "the case's nodes keep their own places"))
-    return Revision(settings=settings, tables=tables, read=read, dropped=tuple(dropped), notes=tuple(notes))
+        remarks.dropped.append(Dropped(sources["node"].path.name, "the case's nodes keep their own places"))
+    return Revision(settings, tables, read, tuple(remarks.dropped), tuple(remarks.notes))
+
+
+def _roads(
+    net: Source, case: Case[Any] | None, length_unit: str | None, time_unit: str | None, remarks: Remarks
+) -> Roads:
+    length_unit = _unit(net, "--length-unit", length_unit, "length", LENGTH_HEADERS)
+    time_unit = _unit(net, "--time-unit", time_unit, "(?:time|fftt)", TIME_HEADERS)
+    remarks.notes.append(f"Lengths are taken as {length_unit} (--length-unit), and times as {time_unit} (--time-unit).")
+    unit = case.settings.units.distance if case else "mi" if length_unit in ("mi", "ft") else "km"
+    tail, head, _, length, time = tntp_files.links(net).T
+    distance, minutes = (
+        shortest_paths(tail, head, weight, net.zones(), net.stated("FIRST THRU NODE", default=1))
+        for weight in (length * (KM_PER_UNIT[length_unit] / KM_PER_UNIT[unit]), time * MINUTES_PER_UNIT[time_unit])
+    )
+    return Roads(unit, distance, np.where(minutes > 0, minutes, np.nan))
+
+
+def _linked(net: Source, distance: Floats, ids: np.ndarray, kept: np.ndarray, remarks: Remarks) -> np.ndarray:
+    """`kept`, without the zones that are cut off."""
+    linked = kept.copy()
+    if cut_off := np.flatnonzero(kept)[unlinked(np.isinf(distance[np.ix_(kept, kept)]))].tolist():
+        linked[cut_off] = False
+        why = "no road links them both ways with all the others"
+        remarks.dropped.append(Dropped(f"{len(cut_off):,} of the zones (such as {ids[cut_off[0]]})", why))
+    if linked.sum() < 2:
+        raise InputError(f"{net.path}: no two zones have a road both ways between them.")
+    return linked
 
 
 def shortest_paths(tail: Floats, head: Floats, weight: Floats, zones: int, first_through: int) -> Floats:
@@ -131,13 +153,14 @@ def _zone_count(sources: Mapping[str, Source]) -> int:
     return first.zones()
 
 
-def _zones_in(case: Case[Any] | None, ids: np.ndarray) -> tuple[np.ndarray, list[Dropped]]:
+def _zones_in(case: Case[Any] | None, ids: np.ndarray, remarks: Remarks) -> np.ndarray:
     kept = np.isin(ids, case.ids if case else ids)
     if kept.sum() < 2:
         raise InputError(f"nodes.csv: zones are matched by id, 1 to {len(ids):,}, and the case has no two of those.")
-    if kept.all():
-        return kept, []
-    return kept, [Dropped(f"{(~kept).sum():,} of the zones (such as {ids[~kept][0]})", "the case has no such id")]
+    if len(unknown := ids[~kept]):
+        why = "the case has no such id"
+        remarks.dropped.append(Dropped(f"{len(unknown):,} of the zones (such as {unknown[0]})", why))
+    return kept
 
 
 def _unit(net: Source, flag: str, chosen: str | None, column: str, spellings: Mapping[str, str]) -> str:
@@ -146,12 +169,6 @@ def _unit(net: Source, flag: str, chosen: str | None, column: str, spellings: Ma
         raise InputError(f'{flag}: "{chosen}" is not a unit. Choose {listed(list(spellings), "or")}.')
     headed = (unit for unit, words in spellings.items() if re.search(rf"{column}\s*[(\[]({words})[)\]]", net.comments))
     return chosen or next(headed, next(iter(spellings)))
-
-
-def _long(ids: np.ndarray, kept: np.ndarray, **matrices: Floats) -> pd.DataFrame:
-    origin, destination = np.nonzero(kept)
-    columns = {name: matrix[kept].round(9) for name, matrix in matrices.items()}
-    return pd.DataFrame({"origin": ids[origin], "destination": ids[destination], **columns})
 
 
 def _on_the_map(places: Floats, distance: Floats, unit: str) -> tuple[dict[str, Floats], str]:
@@ -174,16 +191,14 @@ def _on_the_map(places: Floats, distance: Floats, unit: str) -> tuple[dict[str, 
     return {"x": (x * scale).round(6), "y": (y * scale).round(6)}, note
 
 
-def _new_settings(net: Path, unit: str, zones: int, total: float) -> tuple[dict[str, Any], str]:
-    capacity, shipment = (float(f"{total / parts:.1g}") for parts in (TRUCKS_A_NODE * zones, SHIPMENTS_A_DAY))
-    settings = {
+def _new_settings(net: Path, unit: str, zones: int, sizes: Sizes) -> dict[str, Any]:
+    return {
         "name": net.stem.removesuffix("_net"),
         "model": "hub-median",
         "units.distance": unit,
         "units.quantity": "trip",
         "units.currency": "cost units",
         "parameters.hubs": min(HUBS, zones),
-        "parameters.truck.capacity": capacity,
-        "operations.shipment_size": min(shipment, capacity),
+        "parameters.truck.capacity": sizes.truck,
+        "operations.shipment_size": sizes.shipment,
     }
-    return settings, f"Assumed, for VMT and the simulation only: trucks of {capacity:g}, and shipments of {shipment:g}."

@@ -1,12 +1,16 @@
 """`twin new`."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from typer.testing import CliRunner
 
 import twin
+from models import hub_median
 from models.registry import MODELS
+from models.schema import pair_table
+from models.settings import Parameters
 from twin.cli import app
 from twin.cli.writing import MODEL_HELP
 
@@ -56,3 +60,24 @@ def test_the_help_names_every_model():
 
 def test_a_misspelt_model(tmp_path):
     assert 'Did you mean "vrptw"' in new("vrptv", tmp_path).output
+
+
+PLAIN = replace(hub_median.MODEL, name="canals", parameters=Parameters, problems=lambda case: ())
+WITH_A_KEY = replace(hub_median.MODEL, name="canals")
+WITH_A_TABLE = replace(PLAIN, tables=(*PLAIN.tables, pair_table("locks", "count", required=True)))
+
+
+@pytest.mark.parametrize("out", ["case", "case.xlsx"])
+def test_a_model_without_an_example_gets_its_defaults(out, tmp_path, monkeypatch):
+    monkeypatch.setitem(MODELS, "canals", f"{__name__}:PLAIN")
+    assert new("canals", tmp_path / out).exit_code == 0
+    assert twin.load(tmp_path / out).model == "canals"
+
+
+@pytest.mark.parametrize(("model", "need"), [("WITH_A_KEY", "parameters.hubs"), ("WITH_A_TABLE", "locks.csv")])
+def test_a_model_that_needs_more_than_its_defaults_says_what(model, need, tmp_path, monkeypatch):
+    monkeypatch.setitem(MODELS, "canals", f"{__name__}:{model}")
+    result = new("canals", tmp_path / "case")
+    assert result.exit_code == 2
+    assert "has no example" in result.output and need in result.output
+    assert not any(tmp_path.iterdir())

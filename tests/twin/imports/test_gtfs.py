@@ -253,3 +253,13 @@ def test_a_real_ride_takes_what_the_timetable_lists(tmp_path, name, service, sta
     places = [",".join(stops.loc[stop, ["stop_lat", "stop_lon"]]) for stop in (start, end)]
     table = rides(DATA / f"{name}.zip", zones(tmp_path / "case", "a,{},,\nd,{},,\n".format(*places)))
     assert table.at[("a", "d"), "minutes"] == pytest.approx(listed, abs=1)
+
+
+def test_a_guessed_code_page_is_told(feed):
+    (folder := feed()).joinpath("stops.txt").write_bytes(FEED["stops"].replace("B,B", "B,Győr").encode("cp1250"))
+    assert any("stops.txt" in note and '"Gyõr"' in note for note in import_gtfs(folder).notes)
+    assert not any("guess" in note for note in import_gtfs(folder, encoding="cp1250").notes)
+
+
+def test_transfers_without_a_known_column_change_nothing(feed):
+    assert rides(feed(transfers="from_area,to_area\n1,2\n")).at[("007", "D"), "minutes"] == 25

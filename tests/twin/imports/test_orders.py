@@ -222,3 +222,29 @@ def test_shanghai(tmp_path):
     read = json.loads(CliRunner().invoke(app, [*map(str, command), "--from", "A094"]).stdout)["read"]
     own = pd.read_csv(SHANGHAI / "new_4.csv", header=None, lineterminator="\r").loc[lambda rows: rows[2] == "A094"]
     assert (read["orders"], twin.load(tmp_path / "case").demand.sum()) == (len(own), own[3].sum())
+
+
+def test_an_id_that_looks_like_a_number_stays_as_it_is_written(imported):
+    result = imported("depot;customer;qty\nA;1.001;2,5\n", nodes="id;x;y\nA;0;0\n1.001;3;4\n")
+    assert demand_of(result.case) == {("A", "1.001"): 2.5}
+
+
+def test_a_doubtful_decimal_mark_drops_no_order_but_is_asked_for(imported):
+    orders = "from;to;qty\nA;B;950\nA;C;1.200\n"
+    with pytest.raises(InputError, match=r'row 3, column qty: "1\.200" may be over a thousand'):
+        imported(orders)
+    assert demand_of(imported(orders, decimal=",").case)["A", "C"] == 1200
+
+
+def test_a_guessed_code_page_and_a_short_row_are_told(tmp_path):
+    (orders := tmp_path / "orders.csv").write_text("from,to,qty,remark\nA,B,3\n")
+    (places := tmp_path / "places.csv").write_bytes("id,name,x,y\nA,Győr,0,0\nB,Eger,3,4\n".encode("cp1250"))
+    notes = " ".join(import_orders(Request([orders], [places]), tmp_path / "case").notes)
+    assert "places.csv: this is not UTF-8, and is read as Windows-1252" in notes
+    assert "orders.csv, row 2: this row ends early" in notes
+
+
+def test_a_model_without_placeholders_is_not_called_unknown(imported, monkeypatch):
+    monkeypatch.setitem(MODELS, "canals", MODELS["hub-median"])
+    with pytest.raises(InputError, match="no placeholder prices for canals"):
+        imported(daily([0]), model="canals")

@@ -153,3 +153,8 @@ def test_blocks_are_matched_by_position_and_times_alone_keep_the_distances(files
 def test_a_bad_reply_is_refused(files, town, reply, message):
     with pytest.raises(InputError, match=message):
         import_osrm(files(reply), case_in(town))
+
+
+def test_a_missing_reply_is_not_called_bad_json(town):
+    with pytest.raises(InputError, match=r"^[^(]*there is no such file"):
+        import_osrm([town / "absent.json"], case_in(town))

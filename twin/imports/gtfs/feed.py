@@ -4,7 +4,7 @@ import zipfile
 import zlib
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +63,8 @@ class Feed:
     path: Path
     files: dict[str, Path | zipfile.Path]
     encoding: str | None = None
+    guesses: list[str] = field(default_factory=list)
+    """For each file whose code page was guessed, a note that says so."""
 
     def read(
         self,
@@ -77,7 +79,8 @@ class Feed:
         for chunk in self._chunks(name, label, columns):
             if missing := [column for column in required if column not in chunk]:
                 raise InputError(f"{label}: there is no column {listed(missing, 'or')}, which GTFS requires.")
-            rows = pd.DataFrame({column: chunk[column].str.strip() if column in chunk else "" for column in columns})
+            cells = {column: chunk[column].str.strip() if column in chunk else "" for column in columns}
+            rows = pd.DataFrame(cells, index=chunk.index)
             parts.append(rows[rows[among[0]].isin(among[1])] if among else rows)
         rows = pd.concat(parts).fillna("")
         return File(label, rows.set_axis(rows.index + 2))
@@ -98,7 +101,7 @@ class Feed:
                     index_col=False,
                     skipinitialspace=True,
                     usecols=lambda header: _plain(header) in columns,
-                    encoding=encoding_of(sample, label, self.encoding),
+                    encoding=encoding_of(sample, label, self.encoding, self.guesses.append),
                     chunksize=ROWS_AT_ONCE,
                 ):
                     yield chunk.rename(columns=_plain)

@@ -1,17 +1,11 @@
-"""Stops and track as points in space, in metres."""
+"""The length of the track between stops."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from models.case import Floats
-from twin.imports.globe import in_space
 
 MOST_WINDING = 3.0
 """Track that is longer than this many straight lines is taken for a stop matched to the wrong part of its shape."""
-
-
-def points(lat: ArrayLike, lon: ArrayLike) -> Floats:
-    return 1000 * in_space(lat, lon)
 
 
 def hop_metres(stops: Floats, shape: Floats | None) -> Floats:

@@ -13,9 +13,10 @@ from models.case import Case, Floats, Ints
 from models.errors import InputError
 from models.schema import format_clock
 from twin.files.findings import listed
+from twin.files.pairs import off_diagonal
+from twin.imports.globe import points_metres
 from twin.imports.gtfs import placeholders
 from twin.imports.gtfs.feed import open_feed
-from twin.imports.gtfs.geometry import points
 from twin.imports.gtfs.modes import modes_named
 from twin.imports.gtfs.rides import DAYTIME, WALK_HEADWAY_SECONDS, Rides
 from twin.imports.gtfs.stations import WALK_METRES_PER_SECOND, read_changes
@@ -48,7 +49,7 @@ def import_gtfs(
         changes, unused_rules = read_changes(feed, timetable.stops, walk)
     stations = timetable.stops.stations
     nodes = nodes_of(case).reset_index(drop=True) if case else stations
-    places = points(*(case.nodes if case else stations)[["lat", "lon"]].to_numpy(float).T)
+    places = points_metres(*(case.nodes if case else stations)[["lat", "lon"]].to_numpy(float).T)
     sites = case.sites if case else np.arange(len(stations))
 
     rides, reach = Rides(timetable, changes), radius if case else None
@@ -79,6 +80,7 @@ def import_gtfs(
             dropped.append(Dropped("the rides", f"a {case.model} case has no metro table"))
     if len(candidates) > MANY_CANDIDATES:
         notes.append("With so many candidates a full search can take minutes. For a first look, add --time-limit 10.")
+    notes += feed.guesses
     read = {
         "date": str(timetable.date),
         "routes": timetable.patterns.index.get_level_values("route").nunique(),
@@ -98,7 +100,7 @@ def _connect(
     Without a radius the sites are the stations themselves. With one, a site whose station is cut off tries the next.
     """
     stations = rides.stops.stations
-    everywhere = points(stations["lat"], stations["lon"])
+    everywhere = points_metres(stations["lat"], stations["lon"])
     cut_off: list[int] = []
     while True:
         usable = np.setdiff1d(np.arange(len(stations)), cut_off)
@@ -136,9 +138,10 @@ def _too_few(path: Path, metres: Floats | None, radius: float | None) -> InputEr
     )
 
 
-def _metro(ids: np.ndarray, places: Floats, station: Ints, figures: dict[str, Floats], unit: float) -> pd.DataFrame:
-    """`unit` is the metres in the case's unit of distance."""
-    origin, destination = np.nonzero(~np.eye(len(ids), dtype=bool))
+def _metro(
+    ids: np.ndarray, places: Floats, station: Ints, figures: dict[str, Floats], metres_a_unit: float
+) -> pd.DataFrame:
+    origin, destination = np.nonzero(off_diagonal(len(ids)))
     rides = pd.DataFrame({name: matrix[origin, destination] for name, matrix in figures.items()})
     # No train runs between two nodes at one station: freight goes on foot, at any hour.
     shared = station[origin] == station[destination]
@@ -151,7 +154,7 @@ def _metro(ids: np.ndarray, places: Floats, station: Ints, figures: dict[str, Fl
         {
             "origin": ids[origin],
             "destination": ids[destination],
-            "distance": (rides["metres"] / unit).round(3),
+            "distance": (rides["metres"] / metres_a_unit).round(3),
             "minutes": (rides["seconds"] / 60).round(2),
             "headway_minutes": (rides["headway"] / 60).round(2).clip(lower=0.5),
             "first_departure": hours["first"].map(clock),
@@ -163,7 +166,7 @@ def _metro(ids: np.ndarray, places: Floats, station: Ints, figures: dict[str, Fl
 def _lines(timetable: Timetable, ids: np.ndarray, places: Floats, station: Ints, radius: float | None) -> pd.DataFrame:
     """Each route's commonest pattern, and as branches those that reach other nodes, through the candidates near it."""
     stations = timetable.stops.stations
-    metres, nearest = KDTree(places).query(points(stations["lat"], stations["lon"]))
+    metres, nearest = KDTree(places).query(points_metres(stations["lat"], stations["lon"]))
     node_at = {at: ids[nearest[at]] for at in np.flatnonzero(metres <= radius)} if radius else {}
     node_at |= dict(zip(station, ids, strict=True))
     branches: dict[str, list[list[str]]] = {}

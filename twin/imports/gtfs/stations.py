@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from models.case import Floats, Ints
+from twin.imports.globe import points_metres
 from twin.imports.gtfs.feed import Feed, File
-from twin.imports.gtfs.geometry import points
 from twin.imports.imported import Dropped
 
 NAMESAKE_METRES = 200.0
@@ -47,7 +47,7 @@ def read_stops(feed: Feed, calls: File) -> Stops:
     rows = used.rows.assign(lat=used.numbers("stop_lat"), lon=used.numbers("stop_lon"))
     used.refuse(rows["lat"].abs() > 90, "stop_lat", "is not a latitude. Are stop_lat and stop_lon swapped?")
     used.refuse(rows["lon"].abs() > 180, "stop_lon", "is not a longitude.")
-    places = points(rows["lat"], rows["lon"])
+    places = points_metres(rows["lat"], rows["lon"])
 
     parent = rows["parent_station"]
     station, ids = pd.factorize(parent.where(parent != "", _first_namesake(rows, places)))

@@ -10,9 +10,10 @@ import pandas as pd
 from models.case import Floats
 from models.errors import InputError
 from twin.files.findings import listed
+from twin.imports.globe import points_metres
 from twin.imports.gtfs.calendar import Calendar
 from twin.imports.gtfs.feed import Feed, File
-from twin.imports.gtfs.geometry import hop_metres, points
+from twin.imports.gtfs.geometry import hop_metres
 from twin.imports.gtfs.modes import MODE_OF_TYPE
 from twin.imports.gtfs.stations import Stops, read_stops
 from twin.imports.imported import Dropped
@@ -115,7 +116,7 @@ def _metres_so_far(feed: Feed, stops: Stops, sequences: pd.Series, shape_ids: pd
     columns = ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
     file = feed.read("shapes", columns, among=("shape_id", shape_ids.unique()))
     lat, lon, order = map(file.numbers, columns[1:])
-    vertices = points(lat, lon)
+    vertices = points_metres(lat, lon)
     shapes = {
         name: vertices[rows[order[rows].argsort()]] for name, rows in file.rows.groupby("shape_id").indices.items()
     }

@@ -1,15 +1,18 @@
 """Which column of somebody's export holds what."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
 
 from models.errors import InputError
+from twin.files.cells import DOUBT, Unreadable
 from twin.files.findings import did_you_mean, listed, quoted
+from twin.files.headings import squeezed
 from twin.files.sheets import Sheet, read_sheet
-from twin.imports.orders.request import Remarks, Request
+from twin.imports.imported import Remarks
+from twin.imports.orders.request import Request
 
 
 def _each(stems: str, endings: str = "") -> tuple[str, ...]:
@@ -44,10 +47,14 @@ FIGURE = re.compile(r"[-+]?\d[\d\s.,:/TZ+-]*")
 def open_sheet(path: Path, request: Request, remarks: Remarks, sheet: str | None = None) -> Sheet:
     """Unless the user says, the first row is a header or not by what its cells look like."""
     read = partial(read_sheet, path, encoding=request.encoding, decimal=request.decimal, sheet=sheet)
-    if request.header is not None:
-        return read(header=request.header)
+    found = _headed_or_not(read, remarks) if request.header is None else read(header=request.header)
+    remarks.notes += found.warnings
+    return found
+
+
+def _headed_or_not(read: Callable[..., Sheet], remarks: Remarks) -> Sheet:
     headed = read(header=True)
-    usual = sum(_bare(heading) in _USUAL for heading in headed.header)
+    usual = sum(squeezed(heading) in _USUAL for heading in headed.header)
     like_data = sum(
         bool(FIGURE.fullmatch(heading) or (heading and heading in cells))
         for heading, cells in zip(headed.header, headed.columns, strict=True)
@@ -66,7 +73,7 @@ def find_columns(
     """The position of each column that the user names or that has a usual heading, by its flag."""
     given = {flag: name for flag in usual if (name := named.get(flag)) is not None}
     found = {flag: _position(sheet, flag, name) for flag, name in given.items() if name.casefold() != "none"}
-    headings, guesses = [_bare(heading) for heading in sheet.header], []
+    headings, guesses = [squeezed(heading) for heading in sheet.header], []
     for flag in (flag for flag in usual if flag not in given):
         fitting = (headings.index(name) for name in usual[flag] if name in headings)
         if (at := next((at for at in fitting if at not in found.values()), None)) is not None:
@@ -78,6 +85,14 @@ def find_columns(
     return found
 
 
+def figures_in(sheet: Sheet, at: int) -> Sequence[str]:
+    """A column of numbers. A doubt about the decimal mark is no one row's fault, so no row is dropped for it."""
+    for position, cell in enumerate(sheet.columns[at]):
+        if isinstance(cell, Unreadable) and cell.fault == DOUBT:
+            raise InputError(f"{sheet.place(position, sheet.header[at])}: {quoted(cell.written)} {DOUBT}")
+    return sheet.columns[at]
+
+
 def unnamed(sheet: Sheet, what: str, flags: str) -> InputError:
     return InputError(f"{sheet.name}: no column is known to hold {what}. Name it with {flags}. {_offer(sheet)}")
 
@@ -85,7 +100,7 @@ def unnamed(sheet: Sheet, what: str, flags: str) -> InputError:
 def _position(sheet: Sheet, flag: str, name: str) -> int:
     if name in sheet.header:
         return sheet.header.index(name)
-    if (bare := _bare(name)) and bare in (headings := [_bare(heading) for heading in sheet.header]):
+    if (bare := squeezed(name)) and bare in (headings := [squeezed(heading) for heading in sheet.header]):
         return headings.index(bare)
     if name.isdecimal() and 1 <= int(name) <= len(sheet.header):
         return int(name) - 1
@@ -100,10 +115,6 @@ def _offer(sheet: Sheet) -> str:
         for number, (heading, cells) in enumerate(zip(sheet.header, sheet.columns, strict=True), 1)
     ]
     return f"The columns are {listed(shown)}."
-
-
-def _bare(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", heading.casefold())
 
 
 _USUAL = {name for names in (ORDER_HEADINGS | PLACE_HEADINGS).values() for name in names}

@@ -9,22 +9,21 @@ import pandas as pd
 
 from models.case import Case, Ints
 from models.errors import InputError
+from models.registry import MODELS, model_named
 from models.schema import format_clock
-from twin.files.findings import did_you_mean, listed, quoted
+from twin.files.findings import did_you_mean, listed, not_among, quoted
 from twin.files.limits import MOST_NODES
-from twin.imports.imported import Dropped
+from twin.imports.imported import Dropped, Remarks
 from twin.imports.orders import patterns
 from twin.imports.orders.dates import is_calendar, written
 from twin.imports.orders.nodes import from_the_depot, nearest_sites, reach_of, with_roles
 from twin.imports.orders.places import busiest, read_places
 from twin.imports.orders.reading import drop, read_orders
-from twin.imports.orders.request import Remarks, Request
+from twin.imports.orders.request import Request
 from twin.imports.orders.span import within_span
 from twin.imports.orders.starters import spelt_out, starter
 from twin.imports.revision import Revision, case_in, nodes_of
 from twin.phrases import counted
-
-MODELS_WITH_ROLES = ("vrptw", "micro-hubs")
 
 
 def import_orders(request: Request, folder: Path) -> Revision:
@@ -34,13 +33,13 @@ def import_orders(request: Request, folder: Path) -> Revision:
     known = nodes_of(case) if case else pd.DataFrame({"id": pd.Series(dtype=str)})
     places = read_places(request.nodes, request, remarks)
     places = places[~places["id"].isin(known["id"])]
-    depot = known["id"][known["role"] == "depot"].iloc[0] if case and case.model in MODELS_WITH_ROLES else None
+    depot = known["id"][known["role"] == "depot"].iloc[0] if case and _has_depot(case.model) else None
 
     orders, rows = read_orders(request, request.source or depot, remarks)
     orders, days = _on_days(orders, request, remarks)
     orders = _between_places(orders, {*known["id"], *places["id"]}, request, remarks)
     model = case.model if case else request.model or _fitting_model(orders, request)
-    if model in MODELS_WITH_ROLES:
+    if _has_depot(model):
         orders = from_the_depot(orders, known, model, remarks)
     orders = _of_usable_size(orders, request.busiest, remarks)
 
@@ -52,7 +51,7 @@ def import_orders(request: Request, folder: Path) -> Revision:
     demand["quantity"] = [float(f"{each:.10g}") for each in demand["quantity"] * period_days / (request.days or 1)]
 
     nodes = _nodes(known, places, orders, model, request, remarks)
-    tables = {"nodes": with_roles(nodes, demand)} if model in MODELS_WITH_ROLES else {"demand": demand}
+    tables = {"nodes": with_roles(nodes, demand)} if _has_depot(model) else {"demand": demand}
     if "nodes" not in tables and len(nodes) > len(known):
         tables["nodes"] = nodes
     settings = _day_to_day(orders, days, weekday, period_days, remarks) | _hours(orders, case, model, remarks)
@@ -78,7 +77,14 @@ def import_orders(request: Request, folder: Path) -> Revision:
     return Revision(settings=settings, tables=tables, read=read, dropped=tuple(remarks.dropped), notes=notes)
 
 
+def _has_depot(model: str) -> bool:
+    """Then its demand is a column of the nodes, as `Case.demand` reads it."""
+    return {"role", "quantity"} <= {column.name for column in model_named(model).tables[0].columns}
+
+
 def _require_sense(request: Request, case: Case[Any] | None, folder: Path) -> None:
+    if request.model is not None and request.model not in MODELS:
+        raise InputError(f"--model: {not_among(request.model, MODELS, 'a model')}")
     if case is None and not request.nodes:
         raise InputError(f"{folder}: there is no case here to say where the places are. Give their files with --nodes.")
     if case and request.model not in (None, case.model):

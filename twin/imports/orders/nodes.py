@@ -9,11 +9,10 @@ from scipy.spatial import KDTree
 from models.case import Floats
 from models.errors import InputError
 from twin.files.findings import quoted
-from twin.imports.globe import in_space
-from twin.imports.imported import Dropped
+from twin.imports.globe import points_km
+from twin.imports.imported import Dropped, Remarks
 from twin.imports.orders.places import axes_of
 from twin.imports.orders.reading import drop
-from twin.imports.orders.request import Remarks
 from twin.phrases import counted
 
 
@@ -61,4 +60,4 @@ def _flat(coordinates: pd.DataFrame) -> Floats:
     """Points between which straight lines are distances: for degrees, kilometres through the globe."""
     if "lat" not in coordinates:
         return coordinates.to_numpy(float)
-    return in_space(*coordinates.to_numpy(float).T)
+    return points_km(*coordinates.to_numpy(float).T)

@@ -7,11 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from models.errors import InputError
-from twin.files.cells import number
+from twin.files.cells import as_written, number
 from twin.files.findings import quoted
-from twin.imports.imported import Dropped
-from twin.imports.orders.columns import PLACE_HEADINGS, find_columns, open_sheet, unnamed
-from twin.imports.orders.request import Remarks, Request
+from twin.imports.imported import Dropped, Remarks
+from twin.imports.orders.columns import PLACE_HEADINGS, figures_in, find_columns, open_sheet, unnamed
+from twin.imports.orders.request import Request
 from twin.phrases import counted
 
 LIMITS = {"lat": 90, "lon": 180, "x": math.inf, "y": math.inf}
@@ -63,11 +63,11 @@ def _read(path: Path, request: Request, remarks: Remarks) -> pd.DataFrame:
     if axes is None:
         raise unnamed(sheet, "each coordinate", "--node-lat and --node-lon, or --node-x and --node-y")
 
-    places = pd.DataFrame({"id": sheet.columns[found.get("id", found.get("name", 0))]})
+    places = pd.DataFrame({"id": as_written(sheet.columns[found["id" if "id" in found else "name"]])})
     if "name" in found:
-        places["name"] = sheet.columns[found["name"]]
+        places["name"] = as_written(sheet.columns[found["name"]])
     for axis in axes:
-        cells, heading = sheet.columns[found[axis]], sheet.header[found[axis]]
+        cells, heading = figures_in(sheet, found[axis]), sheet.header[found[axis]]
         places[axis] = [_coordinate(cell, axis, sheet.place(at, heading)) for at, cell in enumerate(cells)]
     places["where"] = [f"{sheet.name}, row {row}" for row in sheet.rows]
     if (blank := (places["id"] == "") | places[list(axes)].isna().any(axis=1)).any():

@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from models.errors import InputError
-from twin.files.cells import clock, number
+from twin.files.cells import as_written, clock, number
 from twin.files.findings import quoted
-from twin.imports.imported import Dropped
-from twin.imports.orders.columns import ORDER_HEADINGS, find_columns, open_sheet, unnamed
+from twin.imports.imported import Dropped, Remarks
+from twin.imports.orders.columns import ORDER_HEADINGS, figures_in, find_columns, open_sheet, unnamed
 from twin.imports.orders.dates import has_date, read_moments
-from twin.imports.orders.request import Remarks, Request
+from twin.imports.orders.request import Request
 from twin.phrases import counted
 
 
@@ -74,6 +74,9 @@ def _cells(path: Path, request: Request, only_origin: str | None, remarks: Remar
     if "origin" not in found and only_origin is None:
         raise unnamed(sheet, "the origin", "--origin, or give the origin of all orders with --from")
     cells = {flag: sheet.columns[at] for flag, at in found.items()}
+    cells |= {end: as_written(cells[end]) for end in ("origin", "destination") if end in cells}
+    if "quantity" in found:
+        cells["quantity"] = figures_in(sheet, found["quantity"])
     first = next(filter(None, cells.get("time", ())), "")
     if "date" not in cells and not request.columns.get("date") and has_date(first):
         cells["date"] = cells.pop("time")

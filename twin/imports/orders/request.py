@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from twin.imports.imported import Dropped
-
 
 @dataclass(frozen=True)
 class Request:
@@ -27,11 +25,3 @@ class Request:
     busiest: int | None = None
     model: str | None = None
     unit: str | None = None
-
-
-@dataclass
-class Remarks:
-    """What the import has to tell, gathered as it goes."""
-
-    dropped: list[Dropped] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)

@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from models.errors import InputError
-from twin.files.findings import did_you_mean, listed, quoted
 
 ROAD_DETOUR = 1.3
 
@@ -60,8 +59,10 @@ def starter(model: str, demand: pd.DataFrame, places: int, reach: float) -> dict
         "micro-hubs": last_mile | {"hub_cost": 50, "radius": math.ceil(reach), "cart": {"speed": 4.5, "per_hour": 15}},
     }
     if model not in starters:
-        hint = did_you_mean(model, starters, f"Choose {listed(list(starters), 'or')}.")
-        raise InputError(f"--model: {quoted(model)} is not a model.{hint}")
+        raise InputError(
+            f"--model: an import has no placeholder prices for {model}. "
+            "Write a case of that model, and give its folder as --out."
+        )
     return {"detour": ROAD_DETOUR} | starters[model]
 
 

@@ -12,6 +12,7 @@ from models.case import Case, Floats
 from models.errors import InputError
 from twin.files.findings import listed
 from twin.files.limits import MOST_NODES
+from twin.files.pairs import named_pairs
 from twin.imports.revision import Revision
 from twin.imports.trips import assumptions
 from twin.imports.trips.fitting import FEWEST_GROUPS, FEWEST_TRIPS, Pace, fit_detour, fit_fare, fit_links, fit_pace
@@ -155,9 +156,8 @@ def _mean_speed(by_hour: Floats, trips: Floats) -> float:
 
 
 def _by_link(ids: Sequence[str], matrix: Floats, column: str) -> pd.DataFrame:
-    origin, destination = np.nonzero(matrix)
-    names, values = np.array(ids, dtype=object), list(map(_figures, matrix[origin, destination]))
-    return pd.DataFrame({"origin": names[origin], "destination": names[destination], column: values})
+    table = named_pairs(ids, matrix, **{column: matrix})
+    return table.assign(**{column: [float(f"{value:.6g}") for value in table[column]]})
 
 
 def _with_willing(trips: pd.DataFrame, case: Case[Any]) -> pd.DataFrame:
@@ -165,14 +165,8 @@ def _with_willing(trips: pd.DataFrame, case: Case[Any]) -> pd.DataFrame:
     willing = case.matrix("taxi_trips", "willing", missing=np.nan)
     if np.isnan(willing).all():
         return trips
-    origin, destination = np.nonzero(~np.isnan(willing))
-    names = np.array(case.ids, dtype=object)
-    known = {"origin": names[origin], "destination": names[destination], "willing": willing[origin, destination]}
-    return trips.merge(pd.DataFrame(known), how="outer").fillna({"trips": 0.0})
-
-
-def _figures(value: float) -> float:
-    return float(f"{value:.6g}")
+    known = named_pairs(case.ids, ~np.isnan(willing), willing=willing)
+    return trips.merge(known, how="outer").fillna({"trips": 0.0})
 
 
 def _require_enough(trips: int) -> None:

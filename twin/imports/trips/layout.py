@@ -1,6 +1,5 @@
 """Which column of a file of trips holds what."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -8,6 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from models.errors import InputError
 from models.settings import KM_PER_UNIT
 from twin.files.findings import did_you_mean, listed
+from twin.files.headings import squeezed
 
 HEADERS = {
     "start": "tpep_pickup_datetime lpep_pickup_datetime pickup_datetime trip_pickup_datetime pickup_time start_time",
@@ -42,7 +42,7 @@ class Layout:
         if unknown := sorted(self.columns.keys() - HEADERS.keys()):
             raise InputError(f'--column: "{unknown[0]}" is not a role. The roles are {", ".join(HEADERS)}.')
         if self.unit not in KM_PER_UNIT:
-            raise InputError(f'--unit: "{self.unit}" is not one of {listed(list(KM_PER_UNIT))}.')
+            raise InputError(f'--length-unit: "{self.unit}" is not one of {listed(list(KM_PER_UNIT))}.')
         if self.time_zone:
             try:
                 ZoneInfo(self.time_zone)
@@ -51,11 +51,11 @@ class Layout:
 
     def found_in(self, headers: Sequence[str]) -> dict[str, str]:
         """The header of each role that has one."""
-        spelt = {_folded(header): header for header in reversed(headers)}
+        spelt = {squeezed(header): header for header in reversed(headers)}
         found = {}
         for role, usual in HEADERS.items():
             names = [self.columns[role]] if role in self.columns else [*usual.split(), role]
-            if matches := [spelt[name] for name in map(_folded, names) if name in spelt]:
+            if matches := [spelt[name] for name in map(squeezed, names) if name in spelt]:
                 found[role] = matches[0]
         return found
 
@@ -74,7 +74,3 @@ class Layout:
             )
         wanted = {*TIMES, "distance", "fare", *(role for roles in places for role in roles)}
         return {role: header for role, header in found.items() if role in wanted}
-
-
-def _folded(header: str) -> str:
-    return re.sub(r"[\W_]", "", header.casefold())

@@ -18,6 +18,7 @@ from twin.imports.trips.layout import Layout
 from twin.imports.trips.outlines import NOWHERE
 from twin.imports.trips.places import Places
 from twin.imports.trips.records import RAGGED, Batch, batches
+from twin.phrases import counted
 
 TRIP = np.dtype(
     [("origin", "i4"), ("destination", "i4"), ("start", "f8"), ("hours", "f4"), ("km", "f4"), ("fare", "f4")]
@@ -54,7 +55,7 @@ class Log:
     @property
     def dropped(self) -> tuple[Dropped, ...]:
         counts = self._dropped.most_common()
-        return tuple(Dropped(f"{count:,} trip{'s' * (count > 1)}", why) for why, count in counts if count)
+        return tuple(Dropped(counted(count, "trip"), why) for why, count in counts if count)
 
     @property
     def dates(self) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from models.case import EARTH_RADIUS_KM, Case, Floats, Ints
 from models.errors import InputError
 from models.settings import KM_PER_UNIT
-from twin.imports.globe import in_space
+from twin.imports.globe import points_km
 from twin.imports.trips.outlines import NOWHERE, Outlines, outlines_in
 from twin.imports.trips.records import Batch
 
@@ -95,11 +95,11 @@ def places_of(case: Case[Any], zones: Outlines | None, within_km: float | None) 
     if not case.geographic:
         return Places(case.index, None, "by zone id")
 
-    tree = KDTree(in_space(*case.nodes[["lat", "lon"]].to_numpy(float).T))
+    tree = KDTree(points_km(*case.nodes[["lat", "lon"]].to_numpy(float).T))
     reach = within_km or max(float(np.median(tree.query(tree.data, k=2)[0][:, 1])), 0.5)
 
     def nearest(lat: Floats, lon: Floats) -> Ints:
-        km, node = tree.query(in_space(lat, lon), distance_upper_bound=reach)
+        km, node = tree.query(points_km(lat, lon), distance_upper_bound=reach)
         return np.where(np.isfinite(km), node, NOWHERE)
 
     how = f"by the nearest node within {reach:.2g} km"

@@ -15,13 +15,13 @@ import pyarrow.parquet
 
 from models.case import Floats
 from models.errors import InputError
+from twin.files.numerals import PLAIN
 from twin.files.text import encoding_of, not_found
 from twin.imports.trips.clocks import Clock
 from twin.imports.trips.layout import TIMES, ZONES, Layout
 
 BLOCK_BYTES, BATCH_ROWS, HEAD_BYTES = 1 << 22, 1 << 17, 1 << 16
 TITLE_ROWS = 20
-NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 RAGGED = "the row has more or fewer cells than the header"
 
 Batch = dict[str, Any]
@@ -99,6 +99,6 @@ def _numbers(column: pa.Array) -> Floats:
         cells = pc.utf8_trim(column.cast(pa.string()), " $€£")
         # No trip is a thousand miles long, so a comma here is a decimal one.
         cells = pc.replace_substring(cells, ",", ".")
-        numbers = pc.if_else(pc.match_substring_regex(cells, NUMBER), cells, None).cast(pa.float64())
+        numbers = pc.if_else(pc.match_substring_regex(cells, f"^{PLAIN.pattern}$"), cells, None).cast(pa.float64())
     values = numbers.to_numpy(zero_copy_only=False)
     return np.where(np.abs(values) < 1e9, values, np.nan)
