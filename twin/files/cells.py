@@ -12,7 +12,7 @@ import pandas as pd
 from models.case import Floats
 from models.schema import Column, format_clock, parse_clock
 from twin.files.findings import closest, did_you_mean, listed, quoted
-from twin.files.numerals import PLAIN, bare, readings
+from twin.files.numerals import NOT_PLAIN, PLAIN, bare, readings
 
 DTYPES = {"node": "int64", "number": "float64", "clock": "float64", "flag": "bool", "text": "str"}
 EMPTY = {"node": -1, "number": math.nan, "clock": math.nan, "flag": True, "text": ""}
@@ -100,7 +100,7 @@ def parse_cell(cell: str, column: Column, nodes: NodeNumbers) -> Any:
 
 def plain_numbers(cells: Sequence[str], column: Column) -> Floats | None:
     """What `parse_cell` gives for a whole column of sound numbers such as 1234.5; None if any cell needs more care."""
-    if re.search(r"[^0-9.eE+-]", "".join(cells)) or (column.required and not all(cells)):
+    if NOT_PLAIN.search("".join(cells)) or (column.required and not all(cells)):
         return None
     try:
         values = np.array([float(cell) if cell else math.nan for cell in cells])

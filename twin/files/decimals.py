@@ -8,7 +8,7 @@ from models.errors import InputError
 from twin.files.cells import DOUBT, Rewritten, Unreadable
 from twin.files.grids import Sheet
 from twin.files.headings import meaning
-from twin.files.numerals import DOUBTFUL, MAY_BE_DOUBTFUL, bare, marks_shown, readings
+from twin.files.numerals import DOUBTFUL, MAY_BE_DOUBTFUL, NOT_PLAIN, PLAIN, bare, marks_shown, readings
 
 LABELS = ("id", "name", "origin", "destination", "node", "line")
 DEGREES = ("lat", "lon")
@@ -42,7 +42,7 @@ def settle(sheets: Sequence[Sheet], stated: str | None) -> list[Sheet]:
     def settled(at: int, sheet: Sheet) -> Sheet:
         pairs = zip(sheet.header, sheet.columns, strict=True)
         if sheet.separator == "," and not any("," in "".join(cells) for cells in sheet.columns):
-            return sheet  # as in every clean file
+            return replace(sheet, columns=[_by_points(cells) for cells in sheet.columns])  # as in every clean file
         return replace(sheet, columns=[_column(*pair, sheet, cache(partial(around, at))) for pair in pairs])
 
     return [settled(at, sheet) for at, sheet in enumerate(sheets)]
@@ -50,6 +50,15 @@ def settle(sheets: Sequence[Sheet], stated: str | None) -> list[Sheet]:
 
 def _counts(heading: str) -> bool:
     return meaning(heading) not in LABELS
+
+
+def _by_points(cells: Sequence[str]) -> Sequence[str]:
+    """Where a point is sure to be a decimal one. Only a number with a sign, as in $1.250 or (1.250), needs telling."""
+    text = "".join(cells)
+    if "." not in text or not (NOT_PLAIN.search(text) or "-" in text):  # the minus may come last
+        return cells
+    signed = {cell for cell in set(cells) if not PLAIN.fullmatch(cell) and DOUBTFUL.fullmatch(bare(cell))}
+    return [Rewritten(bare(cell), cell) if cell in signed else cell for cell in cells]
 
 
 def _column(heading: str, cells: Sequence[str], sheet: Sheet, around: Callable[[str], set[str]]) -> Sequence[str]:

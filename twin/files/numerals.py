@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 # Stricter than float(), which also takes "nan", "inf" and "1_000".
 PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
+"""Finds, in many cells at once, a sign that one of them is not `PLAIN`."""
 DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 MAY_BE_DOUBTFUL = re.compile(r"[.,]\d{3}(?!\d)")
 MONEY = re.compile(r"^([+-]?)(?:US|R)?[$€£¥₹₺] ?| ?[$€£¥₹₺元°]$")

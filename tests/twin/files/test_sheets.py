@@ -144,3 +144,10 @@ def test_a_guessed_code_page_is_told_and_can_be_overruled(folder, name, encoding
     assert f'"{case.nodes["name"][0]}"' in warning and "under [files]" in warning
     case = read_case(folder, {"files.encoding": encoding})
     assert (case.nodes["name"][0], case.warnings) == (name, ())
+
+
+@pytest.mark.parametrize("written", ["-4.125", "\u22124.125", "(4.125)", "4.125-", "-$4.125"])
+def test_between_commas_a_point_is_a_decimal_one_whatever_the_sign(folder, written):
+    (folder / "nodes.csv").write_text(f"id,name,x,y\nZ1,{written},0,0\nZ13,,3,0\n007,,3,{written}\n", encoding="utf-8")
+    nodes = read_case(folder).nodes
+    assert (nodes["y"][2], nodes["name"][0]) == (-4.125, written)
