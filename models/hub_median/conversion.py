@@ -1,15 +1,17 @@
 """From hubs and routes to a plan."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
+from models.case import Ints
 from models.collector import collector_paused
 from models.hub_median.network import Design, Network
-from models.hub_median.parameters import HubMedianCase, deadline_of, truck_of
+from models.hub_median.parameters import ROLES, HubMedianCase, deadline_of, truck_of
 from models.hubs.parameters import CUT_OFF
-from models.hubs.parts import facility, lane_id
-from models.plan import Chain, Charge, Plan, Routing, Service, WhenComplete
+from models.hubs.parts import ROUTINGS, facility, lane_id
+from models.plan import Charge, Plan, Service, WhenComplete
 
 Leg = tuple[str, int, int]
 """A role, and the nodes at its two ends."""
@@ -29,6 +31,14 @@ class Lanes:
     def along(self, legs: Iterable[Leg]) -> tuple[str, ...]:
         return tuple([(self._made.get(leg) or self._make(*leg)).id for leg in legs])
 
+    def between(self, role: str, starts: Ints, ends: Ints) -> list[str]:
+        """The lane from each start to its end; empty where they are one node."""
+        nodes = len(self._case.ids)
+        names = np.full((nodes, nodes), "", dtype=object)
+        for link in np.flatnonzero(np.bincount((starts * nodes + ends)[starts != ends])).tolist():
+            (names.flat[link],) = self.along([(role, *divmod(link, nodes))])
+        return names[starts, ends].tolist()
+
     def _make(self, role: str, start: int, end: int) -> Service:
         case = self._case
         rate = case.parameters.rates[role] * float(case.distance[start, end])
@@ -44,13 +54,8 @@ class Lanes:
 
 @collector_paused()
 def to_plan(case: HubMedianCase, network: Network, design: Design, bound: float | None) -> Plan:
-    truck, lanes, hours = truck_of(case), Lanes(case), deadline_of(case)
-    first, last = (hubs.tolist() for hubs in network.routes(design))
-    routings = []
-    for i, j in np.argwhere(case.demand).tolist():
-        legs = ("collection", i, first[i][j]), ("transfer", first[i][j], last[i][j]), ("distribution", last[i][j], j)
-        chain = Chain(services=lanes.along([leg for leg in legs if leg[1] != leg[2]]))
-        routings.append(Routing(origin=case.ids[i], destination=case.ids[j], chains=(chain,), within_hours=hours))
+    truck, lanes = truck_of(case), Lanes(case)
+    routings = ROUTINGS.validate_python(_routings(case, lanes, *network.routes(design)))
     allocation = None if design.allocation is None else network.candidates[design.allocation]
     return Plan(
         model=case.model,
@@ -62,5 +67,15 @@ def to_plan(case: HubMedianCase, network: Network, design: Design, bound: float 
             facility(case, node, [truck.mode], allocation) for node in sorted(network.candidates[design.hubs])
         ),
         services=lanes.services,
-        routings=tuple(routings),
+        routings=routings,
     )
+
+
+def _routings(case: HubMedianCase, lanes: Lanes, first: Ints, last: Ints) -> Iterator[dict[str, object]]:
+    origins, destinations = np.nonzero(case.demand)
+    stops = origins, first[origins, destinations], last[origins, destinations], destinations
+    legs = [lanes.between(role, *ends) for role, ends in zip(ROLES, pairwise(stops), strict=True)]
+    ids, hours = case.ids, deadline_of(case)
+    for i, j, services in zip(origins.tolist(), destinations.tolist(), zip(*legs, strict=True), strict=True):
+        chain = {"services": services if all(services) else tuple(filter(None, services))}
+        yield {"origin": ids[i], "destination": ids[j], "chains": (chain,), "within_hours": hours}

@@ -93,7 +93,7 @@ def bring_each_origins_freight_through_open_hubs(m: ConcreteModel, demand: Float
 def minimise_cost_of_multiple(m: ConcreteModel, network: Network) -> None:
     """Σ hub_cost[k] opened[k] + Σ O[i] (collect[i,k] + transfer[k,l]) trunk[i,k,l]
     + Σ W[i,j] distribute[l,j] deliver[i,j,l]."""
-    demand, sent = network.demand, network.demand.sum(axis=1)
+    demand, sent = network.demand, network.sent
     inbound = sent[:, None, None] * (network.collect[:, :, None] + network.transfer)
     m.cost = Objective(
         expr=quicksum(network.hub_cost[k] * m.opened[k] for k in m.hubs)
@@ -106,7 +106,7 @@ def _start_from(network: Network, design: Design) -> milp.Values:
     if design.allocation is not None:
         return allocation.start_from(network.candidates[design.allocation], network.demand)
     first, last = (np.searchsorted(network.candidates, ends).tolist() for ends in network.routes(design))
-    sent, deliver = network.demand.sum(axis=1), {}
+    sent, deliver = network.sent, {}
     trunk: dict[tuple[int, int, int], float] = defaultdict(float)
     for i, j in np.argwhere(network.demand).tolist():
         deliver[i, j, last[i][j]] = 1.0

@@ -7,13 +7,12 @@ from itertools import combinations
 import numpy as np
 
 from models.case import Floats, Ints
-from models.compiled import compiled, vectorised
-from models.hub_median.network import Design, Network
+from models.compiled import compiled_in_place, vectorised
+from models.hub_median.network import IMPROVES, Design, Network
 
 MOST_STEPS_TO_ENUMERATE = 2.5e9
 STEPS_PER_CALL = 50_000
 """What calling a kernel costs, in steps of its innermost loop."""
-IMPROVES = 1 - 1e-12
 
 
 def descend(network: Network, hubs: Ints, rng: np.random.Generator) -> Iterator[Design]:
@@ -67,7 +66,7 @@ def _costs_with_one_more(network: Network, hubs: Ints, start: int) -> Floats:
         for last in hubs:
             inbound = _cheapest_way_in(collect, transfer, hubs, i, last)
             for j in range(nodes):
-                without[i, j] = min(without[i, j], inbound + distribute[last, j])
+                without[i, j] = _least(without[i, j], inbound + distribute[last, j])
 
     costs, onward = np.full(sites, np.inf), np.empty(nodes)
     for new in range(start, sites):
@@ -78,20 +77,26 @@ def _costs_with_one_more(network: Network, hubs: Ints, start: int) -> Floats:
             cost += network.hub_cost[last]
             is_open |= last == new
             for j in range(nodes):
-                onward[j] = min(onward[j], transfer[new, last] + distribute[last, j])
+                onward[j] = _least(onward[j], transfer[new, last] + distribute[last, j])
         if is_open:
             continue
         for i in range(nodes):
             straight, inbound = collect[i, new], _cheapest_way_in(collect, transfer, hubs, i, new)
             for j in range(nodes):
-                cost += demand[i, j] * min(without[i, j], min(straight + onward[j], inbound + distribute[new, j]))
+                cost += demand[i, j] * _least(without[i, j], _least(straight + onward[j], inbound + distribute[new, j]))
         costs[new] = cost
     return costs
 
 
-@compiled
+@compiled_in_place
 def _cheapest_way_in(collect: Floats, transfer: Floats, hubs: Ints, i: int, last: int) -> float:
     least = np.inf
     for k in hubs:
-        least = min(least, collect[i, k] + transfer[k, last])
+        least = _least(least, collect[i, k] + transfer[k, last])
     return least
+
+
+@compiled_in_place
+def _least(a: float, b: float) -> float:
+    """One instruction, where `min` takes several to mind NaN."""
+    return a if a < b else b

@@ -11,6 +11,8 @@ from models.hubs.parameters import hub_costs
 
 Flags = NDArray[np.bool_]
 
+IMPROVES = 1 - 1e-12
+"""A cost below this share of another is a gain, and no rounding error."""
 TIE = 1e-12
 """The share of the dearest leg that each leg is charged, so that of two routes at one price the simpler wins."""
 
@@ -31,6 +33,8 @@ class Network(NamedTuple):
     forced: Flags
     hub_cost: Floats
     demand: Floats
+    sent: Floats
+    received: Floats
     collect: Floats
     """[i, k]: the price of a unit on that leg. So are `transfer` [k, l] and `distribute` [l, j]."""
     transfer: Floats
@@ -43,10 +47,13 @@ class Network(NamedTuple):
         p, sites, demand = case.parameters, case.candidates, case.demand
         collect, distribute = p.collection * case.distance[:, sites], p.distribution * case.distance[sites]
         transfer = p.transfer * case.distance[np.ix_(sites, sites)]
-        access = demand.sum(axis=1)[:, None] * collect + (demand.sum(axis=0) * distribute).T
+        sent, received = demand.sum(axis=1), demand.sum(axis=0)
+        access = sent[:, None] * collect + (received * distribute).T
         # Copies of one layout, so that each kernel is compiled once.
-        matrices = (np.array(matrix, order="C") for matrix in (demand, collect, transfer, distribute, access))
-        return cls(p.hubs, sites.copy(), np.isin(sites, case.forced), hub_costs(case)[sites], *matrices)
+        arrays = (
+            np.array(array, order="C") for array in (demand, sent, received, collect, transfer, distribute, access)
+        )
+        return cls(p.hubs, sites.copy(), np.isin(sites, case.forced), hub_costs(case)[sites], *arrays)
 
     def routes(self, design: Design) -> tuple[Ints, Ints]:
         """[i, j]: the nodes that are each pair's first hub and its last."""

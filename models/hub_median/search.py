@@ -1,7 +1,7 @@
 """Local search from many starts, and then a lower bound with the work that is left."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -14,27 +14,29 @@ from models.hub_median.network import Design, Network
 from models.hub_median.parameters import HubMedianCase
 from models.plan import OPTIMAL_GAP, Plan
 
-FRUITLESS_STARTS = 12
-"""The search ends after this many starts in a row that find nothing better."""
+FEWEST_FRUITLESS, MOST_FRUITLESS = 7, 30
+"""The search ends after a run of starts that find nothing better: as long a run as `FRUITLESS_WORK` pays for."""
+FRUITLESS_WORK = {"single": 7e8, "multiple": 2e8}
+"""Where a start is hubs × candidates × nodes²."""
 SEARCH_SHARE = 0.7
 """Of a time limit, the most that goes before the bound has its turn."""
-BOUND_STEPS = 3000
-BOUND_WORK = 6e9
-"""The most for the bound, where a step is nodes × candidates × (nodes + candidates)."""
-USUAL_SECONDS = 10.0
-"""A time limit above this buys the bound more work, in proportion."""
-SECONDS_PER_PAIR = 4e-5
+FEWEST_BOUND_STEPS, MOST_BOUND_STEPS = 170, 3000
+BOUND_WORK = 3e9
+"""For the bound, where a step is nodes × candidates × (nodes + candidates + `STEP_OVERHEAD`)."""
+STEP_OVERHEAD = 300
+USUAL_SECONDS = 2.0
+"""A time limit above this buys more work, in proportion."""
+SECONDS_PER_PAIR = 2.2e-5
 """Kept from a time limit, to build and check the plan."""
 
 
 def solve(case: HubMedianCase, budget: Budget) -> Plan:
     network, reserve = Network.of(case), finishing_seconds(case)
-    best = find_design(case, network, budget, max(reserve, (1 - SEARCH_SHARE) * (budget.seconds or 0.0)))
-    if best.allocation is None and multiple.few_enough_to_enumerate(network):
-        best, bound = _enumerate(network, best, budget, reserve)
+    if case.parameters.allocation == "multiple" and multiple.few_enough_to_enumerate(network):
+        best, bound = _enumerate(network, budget, reserve)
     else:
-        # The bound's last digits are not worth a late plan on a busy machine.
-        bound = lagrangian_bound(network, best, budget, 2 * reserve)
+        best = find_design(case, network, budget, max(reserve, (1 - SEARCH_SHARE) * (budget.seconds or 0.0)))
+        bound = lagrangian_bound(network, best, budget, reserve)
     return to_plan(case, network, best, bound)
 
 
@@ -47,6 +49,9 @@ def find_design(case: HubMedianCase, network: Network, budget: Budget, reserve: 
     improve = single.anneal if case.parameters.allocation == "single" else multiple.descend
     rng = np.random.default_rng(budget.seed)
     best, fruitless = Design(np.inf, network.greedy_hubs()), 0
+    start = network.hub_count * len(network.candidates) * network.demand.size
+    patience = FRUITLESS_WORK[case.parameters.allocation] * _effort(budget) // start
+    patience = min(max(patience, FEWEST_FRUITLESS), MOST_FRUITLESS)
     for hubs in _starts(network, best.hubs, rng):
         fruitless += 1
         for design in improve(network, hubs, rng):
@@ -55,9 +60,13 @@ def find_design(case: HubMedianCase, network: Network, budget: Budget, reserve: 
                 budget.report(best.cost, None)
             if budget.spent(reserve):
                 return best
-        if fruitless == FRUITLESS_STARTS:
+        if fruitless >= patience:
             break
     return best
+
+
+def _effort(budget: Budget) -> float:
+    return max(1.0, (budget.seconds or 0.0) / USUAL_SECONDS)
 
 
 def _starts(network: Network, first: Ints, rng: np.random.Generator) -> Iterator[Ints]:
@@ -66,10 +75,14 @@ def _starts(network: Network, first: Ints, rng: np.random.Generator) -> Iterator
         yield np.lexsort((rng.random(len(network.forced)), ~network.forced))[: network.hub_count]
 
 
-def _enumerate(network: Network, best: Design, budget: Budget, reserve: float) -> tuple[Design, float | None]:
-    for design in multiple.enumerate_hubs(network):
+def _enumerate(network: Network, budget: Budget, reserve: float) -> tuple[Design, float | None]:
+    """One descent comes first, so that there is a good design if time runs out."""
+    best = Design(np.inf, network.greedy_hubs())
+    descent = multiple.descend(network, best.hubs, np.random.default_rng(budget.seed))
+    for design in chain(descent, multiple.enumerate_hubs(network)):
         if design.cost < best.cost:
             best = design
+            budget.report(best.cost, None)
         if budget.spent(reserve):
             return best, None
     budget.report(best.cost, best.cost)
@@ -78,12 +91,11 @@ def _enumerate(network: Network, best: Design, budget: Budget, reserve: float) -
 
 def lagrangian_bound(network: Network, best: Design, budget: Budget, reserve: float) -> float | None:
     nodes, sites = network.collect.shape
-    work = BOUND_WORK * max(1.0, (budget.seconds or 0.0) / USUAL_SECONDS)
-    steps = int(min(BOUND_STEPS, work / (nodes * sites * (nodes + sites))))
+    steps = int(BOUND_WORK * _effort(budget) / (nodes * sites * (nodes + sites + STEP_OVERHEAD)))
     bound = None
     if budget.spent(reserve):
         return bound
-    for value in islice(rising_bounds(network, best), steps):
+    for value in islice(rising_bounds(network, best), min(max(steps, FEWEST_BOUND_STEPS), MOST_BOUND_STEPS)):
         if value > (bound or 0.0) or value >= best.cost:
             bound = value
             budget.report(best.cost, bound)

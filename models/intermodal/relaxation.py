@@ -15,7 +15,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from models.case import Floats
-from models.compiled import compiled
+from models.hubs.algebra import product
 from models.intermodal.network import Network
 
 HOT, COLD = 0.05, 0.008
@@ -128,8 +128,8 @@ class _Dual:
             _exp((side.min(axis=2, keepdims=True) - side) / temperature).reshape(-1, len(kernel))
             for side in (self.first, self.last)
         )
-        scaled = self.demand.ravel() / (_product(first, kernel) * last).sum(axis=1)
-        flow = kernel * _product((first * scaled[:, None]).T.copy(), last) * (1 - np.eye(len(kernel)))
+        scaled = self.demand.ravel() / (product(first, kernel) * last).sum(axis=1)
+        flow = kernel * product((first * scaled[:, None]).T, last) * (1 - np.eye(len(kernel)))
         odds = _exp((np.minimum(lanes.min(axis=2, keepdims=True), self.dearest) - lanes) / temperature)
         vehicles = flow[:, :, None] * odds / odds.sum(axis=2, keepdims=True) / self.network.capacity
         used = np.stack([vehicles.sum(axis=1), vehicles.sum(axis=0)])
@@ -177,16 +177,4 @@ def _exp(exponent: Floats) -> Floats:
 def _soft_min_plus(prices: Floats, kernel: Floats, temperature: float) -> Floats:
     """[j, l]: the soft minimum over k of prices[j, k] + cost[k, l], where the kernel is exp(−cost / temperature)."""
     least = prices.min(axis=1, keepdims=True)
-    return least - temperature * np.log(_product(np.ascontiguousarray(_exp((least - prices) / temperature)), kernel))
-
-
-@compiled
-def _product(left: Floats, right: Floats) -> Floats:
-    """On one thread. BLAS shares out even small products, and its threads crawl when the cores are busy."""
-    product = np.zeros((len(left), right.shape[1]))
-    for row in range(len(left)):
-        for inner in range(len(right)):
-            factor = left[row, inner]
-            for column in range(right.shape[1]):
-                product[row, column] += factor * right[inner, column]
-    return product
+    return least - temperature * np.log(product(_exp((least - prices) / temperature), kernel))
