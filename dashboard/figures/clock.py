@@ -1,16 +1,11 @@
-"""The time of day, as an axis and in words."""
+"""The time of day, as an axis."""
 
 import math
 from typing import Any
 
+from twin.phrases import moment
+
 STEPS = (0.25, 0.5, 1, 2, 3, 4, 6, 12, 24, 48, 168)
-
-
-def clock(hours: float, dated: bool = False) -> str:
-    """To the minute. Hours count from the start of the period, whose first day is day 1."""
-    day, minutes = divmod(round(hours * 60), 24 * 60)
-    time = f"{minutes // 60:02d}:{minutes % 60:02d}"
-    return f"day {day + 1}, {time}" if dated else time
 
 
 def clock_axis(start: float, end: float, most_ticks: int, period: float) -> dict[str, Any]:
@@ -19,11 +14,11 @@ def clock_axis(start: float, end: float, most_ticks: int, period: float) -> dict
     step = next((step for step in STEPS if (end - start) / step <= most_ticks), (end - start) / most_ticks)
     ticks = [n * step for n in range(math.ceil(start / step), math.floor(end / step) + 1)]
     dated = period > 24 or end - start > 24
-    texts = [_dated(tick, step) if dated else "24:00" if tick == 24 else clock(tick) for tick in ticks]
+    texts = [_dated(tick, step) if dated else "24:00" if tick == 24 else moment(tick, dated=False) for tick in ticks]
     margin, title = (end - start) / 100, "Day of the period" if step >= 24 else "Time of day"
     return {"range": [start - margin, end + margin], "tickvals": ticks, "ticktext": texts, "title": {"text": title}}
 
 
 def _dated(tick: float, step: float) -> str:
     day = math.floor(tick / 24) + 1
-    return str(day) if step >= 24 else clock(tick) if tick % 24 else f"Day {day}"
+    return str(day) if step >= 24 else moment(tick, dated=False) if tick % 24 else f"Day {day}"

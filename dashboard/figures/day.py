@@ -8,10 +8,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dashboard.figures.charts import tint
-from dashboard.figures.clock import clock, clock_axis
+from dashboard.figures.clock import clock_axis
 from dashboard.text import capital, escape, node_names, number, quantity_unit, whole_percent
 from dashboard.theme import MUTED, SIMULATED, SMALL, blank_figure, plan_colours
 from sim.trace import Trace
+from twin.phrases import moment
 from twin.results import Simulation
 
 SAMPLES = 720
@@ -57,7 +58,7 @@ class Day:
 
 def queue_chart(run: Simulation, day: Day) -> go.Figure:
     unit = escape(quantity_unit(run.case))
-    hovers = [f"{clock(time, day.period > 24)}: {number(level)} {unit}" for time, level in day.queue.items()]
+    hovers = [f"{moment(time, day.period > 24)}: {number(level)} {unit}" for time, level in day.queue.items()]
     figure = _chart(day, _quantities(unit, day.queue.max()) | {"range": [0, 1.08 * (day.queue.max() or 1)]})
     area = {"fill": "tozeroy", "fillcolor": tint(SIMULATED, 0.16), "line": {"color": SIMULATED, "width": 1.5}}
     figure.add_scatter(x=day.queue.index, y=day.queue, mode="lines", hovertext=hovers, hoverinfo="text", **area)
@@ -89,7 +90,9 @@ def departures_chart(run: Simulation, day: Day) -> go.Figure:
         fill = f", {whole_percent(row.load / row.room)} full" if row.room > 0 else ""
         what = f"{'Extra ' + row.mode if row.spot else capital(row.mode)} to {names[row.destination]}"
         others = f"<br>and {row.together - 1} more like it" if row.together > 1 else ""
-        return f"<b>{escape(what)}</b><br>{clock(row.depart, day.period > 24)}: {number(row.load)} {unit}{fill}{others}"
+        return (
+            f"<b>{escape(what)}</b><br>{moment(row.depart, day.period > 24)}: {number(row.load)} {unit}{fill}{others}"
+        )
 
     few = len(left) <= FEW_DEPARTURES
     for mode in left["mode"].value_counts().index:  # the rarest on top

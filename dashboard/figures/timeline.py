@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.clock import clock, clock_axis
+from dashboard.figures.clock import clock_axis
 from dashboard.figures.fleets import Outing, fleets, under_way
 from dashboard.figures.links import route_name
 from dashboard.text import capital, escape, node_names, shorten
 from dashboard.theme import MUTED, PLANNED, blank_figure, plan_colours
 from models.plan import Facility
-from twin.phrases import counted
+from twin.phrases import counted, moment
 from twin.results import Simulation
 
 ROW_PIXELS = 30
@@ -70,11 +70,11 @@ def _fleet_traces(
 
     def hover(leaving: list[Outing]) -> str:
         lines = [
-            f"{its.count} × {route_name(its.service, names)}, until {clock(its.end, dated)}"
+            f"{its.count} × {route_name(its.service, names)}, until {moment(its.end, dated)}"
             for its in leaving[:MOST_IN_HOVER]
         ]
         rest = [f"and {len(leaving) - MOST_IN_HOVER} more"] if len(leaving) > MOST_IN_HOVER else []
-        title = f"{capital(clock(leaving[0].start, dated))}: {counted(sum(its.count for its in leaving), 'departure')}"
+        title = f"{capital(moment(leaving[0].start, dated))}: {counted(sum(its.count for its in leaving), 'departure')}"
         return "<br>".join([f"<b>{title}</b>", *map(escape, lines), *rest])
 
     by_minute = defaultdict(list)
@@ -91,7 +91,7 @@ def _fleet_traces(
 
 
 def _terms(hub: Facility, hours: tuple[float, float]) -> str:
-    return "–".join(map(clock, hours)) + (f", crew of {hub.crew}" if hub.crew else "")
+    return "–".join(moment(hour, dated=False) for hour in hours) + (f", crew of {hub.crew}" if hub.crew else "")
 
 
 def _size(fleet: list[Outing]) -> str:

@@ -89,6 +89,17 @@ def test_the_shelf_keeps_a_run_until_its_files_change(run, tmp_path):
         shelf.open(run.id)
 
 
+def test_the_shelf_keeps_one_large_run_and_several_small_ones(run, tmp_path, monkeypatch):
+    for name in ("first", "second"):
+        shutil.copytree(run.folder, tmp_path / name)
+    shelf = Shelf(Store(tmp_path))
+    first, second = shelf.open("first"), shelf.open("second")
+    assert shelf.open("first") is first
+    monkeypatch.setattr("dashboard.shelf.KEPT_BYTES", 1)
+    assert shelf.open("second") is shelf.open("second") is second
+    assert shelf.open("first") is not first
+
+
 def test_the_address_picks_a_plan_and_its_file(run, tmp_path):
     compared = twin.compare(run.case, run.plan, against=["direct"], replications=1, days=1, workers=1, runs=tmp_path)
     for result, asked, plan in [
