@@ -13,7 +13,11 @@ from benchmarks import page
 from twin.files.atomic import write_text
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
-SECTIONS = ("bounds", "heuristics", "optima", "solomon", "day", "growth", "scale", "start", "dashboard_speed", "trips")
+SECTIONS = (
+    *("bounds", "heuristics", "optima", "solomon"),
+    *("day", "growth", "workers", "scale"),
+    *("start", "dashboard_speed", "trips"),
+)
 
 
 def main() -> int:
