@@ -77,7 +77,9 @@ class DailyCurve:
 
     def _until(self, time: float) -> float:
         days, hour = divmod(time, 24)
-        return float(days * self.totals[-1] + np.interp(hour, _HOURS, self.totals))
+        whole = min(int(hour), 23)
+        before, after = self.totals.item(whole), self.totals.item(whole + 1)
+        return days * self.totals.item(24) + (before + (after - before) * (hour - whole))
 
 
 _HOURS = np.arange(25.0)

@@ -33,7 +33,7 @@ def release(network: Network, routes: Routes, chance: Chance, day: int) -> Relea
         counts = _counts(network, routes, chance, day)
         time = _times(network, chance, day, chance.stream(Source.RELEASE, day).random(counts.sum()))
         chain = _deal(routes, counts, chance.stream(Source.ROUTING, day).random(len(counts)))
-        order = np.argsort(time, kind="stable")
+        order = _in_order(time)
         return Release(chain[order], np.full(len(order), size), time[order])
 
     by_pair = _counts(network, routes, chance, day) * size if causes.demand else routes.quantity
@@ -61,7 +61,7 @@ def replay(network: Network, routes: Routes, chance: Chance, history: History, p
     chain[np.lexsort((rng.random(len(pair)), pair))] = dealt  # shuffled, lest one chain get all the early ones
     # Nobody promises noon today to an order placed at three.
     grace = np.ceil(np.maximum(time - routes.by[pair], 0.0) / network.period) * network.period
-    order = np.argsort(time, kind="stable")
+    order = _in_order(time)
     return Release(chain[order], quantity[order], time[order], grace=grace[order])
 
 
@@ -90,11 +90,17 @@ def surge(network: Network, routes: Routes, chance: Chance, day: int, incident: 
         counts = _rounded(mean, rng)
     time = _times(network, chance, day, rng.random(counts.sum()))
     chain = _deal(routes, counts, rng.random(len(counts)))
-    order = np.argsort(time, kind="stable")
+    order = _in_order(time)
     clock = day * network.period + time[order]
     order = order[(incident.start <= clock) & (clock < incident.end)]
     time = time[order] if network.causes.operations else np.full(len(order), network.release[0])
     return Release(chain[order], np.full(len(order), network.shipment_size), time, incident.number)
+
+
+def _in_order(time: Floats) -> Ints:
+    """A stable sort's order. Random times seldom tie, and then a sort that is several times quicker gives the same."""
+    order = np.argsort(time)
+    return order if np.diff(time[order]).all() else np.argsort(time, kind="stable")
 
 
 def _rounded(mean: Floats, rng: np.random.Generator) -> Ints:

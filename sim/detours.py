@@ -22,25 +22,24 @@ class Detours:
         self._window_hours = network.release[-1] - network.release[0]
         self._flows = defaultdict(float, flows)
         self._paths: dict[tuple[int, int], Path | None] = {}
-        self._prices = [line.unit_price for line in network.lines]
+        self.prices = [line.unit_price for line in network.lines]
+        """Of one unit, by line."""
         self.thin: set[Ride] = set()
         """Lanes that are avoided whenever there is time."""
         self.relief: dict[Ride, Path] = {}
         """For each lane that is paid by the trip, the cheapest way round it by thicker lanes, if any."""
         rerouting = network.causes.operations and network.dispatch.reroute
-        self._cheapest = Ways(network, filter(_has_room, network.lines if rerouting else ()), self._prices).cheapest
+        self._cheapest = Ways(network, filter(_has_room, network.lines if rerouting else ()), self.prices).cheapest
         if rerouting:
             self._expect_fallbacks()
             self._close_thin_lanes()
 
     def price(self, path: Path) -> float:
         """Of one unit."""
-        return sum(self._prices[ride.line] for ride in path)
+        return sum([self.prices[ride.line] for ride in path])
 
     def break_even(self, lane: Ride) -> float:
         """The load below which going round is cheaper than a trip."""
-        if lane not in self.relief:
-            return 0.0
         return self._break_even(lane, self.relief[lane])
 
     def path(self, start: int, end: int) -> Path | None:

@@ -3,7 +3,7 @@
 import bisect
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import simpy
@@ -26,7 +26,11 @@ class Dispatcher:
     def __init__(self, line: Line, vehicles: Vehicles) -> None:
         self.line, self.vehicles, self.env, self.yard = line, vehicles, vehicles.env, vehicles.yard
         self.queue = line.queues[0]
-        self.yard.wake_load[list(line.queues)] = 0.0
+        self._wake_at_load(0.0)
+
+    def _wake_at_load(self, load: float) -> None:
+        for queue in self.line.queues:
+            self.yard.wake_load[queue] = load
 
     def review(self) -> None:
         """Look at the queue. The yard calls this when its `wake_load` or `wake_time` is reached."""
@@ -105,7 +109,7 @@ class Hirer(Patient):
     def __init__(self, line: Line, vehicles: Vehicles, least_load: float) -> None:
         super().__init__(line, vehicles)
         self._least_load = least_load
-        self.yard.wake_load[list(line.queues)] = math.inf
+        self._wake_at_load(math.inf)
 
     def review(self) -> None:
         self.yard.wake_load[self.queue] = math.inf
@@ -137,7 +141,6 @@ class Hailer(Patient):
         self._passings = passings
         self._times: list[float] = []
         self._watching = False
-        self.yard.wake_load[self.queue] = 0.0
 
     def review(self) -> None:
         if self.out_of_time():
@@ -153,8 +156,8 @@ class Hailer(Patient):
             if (times := next(self._passings, None)) is None:
                 return
             self._times = times
-        time = self._times[position]
-        self.env.timeout(max(time - self.env.now, 0.0), time).callbacks.append(self._hail)
+        time, now = self._times[position], self.env.now
+        self.env.timeout(time - now if time > now else 0.0, time).callbacks.append(self._hail)
 
     def _hail(self, passing: simpy.Event) -> None:
         if self.yard.load(self.queue):
@@ -177,24 +180,25 @@ def willing_drivers(network: Network, line: Line, taxi: Passing, chance: Chance,
 
 
 def keep_timetable(
-    line: Line, timetable: Timetable, vehicles: Vehicles, outages: Outages, running: Callable[[float], bool]
+    lines: Sequence[tuple[Line, Timetable]], vehicles: Vehicles, outages: Outages, running: Callable[[float], bool]
 ) -> Process:
-    """Run a line at its set times, for as long as the periods that they fall in are `running`."""
+    """Run lines at the times that they share, for as long as the periods that those fall in are `running`."""
     env, network = vehicles.env, vehicles.network
-    times, cycle = network.timetable(timetable)
+    times, cycle = network.timetable(lines[0][1])
     for start in itertools.count(0.0, cycle):
         for time in times:
             # A moment late, so that freight which is ready on the stroke gets aboard.
             yield env.timeout(max(start + time + SLACK / 100 - env.now, 0.0))
             if not running(start):
                 return
-            day, held = int(start / network.period + SLACK), outages.stops(line, env.now)
-            if timetable.vehicles and held:
-                env.process(_run_late(line, timetable, vehicles, outages, day))
-            elif timetable.vehicles:
-                vehicles.run_bought(line, timetable, day)
-            elif (len(line.queues) > 1 and not held) or vehicles.yard.load(line.queues[0]):
-                vehicles.send(line)
+            day, now = int(start / network.period + SLACK), env.now
+            for line, timetable in lines:
+                if timetable.vehicles and outages.stops(line, now):
+                    env.process(_run_late(line, timetable, vehicles, outages, day))
+                elif timetable.vehicles:
+                    vehicles.run_bought(line, timetable, day)
+                elif vehicles.yard.load(line.queues[0]) or (len(line.queues) > 1 and not outages.stops(line, now)):
+                    vehicles.send(line)
 
 
 def _run_late(line: Line, timetable: Timetable, vehicles: Vehicles, outages: Outages, day: int) -> Process:

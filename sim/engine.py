@@ -1,6 +1,7 @@
 """One replication: release freight period by period, run the vehicles, and drain."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
@@ -17,7 +18,7 @@ from sim.dispatchers import Completer, Consolidator, Dispatcher, Hailer, Hirer, 
 from sim.history import History
 from sim.incidents import draw_incidents
 from sim.ledger import Accounts, Ledger
-from sim.network import Network
+from sim.network import Line, Network
 from sim.outages import Outages
 from sim.roads import Roads
 from sim.routes import Routes, build_routes
@@ -89,8 +90,13 @@ class Replication:
                 env.timeout(max(time - env.now, 0.0), woken).callbacks.append(self._wake)
             env.step()
         yard.abandon()
-        self.ledger.settle(yard.collect(), math.inf)
+        self._settle(math.inf)
         return self.ledger.close(yard.tally, yard.cleared)
+
+    def _settle(self, now: float) -> None:
+        for finished in self.yard.collect():
+            self.ledger.shipments(finished)
+        self.ledger.settle(now)
 
     def _wake(self, call: simpy.Event) -> None:
         for queue in call.value or ():
@@ -99,14 +105,17 @@ class Replication:
     def _periods(self) -> Process:
         env, network = self.env, self.network
         for day in range(self.periods):
-            self.ledger.settle(self.yard.collect(), env.now)
-            for freight in self._freight(day):
-                self.yard.receive(freight, day, day * network.period)
-                self.ledger.release(day, self.routes.origin[self.routes.chain_pair[freight.chain]], freight.quantity)
+            self._settle(env.now)
+            self._release(day)
             yield env.timeout(network.period)
         while self.yard.busy() and env.now < self.horizon:
             yield env.timeout(network.period / 8)
         self.drained = True
+
+    def _release(self, day: int) -> None:
+        for freight in self._freight(day):
+            self.yard.receive(freight, day, day * self.network.period)
+            self.ledger.release(day, self.routes.origin[self.routes.chain_pair][freight.chain], freight.quantity)
 
     def _freight(self, day: int) -> Iterator[Release]:
         network, start = self.network, day * self.network.period
@@ -125,10 +134,13 @@ class Replication:
     def _appoint_dispatchers(self, vehicles: Vehicles) -> dict[int, Dispatcher]:
         """By queue. A timetable by itself needs none."""
         dispatchers: dict[int, Dispatcher] = {}
+        timetables: dict[tuple[Any, ...], list[tuple[Line, Timetable]]] = defaultdict(list)
         for line in self.network.lines:
             queue = line.queues[0]
             if isinstance(timetable := line.service.leaves, Timetable) and (line.bought or line.leaves == timetable):
-                self.env.process(keep_timetable(line, timetable, vehicles, self.outages, self._running))
+                # Public lines with the same times share one process, and so one event for all their departures.
+                together = (line.number,) if line.bought else (timetable.at, timetable.headway_minutes)
+                timetables[together].append((line, timetable))
             match line.leaves:
                 case Timetable(spot_from=least_load) if least_load is not None and self.network.causes.operations:
                     dispatchers[queue] = Hirer(line, vehicles, least_load)
@@ -141,4 +153,6 @@ class Replication:
                     dispatchers[queue] = Hailer(line, vehicles, drivers)
                 case OnDemand():
                     dispatchers |= dict.fromkeys(line.queues, Dispatcher(line, vehicles))
+        for lines in timetables.values():
+            self.env.process(keep_timetable(lines, vehicles, self.outages, self._running))
         return dispatchers

@@ -1,12 +1,13 @@
 """Compiled bookkeeping of shipments: everything that is done for each one, rather than for each load.
 
-The arrays are laid out in `sim.records`. Queues are skew heaps threaded through the shipments' own rows, so
+The arrays are laid out in `sim.records`. Queues are pairing heaps threaded through the shipments' own rows, so
 moving freight allocates nothing. These kernels call one another, and numba's cache wants them in one file.
 """
 
 import math
 from typing import Any
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,6 +20,8 @@ Chart = tuple[Records, Records, Floats, Floats]
 """What a dispatcher knows of the network: steps, queues, departure times, and speeds by hour."""
 _index: Any = np.int64
 """Widens a record's 32-bit field, so that each kernel is compiled for one width only."""
+_inner = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+"""For a kernel that only kernels may call. It is cached as part of them, and compiles sooner without a way in."""
 
 SLACK = 1e-7
 """Rounding error that is forgiven, in hours or in quantity."""
@@ -32,7 +35,7 @@ NEVER = 1e300
 # Heaps
 
 
-@compiled_in_place
+@_inner
 def _before(a: Any, b: Any) -> bool:
     """Ties go to the earlier deadline, and keep one customer's goods together."""
     if a.key != b.key:
@@ -40,39 +43,40 @@ def _before(a: Any, b: Any) -> bool:
     return a.due < b.due or (a.due == b.due and a.destination < b.destination)
 
 
-@compiled_in_place
-def merge(rows: Records, a: int, b: int) -> int:
-    """The root of the union of two heaps."""
-    root = tail = NONE
-    while a != NONE and b != NONE:
-        if _before(rows[b], rows[a]):
-            a, b = b, a
-        if tail == NONE:
-            root = a
-        else:
-            rows[tail].left = a
-        tail, a = a, rows[a].right
-        rows[tail].right = rows[tail].left
-    rest = b if a == NONE else a
-    if tail == NONE:
-        return rest
-    rows[tail].left = rest
-    return root
+@_inner
+def _merge(rows: Records, a: int, b: int) -> int:
+    """The root of the union of two heaps. A row's `left` is its first child, and `right` its next sibling."""
+    if a == NONE or b == NONE:
+        return b if a == NONE else a
+    if _before(rows[b], rows[a]):
+        a, b = b, a
+    rows[b].right, rows[a].left = rows[a].left, b
+    return a
 
 
-@compiled_in_place
+@_inner
 def _push(rows: Records, queue: Any, r: int, key: float) -> None:
     rows[r].key, rows[r].left, rows[r].right = key, NONE, NONE
-    queue.head = merge(rows, _index(queue.head), _index(r))
+    queue.head = _merge(rows, _index(queue.head), _index(r))
     queue.load += rows[r].quantity
 
 
-@compiled_in_place
+@_inner
 def _pop(rows: Records, queue: Any) -> int:
-    r = queue.head
-    queue.head = merge(rows, _index(rows[r].left), _index(rows[r].right))
-    queue.load = 0.0 if queue.head == NONE else queue.load - rows[r].quantity
-    return _index(r)
+    """The root's children are merged in pairs, and then the pairs from the last to the first."""
+    r = _index(queue.head)
+    child, pairs, root = _index(rows[r].left), _index(NONE), _index(NONE)
+    while child != NONE:
+        sibling = _index(rows[child].right)
+        following = NONE if sibling == NONE else _index(rows[sibling].right)
+        pair = _merge(rows, child, sibling)
+        rows[pair].right, pairs, child = pairs, pair, following
+    while pairs != NONE:
+        pair, pairs = pairs, _index(rows[pairs].right)
+        rows[pair].right = NONE
+        root = _merge(rows, pair, root)
+    queue.head, queue.load = root, 0.0 if root == NONE else queue.load - rows[r].quantity
+    return r
 
 
 # Time
@@ -98,6 +102,13 @@ def drive(speeds: Floats, start: float, free_hours: float) -> float:
 
 
 @compiled_in_place
+def drive_hours(speeds: Floats, start: float, free_hours: float, noise: float) -> tuple[float, float]:
+    """How long a drive takes with this noise, and how much longer that is than without."""
+    hours = max(drive(speeds, start, free_hours * noise) - start, 0.0)
+    return hours, hours - (drive(speeds, start, free_hours) - start)
+
+
+@_inner
 def _departure(times: Floats, queue: Any, by: float, later: int) -> float:
     """The last departure at or before `by`, or one that is `later` places further down the timetable."""
     cycles = math.floor((by + SLACK - times[queue.times_from]) / queue.cycle)
@@ -110,7 +121,7 @@ def _departure(times: Floats, queue: Any, by: float, later: int) -> float:
     return (cycles + more_cycles) * queue.cycle + times[queue.times_from + place]
 
 
-@compiled_in_place
+@_inner
 def _latest(row: Any, first: int, chart: Chart, caution: float, hired: int = 0) -> float:
     """The last moment to leave on step `first` and be in time, if roads take `caution` times their mean.
 
@@ -130,7 +141,7 @@ def _latest(row: Any, first: int, chart: Chart, caution: float, hired: int = 0) 
     return time
 
 
-@compiled_in_place
+@_inner
 def _in_time(row: Any, step: int, chart: Chart, caution: float, now: float) -> bool:
     """Whether a shipment could take another way now: it is open all along, and quick enough."""
     return chart[0][step].clear <= now and _latest(row, step, chart, caution) >= now
@@ -139,18 +150,18 @@ def _in_time(row: Any, step: int, chart: Chart, caution: float, now: float) -> b
 # The dispatcher's decisions about one shipment
 
 
-@compiled_in_place
+@_inner
 def _blame(row: Any, hours: float, reason: int, place: int) -> None:
     if hours > row.lost + SLACK:
         row.lost, row.reason, row.place = hours, reason, place
 
 
-@compiled_in_place
+@_inner
 def _why_waiting(row: Any, queue: Any) -> int:
     return Reason.FULL.value if row.ready <= queue.left_full else Reason.MISSED.value
 
 
-@compiled_in_place
+@_inner
 def _leave_by(row: Any, chart: Chart, now: float, caution: float, hold: float) -> float:
     """How long a shipment may stay in its queue.
 
@@ -180,7 +191,7 @@ def _leave_by(row: Any, chart: Chart, now: float, caution: float, hold: float) -
     return now + min(max(wait, 0.0) * hold, queue.longest_wait)
 
 
-@compiled_in_place
+@_inner
 def _hire_at(row: Any, chart: Chart, now: float, caution: float, latest: float, in_time: bool) -> float:
     """When a spot vehicle is hired if the shipment is still here.
 
@@ -197,7 +208,7 @@ def _hire_at(row: Any, chart: Chart, now: float, caution: float, latest: float, 
     return max(scheduled, latest)
 
 
-@compiled_in_place
+@_inner
 def _choose_step(row: Any, chart: Chart, tally: Records, now: float, caution: float) -> None:
     """Move on to the backup while the step has no allowance left, or is shunned and there is time to avoid it."""
     steps, queues, _, _ = chart
@@ -212,13 +223,13 @@ def _choose_step(row: Any, chart: Chart, tally: Records, now: float, caution: fl
             break
 
 
-@compiled_in_place
+@_inner
 def _blocked_until(row: Any, step: Any) -> float:
     """A closed hub keeps the freight that changes service there."""
     return step.opens if row.first_queue == NONE else max(step.opens, step.hub_opens)
 
 
-@compiled_in_place
+@_inner
 def _better_diverted(row: Any, chart: Chart, caution: float, now: float) -> bool:
     """Whether waiting for an outage to end makes a shipment late, and the way round makes it less so."""
     steps = chart[0]
@@ -239,7 +250,7 @@ def _better_diverted(row: Any, chart: Chart, caution: float, now: float) -> bool
 # Moving freight
 
 
-@compiled_in_place
+@_inner
 def _wake(queues: Records, q: int, woken: NDArray[np.int64], count: int) -> int:
     if queues[q].woken:
         return count
@@ -247,7 +258,7 @@ def _wake(queues: Records, q: int, woken: NDArray[np.int64], count: int) -> int:
     return count + 1
 
 
-@compiled_in_place
+@_inner
 def _divert(row: Any, chart: Chart, tally: Records, woken: NDArray[np.int64], count: int) -> int:
     """Tell the later queues on the old way and on the new. One that waited for this shipment alone is woken."""
     steps, queues, _, _ = chart
@@ -274,7 +285,7 @@ def announce(rows: Records, steps: Records, queues: Records, tally: Records, rel
             tally[rows[r].day, steps[s].queue].expected += 1
             s = steps[s].next
         r = rows[r].left
-    queues[-1].head = merge(rows, _index(queues[-1].head), released)  # a sorted list is a heap already
+    queues[-1].head = _merge(rows, _index(queues[-1].head), released)  # a sorted list is a heap already
 
 
 @compiled_in_place
@@ -448,12 +459,37 @@ def survey(rows: Records, chart: Chart, caution: float, load: int, quantity: Flo
 
 @compiled_in_place
 def delay(rows: Records, load: int, hours: float, reason: int, place: int, incident: int) -> None:
-    """Note against a whole load why it lost time."""
-    while load != NONE:
+    """Note against a whole load why it lost time, if it did."""
+    while hours > 0 and load != NONE:
         _blame(rows[load], hours, reason, place)
         if incident != NONE:
             rows[load].incident = incident
         load = rows[load].left
+
+
+@compiled_in_place
+def carry(
+    rows: Records,
+    steps: Records,
+    queues: Records,
+    tally: Records,
+    cleared: Floats,
+    q: int,
+    now: float,
+    room: float,
+    drive: tuple[float, float, float, int],
+    transfer_hours: float,
+) -> tuple[float, float, int, float]:
+    """A whole trip on a lane: `board`, the delays of the `drive`, and `alight`.
+
+    Returns the quantity, the part of it that changed service here, its first row's day, and the part that goes on.
+    """
+    hours, in_traffic, in_storm, storm = drive
+    load, quantity, transferred, day = board(rows, queues, tally, cleared, q, now, room, _index(NONE))
+    delay(rows, load, in_traffic, _index(Reason.TRAFFIC.value), _index(queues[q].node), _index(NONE))
+    delay(rows, load, in_storm, _index(Reason.STORM.value), _index(queues[q].node), storm)
+    _, _, staying = alight(rows, steps, queues, load, _index(1), now + hours, now + hours + transfer_hours, 0.0)
+    return quantity, transferred, day, staying
 
 
 @compiled_in_place

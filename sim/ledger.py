@@ -3,6 +3,7 @@
 Freight belongs to the day of its release, however long it travels. Warm-up days fill the network and are left out.
 """
 
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -55,18 +56,16 @@ class Ledger:
         self._network, self._warmup, self._days, self._itemise = network, warmup, days, itemise
         self._measured_from = warmup * network.period
         nodes, lines = len(network.ids), len(network.lines)
-        self._trips: list[tuple[int, int, bool, float, float, float, float]] = []
+        self._trips = array("d")  # day, line, spot, and the amounts of `_work`
         self._work = np.zeros((4, 2, days, lines))  # trips, distance, hours and peak loads; planned and spot
         self._overtime: dict[tuple[int, int], list[tuple[float, bool]]] = defaultdict(list)
         self._started = np.zeros((days, nodes))
         self._quantities = {name: np.zeros(days) for name in ("released", "delivered", "late", "undelivered")}
-        self._moves: list[tuple[float, float, int]] = []
+        self._moves = array("d")  # time, change, node
         self._on_hand, self._peak = np.zeros((2, nodes))
         self._waits: dict[Reason, Floats] = defaultdict(lambda: np.zeros((2, nodes)))  # hours, number
-        self._queue_line = np.array([line.number for line in network.lines for _ in line.queues], dtype=np.int64)
-        self._queue_node = np.array([n for line in network.lines for n in line.stops[: len(line.queues)]], np.int64)
         modes = [network.modes.index(line.vehicle.mode) for line in network.lines]
-        self._queue_mode = np.array(modes, dtype=np.int64)[self._queue_line]
+        self._queue_mode = np.array(modes, dtype=np.int64)[network.queue_line]
         self._zones = np.zeros((nodes, len(network.modes)))
         self._delivery = np.zeros(len(DELIVERY_BINS))
         self._reasons: Counter[tuple[int, int, int]] = Counter()
@@ -84,7 +83,7 @@ class Ledger:
         self, day: int, line: int, spot: bool, vehicles: float, distance: float, hours: float, peak: float
     ) -> None:
         if 0 <= (day := day - self._warmup) < self._days:
-            self._trips.append((day, line, spot, vehicles, vehicles * distance, vehicles * hours, peak))
+            self._trips.fromlist([day, line, spot, vehicles, vehicles * distance, vehicles * hours, peak])
 
     def overtime(self, day: int, node: int, hours: float, crew: bool) -> None:
         """A job at a hub, one of the crew's or not, ended this long after closing time."""
@@ -94,48 +93,56 @@ class Ledger:
     def stock(self, node: int, change: float, time: float) -> None:
         """Freight in transit enters or leaves a hub."""
         if change:
-            self._moves.append((time, change, node))
+            self._moves.fromlist([time, change, node])
 
     def wait(self, node: int, reason: Reason, since: float, hours: float) -> None:
         if since >= self._measured_from:
             self._waits[reason][:, node] += hours, 1
 
-    def settle(self, finished: NDArray[Any], now: float) -> None:
+    def settle(self, now: float) -> None:
         """Add up the records so far and let them go, so that memory does not grow with the days."""
         self._add_trips()
         self._add_moves(now)
-        self._add_shipments(finished[finished["day"] >= self._warmup])
 
     def _add_trips(self) -> None:
-        day, line, spot, *amounts = np.array(self._trips).reshape(-1, 7).T
+        day, line, spot, *amounts = np.frombuffer(self._trips).reshape(-1, 7).T
+        self._trips = array("d")
+        cells = np.ravel_multi_index((spot.astype(int), day.astype(int), line.astype(int)), self._work.shape[1:])
         for total, amount in zip(self._work, amounts, strict=True):
-            np.add.at(total, (spot.astype(int), day.astype(int), line.astype(int)), amount)
-        self._trips.clear()
+            np.add.at(total.reshape(-1), cells, amount)
 
     def _add_moves(self, now: float) -> None:
         """Vehicles book their arrivals ahead, so moves after `now` wait for the next time."""
-        time, change, node = np.array([move for move in self._moves if move[0] < now]).reshape(-1, 3).T
-        self._moves = [move for move in self._moves if move[0] >= now]
-        order = np.lexsort((-change, time))
+        moves = np.frombuffer(self._moves).reshape(-1, 3)
+        past = moves[:, 0] < now
+        self._moves = array("d", moves[~past].tobytes())
+        time, change, node = moves[past].T
         for hub in self._network.hubs:
-            if len(own := order[node[order] == hub]):
+            if len(own := np.flatnonzero(node == hub)):
+                own = own[np.lexsort((-change[own], time[own]))]
                 level = self._on_hand[hub] + np.cumsum(change[own])
                 self._peak[hub] = level[time[own] >= self._measured_from].max(initial=self._peak[hub])
                 self._on_hand[hub] = level[-1]
 
-    def _add_shipments(self, rows: NDArray[Any]) -> None:
+    def shipments(self, rows: NDArray[Any]) -> None:
+        """These have been delivered, or never will be."""
+        if not (measured := rows["day"] >= self._warmup).all():
+            rows = rows.compress(measured)
         day, quantity = rows["day"] - self._warmup, rows["quantity"]
         delivered = rows["state"] == State.DELIVERED
         late = delivered & (rows["ready"] > rows["due"] + ON_TIME_HOURS)
         for name, which in (("delivered", delivered), ("late", late), ("undelivered", ~delivered)):
-            for each in np.unique(day[which]):  # `sum` adds pairwise, so tenths of a tonne still add up
+            for each in np.flatnonzero(
+                np.bincount(day[which])
+            ):  # `sum` adds pairwise, so tenths of a tonne still add up
                 self._quantities[name][each] += quantity[which & (day == each)].sum()
         bins = np.searchsorted(DELIVERY_BINS, rows["ready"] - rows["released"], side="right") - 1
         self._delivery += np.bincount(np.maximum(bins, 0), quantity * delivered, len(DELIVERY_BINS))
         moved = delivered & (rows["first_queue"] != NONE)
         for end, queue in (("origin", "first_queue"), ("destination", "last_queue")):
-            np.add.at(self._zones, (rows[end][moved], self._queue_mode[rows[queue][moved]]), quantity[moved])
-        self._explain(rows[late | ~delivered])
+            cells = rows[end][moved] * self._zones.shape[1] + self._queue_mode[rows[queue][moved]]
+            self._zones += np.bincount(cells, quantity[moved], self._zones.size).reshape(self._zones.shape)
+        self._explain(rows.compress(late | ~delivered))
         if self._incidents:
             touched = rows["incident"] != NONE
             for harm, which in zip(self._harm, (touched, touched & late, touched & ~delivered), strict=True):
@@ -154,8 +161,8 @@ class Ledger:
     def close(self, tally: NDArray[Any], cleared: Floats) -> Accounts:
         network, tally = self._network, tally[self._warmup :]
         trips, driven, _, peak_loads = self._work.sum(axis=1)
-        carried = _sum_by(self._queue_line, tally["carried"], len(network.lines))
-        transferred = _sum_by(self._queue_node, tally["transferred"], len(network.ids))
+        carried = _sum_by(network.queue_line, tally["carried"], len(network.lines))
+        transferred = _sum_by(network.queue_node, tally["transferred"], len(network.ids))
 
         costs = facility_costs(network, self._started, transferred) | overtime_costs(
             network, self._overtime, self._days
@@ -169,7 +176,7 @@ class Ledger:
         for line in network.lines:
             distance[line.vehicle.name] = distance.get(line.vehicle.name, 0.0) + driven[:, line.number]
 
-        waited = _sum_by(self._queue_line, tally["waited"], len(network.lines))
+        waited = _sum_by(network.queue_line, tally["waited"], len(network.lines))
         lines = {"trips": trips, "distance": driven, "carried": carried, "peak_loads": peak_loads, "waited": waited}
         nodes = {"transferred": transferred.sum(axis=0), "peak": np.array(self._peak)}
         nodes["dock_hours"], nodes["dock_waits"] = self._waits[Reason.DOCK]

@@ -26,7 +26,7 @@ from models.plan import (
 from sim.causes import Causes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Line:
     """One service, resolved against the case."""
 
@@ -112,6 +112,8 @@ class Network:
         vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
         for service in plan.services:
             self._add_line(case, service, vehicles[service.vehicle])
+        places = [(line.number, node) for line in self.lines for node in line.stops[: len(line.queues)]]
+        self.queue_line, self.queue_node = np.array(places, np.int64).reshape(-1, 2).T
         self.modes = sorted({vehicle.mode for vehicle in plan.vehicles})
         self.named = {line.service.id: line for line in self.lines}
         self.parallel = _parallel_lanes(self.lines) if causes.operations else {}

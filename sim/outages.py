@@ -17,8 +17,8 @@ from models.plan import Passing
 from sim.incidents import Incident
 from sim.kernels import SLACK
 from sim.network import Line, Network, Ride
-from sim.records import NONE, STEP
-from sim.routes import Routes, step_row
+from sim.records import NONE
+from sim.routes import Routes, with_steps
 from sim.ways import Path, Ways
 from sim.yard import Yard
 
@@ -88,14 +88,14 @@ class Outages:
             if then != NONE:
                 clear[step], destination[step] = max(opens[step], clear[then], hub_opens[then]), destination[then]
 
-        rows: list[tuple[Any, ...]] = steps.tolist()
+        added: list[tuple[Ride, int]] = []
 
         @cache
         def way_round(start: int, end: int) -> int:
             def is_open(ride: Ride) -> bool:
                 return stopped(ride) == FREE and (network.start(ride) == start or closed(network.start(ride)) == FREE)
 
-            return self._link(self._ways.cheapest(start, end, is_open) or (), rows)
+            return self._link(self._ways.cheapest(start, end, is_open) or (), added)
 
         diversions = {
             step: backup[step]
@@ -104,7 +104,7 @@ class Outages:
             for step, block in enumerate(clear)
             if block != FREE
         }
-        chart = np.concatenate([steps, np.array(rows[len(steps) :], STEP)])
+        chart = with_steps(steps, network, added)
         old = chart[: len(steps)]
         old["diversion"] = NONE
         old["diversion"][list(diversions)] = list(diversions.values())
@@ -116,13 +116,13 @@ class Outages:
         ).T
         return chart
 
-    def _link(self, path: Path, rows: list[tuple[Any, ...]]) -> int:
+    def _link(self, path: Path, added: list[tuple[Ride, int]]) -> int:
         then = NONE
         for ride in reversed(path):
             if (ride, then) not in self._diversions:
-                self._diversions[ride, then] = len(rows)
+                self._diversions[ride, then] = len(self._rides)
                 self._rides.append(ride)
-                rows.append(step_row(self._network, ride, then, rows))
+                added.append((ride, then))
             then = self._diversions[ride, then]
         return then
 

@@ -10,8 +10,8 @@ from models.case import Floats
 from sim.billing import Work, facility_costs, service_costs
 from sim.engine import Experiment, Replication
 from sim.ledger import ON_TIME_HOURS, Ledger
-from sim.network import Network
-from sim.records import NONE, REASONS, State
+from sim.network import Line, Network
+from sim.records import NONE, REASONS, SHIPMENT, State
 from sim.trace import Trace
 from sim.vehicles import Trip, Vehicles
 
@@ -43,11 +43,11 @@ _TIMES = ("ready", "depart", "arrive", "released", "due", "delivered")
 class _KeepingLedger(Ledger):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.finished: list[NDArray[Any]] = []
+        self.finished = [np.zeros(0, SHIPMENT)]
 
-    def settle(self, finished: NDArray[Any], now: float) -> None:
-        self.finished.append(finished)
-        super().settle(finished, now)
+    def shipments(self, rows: NDArray[Any]) -> None:
+        self.finished.append(rows)
+        super().shipments(rows)
 
 
 class _WatchedVehicles(Vehicles):
@@ -59,6 +59,9 @@ class _WatchedVehicles(Vehicles):
         """For each call at a stop: the number and the queue of each shipment that got off."""
         self.calls: list[tuple[int, int, float]] = [(NONE, NONE, 0.0)]
         self._arrived: dict[int, float] = {}
+
+    def _is_direct(self, line: Line) -> bool:
+        return False
 
     def _drive(self, trip: Trip, stop: int) -> None:
         if trip.number == NONE:
@@ -84,8 +87,7 @@ def _legs(network: Network, vehicles: _WatchedVehicles, hops: pd.DataFrame, rows
     shipment, queue = np.concatenate(vehicles.alighted).T
     counts = [len(off) for off in vehicles.alighted]
     trip, destination, arrive = (np.repeat(column, counts) for column in zip(*vehicles.calls, strict=True))
-    places = [(line.number, node) for line in network.lines for node in line.stops[: len(line.queues)]]
-    line, origin = np.array(places, np.int64).reshape(-1, 2)[queue].T
+    line, origin = network.queue_line[queue], network.queue_node[queue]
     legs = pd.DataFrame({"shipment": shipment, "trip": trip, "line": line, "origin": origin})
     legs = legs.assign(destination=destination, quantity=rows["quantity"][shipment], arrive=arrive)
     legs = legs.merge(hops.drop_duplicates(["trip", "origin"])[["trip", "origin", "depart"]], how="left")

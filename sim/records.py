@@ -58,7 +58,7 @@ REASONS = {
 SHIPMENT = np.dtype(
     [
         ("key", "f8"),  # its order in its heap: on the calendar, `ready`; in a queue, `leave_by`
-        ("left", "i4"),  # heap children; aboard a vehicle, `left` is the next row of the load
+        ("left", "i4"),  # its links in that heap; aboard a vehicle, `left` is the next row of the load
         ("right", "i4"),
         ("step", "i4"),
         ("day", "i4"),
@@ -111,7 +111,6 @@ UNBLOCKED = (-np.inf, -np.inf, -np.inf, NONE, NONE)
 # freight that is not ready yet.
 QUEUE = np.dtype(
     [
-        ("service", "i4"),
         ("node", "i4"),
         ("holds", "?"),  # freight waits here by choice
         ("unsure", "?"),  # perhaps no vehicle will come

@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -52,15 +53,18 @@ def build_routes(case: Case[Any], plan: Plan, network: Network, history: History
     origin, destination = np.nonzero(wanted)
     quantity = case.demand[origin, destination]
     listed = {(routing.origin, routing.destination): routing for routing in plan.routings}
-    routings = [listed.get((case.ids[i], case.ids[j])) for i, j in zip(origin, destination, strict=True)]
+    routings = [
+        listed.get((case.ids[i], case.ids[j])) for i, j in zip(origin.tolist(), destination.tolist(), strict=True)
+    ]
     within = np.array([r.within_hours if r and r.within_hours else math.inf for r in routings])
     by = np.array([r.by if r and r.by is not None else math.inf for r in routings])
 
     chains = list(_chains(routings, plan, network))
     flows: dict[Ride, float] = defaultdict(float)
+    quantities = quantity.tolist()
     for pair, share, path in chains:
         for ride in path or ():
-            flows[ride] += float(quantity[pair]) * share
+            flows[ride] += quantities[pair] * share
     planned = np.zeros(len(network.lines))
     for ride, flow in flows.items():
         planned[ride.line] += flow
@@ -91,14 +95,14 @@ def build_routes(case: Case[Any], plan: Plan, network: Network, history: History
 
 def _chains(routings: list[Routing | None], plan: Plan, network: Network) -> Iterator[tuple[int, float, Path | None]]:
     services = {service.id: service for service in plan.services}
+    ride = cache(network.ride)
     for pair, routing in enumerate(routings):
         if routing is None or not routing.chains:
             yield pair, 1.0, None
             continue
         for chain in routing.chains:
-            legs = pairwise((routing.origin, *changes(chain, services), routing.destination))
-            rides = (network.ride(name, *ends) for name, ends in zip(chain.services, legs, strict=False))
-            yield pair, chain.share, tuple(rides)
+            places = routing.origin, *changes(chain, services), routing.destination
+            yield pair, chain.share, tuple(map(ride, chain.services, places, places[1:]))
 
 
 class _Steps:
@@ -117,17 +121,19 @@ class _Steps:
     def link(self, path: Path, then: int) -> int:
         """The step that starts `path` and goes on with step `then`."""
         for ride in reversed(path):
-            if (ride, then) not in self.numbers:
-                self.numbers[ride, then] = len(self.steps)
-                self.price_to_go[len(self.steps)] = self.detours.price((ride,)) + self.price_to_go[then]
-                self.steps.append((ride, then))
-            then = self.numbers[ride, then]
+            step, new = (ride, then), len(self.steps)
+            if (number := self.numbers.setdefault(step, new)) == new:
+                self.price_to_go[new] = self.detours.prices[ride.line] + self.price_to_go[then]
+                self.steps.append(step)
+            then = number
         return then
 
     def add_backups(self) -> None:
         """Taxis first, since their fallback lanes may need a backup in turn. Detours themselves get none."""
+        fallback = cache(self._fallback)
         for step, (ride, then) in enumerate(self.steps.copy()):
-            self._fall_back(step, ride, then)
+            if instead := fallback(ride):
+                self.backups[step] = self.link(instead, then)
             self._share_room(ride, then)
         for step, (ride, then) in enumerate(self.steps.copy()):
             if ride in self.detours.relief:
@@ -135,23 +141,22 @@ class _Steps:
             elif then != NONE and self.steps[then][0] in self.detours.thin:
                 self._turn_off_early(step, ride, then)
 
-    def _fall_back(self, step: int, ride: Ride, then: int) -> None:
+    def _fallback(self, ride: Ride) -> Path:
+        """What takes the freight that a taxi or an allowance does not."""
         network = self.network
         line = network.lines[ride.line]
         ends = line.service.stops[ride.board], line.service.stops[ride.alight]
         if isinstance(leaves := line.service.leaves, OnDemand):
             for name in leaves.fallbacks:
                 if (stops := network.named[name].service.stops)[0] == ends[0] and ends[1] in stops[1:]:
-                    self.backups[step] = self.link((network.ride(name, *ends),), then)
-                    return
+                    return (network.ride(name, *ends),)
         if not isinstance(leaves, Passing):
-            return
+            return ()
         truck = network.ride(leaves.fallback, *ends)
-        self.backups[step] = self.link((truck,), then)
-        if truck in self.detours.thin:
-            truck = self.detours.relief[truck][0]
-        if isinstance(network.lines[truck.line].leaves, WhenFull):
-            self.feeds[line.queues[0]] = network.lines[truck.line].queues[0]
+        taken = network.lines[(self.detours.relief[truck][0] if truck in self.detours.thin else truck).line]
+        if isinstance(taken.leaves, WhenFull):
+            self.feeds[line.queues[0]] = taken.queues[0]
+        return (truck,)
 
     def _share_room(self, ride: Ride, then: int) -> None:
         """Freight for a full lane takes the next that runs beside it, such as the trailer beside the trucks."""
@@ -183,23 +188,35 @@ class _Steps:
             self.shunned.add(step)
 
     def as_array(self) -> NDArray[Any]:
-        rows: list[tuple[Any, ...]] = []
-        for ride, then in self.steps:  # a step comes after the one that it leads to
-            rows.append(step_row(self.network, ride, then, rows))
-        steps = np.array(rows, dtype=STEP)
+        steps = with_steps(np.zeros(0, STEP), self.network, self.steps)
         steps["backup"][list(self.backups)] = list(self.backups.values())
         steps["shunned"][list(self.shunned)] = True
         return steps
 
 
-def step_row(network: Network, ride: Ride, then: int, rows: Sequence[tuple[Any, ...]]) -> tuple[Any, ...]:
-    """The fields of a step with no backup and nothing in its way, which leads to one of `rows`."""
-    line, end = network.lines[ride.line], network.end(ride)
-    dwell = network.dock_hours(line, end) + sum((line.service.stop_minutes or ())[ride.board : ride.alight - 1]) / 60
-    remaining = holds = 0
-    if then != NONE:
-        remaining, holds, holds_next = rows[then][:3]
-        remaining, holds, dwell = remaining + 1, holds + holds_next, dwell + network.transfer_hours(end)
-    waits = (remaining, holds, isinstance(line.leaves, WhenFull | WhenComplete | Passing))
+def with_steps(steps: NDArray[Any], network: Network, more: list[tuple[Ride, int]]) -> NDArray[Any]:
+    """After `steps`, one with no backup and nothing in its way for each ride and the earlier step that it leads to."""
+    rides: dict[Ride, int] = {}
+    which = np.array([rides.setdefault(ride, len(rides)) for ride, _ in more], np.int64)
+    new = np.array([_last_step(network, ride) for ride in rides], STEP).take(which)
+    new["next"] = [then for _, then in more]
+    transfer_hours = np.array([network.transfer_hours(network.end(ride)) for ride in rides])[which]
+    new["dwell"] += np.where(new["next"] == NONE, 0.0, transfer_hours)
+
+    steps = np.concatenate([steps, new], dtype=STEP)
+    new, then = steps[len(steps) - len(new) :], new["next"]
+    while (going_on := then != NONE).any():
+        new["remaining"] += going_on
+        new["holds"] += going_on & steps["holds_too"][then]
+        then = np.where(going_on, steps["next"][then], NONE)
+    return steps
+
+
+def _last_step(network: Network, ride: Ride) -> tuple[Any, ...]:
+    """The fields of a step that ends a chain."""
+    line = network.lines[ride.line]
+    stopping = sum((line.service.stop_minutes or ())[ride.board : ride.alight - 1]) / 60
+    dwell = network.dock_hours(line, network.end(ride)) + stopping
+    waits = (0, 0, isinstance(line.leaves, WhenFull | WhenComplete | Passing))
     time = (line.in_traffic, sum(line.hours[ride.board : ride.alight]), dwell)
-    return *waits, line.queues[ride.board], ride.alight, then, NONE, False, *time, *UNBLOCKED
+    return *waits, line.queues[ride.board], ride.alight, NONE, NONE, False, *time, *UNBLOCKED

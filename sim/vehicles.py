@@ -12,6 +12,7 @@ from sim.chance import Chance
 from sim.ledger import Ledger
 from sim.network import Line, Network
 from sim.records import NONE, Reason
+from sim.resources import Pool
 from sim.roads import Roads
 from sim.spot import companions
 from sim.yard import Yard
@@ -57,16 +58,20 @@ class Vehicles:
         self._docks = {
             (node, mode): simpy.Resource(env, count) for node, hub in hubs.items() for mode, count in hub.docks.items()
         }
-        self._crews = {node: simpy.PriorityResource(env, hub.crew) for node, hub in hubs.items() if hub.crew}
-        self._fleets: dict[str | int, simpy.PriorityResource] = {}
+        self._crews = {node: Pool(env, hub.crew) for node, hub in hubs.items() if hub.crew}
+        self._fleets: dict[str | int, Pool] = {}
         self._needs = [list(self._needed(line)) for line in network.lines]
         self._meets_others = [
             bool(needs) or line.boardings > 1 or any((n, line.vehicle.mode) in self._docks for n in line.stops[1:])
             for line, needs in zip(network.lines, self._needs, strict=True)
         ]
+        self._direct = [self._is_direct(line) for line in network.lines]
 
     def send(self, line: Line, stop: int = 0) -> None:
         """Start a vehicle for the freight that waits at a stop."""
+        if self._direct[line.number]:
+            self._run_direct(line)
+            return
         trip = self._loaded(line, stop, line.room)
         trip.vehicles = line.vehicles_for(trip.aboard)
         self._start(trip)
@@ -94,11 +99,29 @@ class Vehicles:
             trip.peak = trip.aboard = trip.aboard + part.aboard
         self.env.process(self._travel(trip))
 
-    def _needed(self, line: Line) -> Iterator[tuple[simpy.PriorityResource, Reason]]:
+    def _is_direct(self, line: Line) -> bool:
+        """Whether a trip is one whole vehicle that drives to one place, meets nobody, and is empty at once."""
+        service = line.service
+        lingers = service.earliest or service.stop_minutes or service.unload_minutes or line.stops[1] in self._doors
+        whole = not line.bought and (line.room < math.inf or not line.vehicle.capacity)
+        return len(line.stops) == 2 and whole and not (lingers or service.crewed or self._meets_others[line.number])
+
+    def _run_direct(self, line: Line) -> None:
+        """What `_travel` would do, in one call on the yard. Nearly all of a city's trips are such."""
+        (start, end), now, ledger = line.stops, self.env.now, self.ledger
+        drive = self._roads.drive(line, start, end, now, line.hours[0])
+        quantity, transferred, day, staying = self.yard.carry(line, now, drive, self._transfer_hours.get(end, 0.0))
+        if transferred:
+            ledger.stock(start, -transferred, now)
+        if staying:
+            ledger.stock(end, staying, now + drive[0])
+        ledger.trip(day, line.number, False, 1.0, line.length, drive[0], quantity)
+
+    def _needed(self, line: Line) -> Iterator[tuple[Pool, Reason]]:
         """What a trip holds from start to end. The most urgent load gets it first."""
         service = line.service
         if service.fleet and self.network.causes.operations:
-            fleet = simpy.PriorityResource(self.env, service.fleet)
+            fleet = Pool(self.env, service.fleet)
             yield self._fleets.setdefault(service.pool or line.number, fleet), Reason.FLEET
         if service.crewed and line.stops[0] in self._crews:
             yield self._crews[line.stops[0]], Reason.CREW
@@ -112,7 +135,7 @@ class Vehicles:
         if self._meets_others[trip.line.number]:
             self.env.process(self._travel(trip))
         else:
-            next(self._travel(trip), None)  # it never waits for an event, so it needs none; most trips are so
+            next(self._travel(trip), None)  # it never waits for an event, so it needs none
 
     def _travel(self, trip: Trip) -> Process:
         line, home, called = trip.line, trip.line.stops[0], trip.now
@@ -167,13 +190,9 @@ class Vehicles:
             distance, hours = line.distances[stop - 1], line.hours[stop - 1]
         else:
             distance, hours = self.network.short_cut(line, start, end)
-        if line.in_traffic:
-            hours, expected = self._roads.hours(start, end, trip.now, hours)
-            self.yard.delay(trip.load, hours - expected, Reason.TRAFFIC, start)
-        if self._roads.storms and line.vehicle.road:
-            slowed, storm = self._roads.in_storms(start, end, trip.now, hours, line.in_traffic)
-            self.yard.delay(trip.load, slowed - hours, Reason.STORM, start, storm)
-            hours = slowed
+        hours, in_traffic, in_storm, storm = self._roads.drive(line, start, end, trip.now, hours)
+        self.yard.delay(trip.load, in_traffic, Reason.TRAFFIC, start)
+        self.yard.delay(trip.load, in_storm, Reason.STORM, start, storm)
         trip.stop, trip.node, trip.now, trip.distance = stop, end, trip.now + hours, trip.distance + distance
 
     def _serve(self, trip: Trip, started: float) -> None:

@@ -15,7 +15,11 @@ from sim.chance import DailyCurve
 from sim.demand import Release
 from sim.network import Line, Network
 from sim.records import NO_ROUTE, NONE, QUEUE, SHIPMENT, TALLY, Reason, State
+from sim.roads import Drive
 from sim.routes import Routes
+
+BATCH = 8192
+"""Rows that are written or read at once: few enough to stay in the processor's cache, and to cost no memory."""
 
 
 class Call(NamedTuple):
@@ -33,12 +37,12 @@ class Yard:
         self._routes = routes
         self.steps = routes.steps
         self._rows: NDArray[Any] = np.zeros(0, SHIPMENT)
-        self._leave_by = self._rows["leave_by"]
+        self._leave_by = _column(self._rows, "leave_by")
         self._speeds = DailyCurve(network.settings.traffic.speed_factor).totals
         self._queues, times = _empty_queues(network, routes, self._speeds)
         self._chart = (self.steps, self._queues, times, self._speeds)
-        self._heads, self._loads = self._queues["head"], self._queues["load"]
-        self.wake_load, self.wake_time = self._queues["wake_load"], self._queues["wake_time"]
+        self._heads, self._loads = _column(self._queues, "head"), _column(self._queues, "load")
+        self.wake_load, self.wake_time = _column(self._queues, "wake_load"), _column(self._queues, "wake_time")
         self._woken = np.zeros(network.queue_count, np.int64)
         self.tally: NDArray[Any] = np.zeros((days, network.queue_count), TALLY)
         self.cleared = np.full(incidents, -np.inf)
@@ -51,30 +55,43 @@ class Yard:
         """When the next freight on the calendar is ready."""
 
     def load(self, queue: int) -> float:
-        return self._loads.item(queue)
+        return self._loads[queue]
 
     def leave_by(self, queue: int) -> float:
         """When the most urgent freight in a queue must go; infinite if there is none."""
-        head = self._heads.item(queue)
-        return math.inf if head == NONE else self._leave_by.item(head)
+        head = self._heads[queue]
+        return math.inf if head == NONE else self._leave_by[head]
 
     def complete(self, queue: int) -> bool:
         """Whether nothing more will come from the day of a queue's most urgent freight."""
-        head = self._heads.item(queue)
+        head = self._heads[queue]
         return head != NONE and self.tally["expected"].item(self._rows["day"].item(head), queue) <= 0
 
     def busy(self) -> bool:
-        return bool((self._rows["state"] == State.LIVE).any())
+        return any((batch["state"] == State.LIVE).any() for batch in self._batches())
 
     def receive(self, release: Release, day: int, start: float) -> None:
         """Put some of a period's freight on the calendar."""
-        routes, pair = self._routes, self._routes.chain_pair[release.chain]
+        free = self._free_rows(len(release.chain))
+        for first in range(0, len(free), BATCH):
+            part = slice(first, first + BATCH)
+            slots, new = free[part], self._new_rows(release, part, day, start)
+            moving = slots[live := new["state"] == State.LIVE]
+            new["left"][live] = np.append(moving, NONE)[1:]
+            self._rows.put(slots, new)
+            if len(moving):
+                kernels.announce(self._rows, self.steps, self._queues, self.tally, moving.item(0))
+                self.next_ready = min(self.next_ready, self._rows["key"].item(moving[0]))
+
+    def _new_rows(self, release: Release, part: slice, day: int, start: float) -> NDArray[Any]:
+        routes, chain = self._routes, release.chain[part]
+        pair, grace = routes.chain_pair[chain], np.broadcast_to(release.grace, len(release.chain))[part]
         new = np.zeros(len(pair), SHIPMENT)
-        new["day"], new["quantity"], new["step"] = day, release.quantity, routes.chain_step[release.chain]
+        new["day"], new["quantity"], new["step"] = day, release.quantity[part], routes.chain_step[chain]
         new["origin"] = new["place"] = routes.origin[pair]
         new["destination"] = routes.destination[pair]
-        new["released"] = new["ready"] = new["key"] = start + release.time
-        new["due"] = np.minimum(new["released"] + routes.within_hours[pair], start + routes.by[pair] + release.grace)
+        new["released"] = new["ready"] = new["key"] = start + release.time[part]
+        new["due"] = np.minimum(new["released"] + routes.within_hours[pair], start + routes.by[pair] + grace)
         new["leave_by"] = np.nan
         new["left"] = new["right"] = new["first_queue"] = new["last_queue"] = NONE
         new["number"], self._received = self._received + np.arange(len(new)), self._received + len(new)
@@ -82,20 +99,15 @@ class Yard:
         unrouted = new["step"] == NO_ROUTE
         new["state"] = np.select([unrouted, new["step"] == NONE], [State.UNDELIVERED, State.DELIVERED], State.LIVE)
         new["reason"][unrouted] = Reason.NO_ROUTE
+        return new
 
-        slots = self._free_rows(len(new))
-        self._rows[slots] = new
-        if len(moving := slots[new["state"] == State.LIVE]):
-            self._rows["left"][moving[:-1]] = moving[1:]
-            kernels.announce(self._rows, self.steps, self._queues, self.tally, moving.item(0))
-            self.next_ready = min(self.next_ready, self._rows["key"].item(moving[0]))
-
-    def collect(self) -> NDArray[Any]:
-        """Remove and return the shipments whose story has ended."""
-        ended = np.flatnonzero(self._rows["state"] > State.LIVE)
-        finished = self._rows[ended]
-        self._rows["state"][ended] = State.FREE
-        return finished
+    def collect(self) -> Iterator[NDArray[Any]]:
+        """Remove the shipments whose story has ended, and hand them over in batches."""
+        for batch in self._batches():
+            if len(ended := np.flatnonzero(batch["state"] > State.LIVE)):
+                finished = batch.take(ended)
+                batch["state"][ended] = State.FREE
+                yield finished
 
     def abandon(self) -> None:
         """Give up on the freight that is still waiting."""
@@ -125,6 +137,22 @@ class Yard:
         if staying and ready < self.next_ready:
             self.next_ready = ready
         return rest, quantity, staying
+
+    def carry(self, line: Line, now: float, drive: Drive, transfer_hours: float) -> tuple[float, float, int, float]:
+        if (ready := now + drive[0] + transfer_hours) < self.next_ready:
+            self.next_ready = ready
+        return kernels.carry(
+            self._rows,
+            self.steps,
+            self._queues,
+            self.tally,
+            self.cleared,
+            line.queues[0],
+            now,
+            line.room,
+            drive,
+            transfer_hours,
+        )
 
     def alighting(self, load: int, stop: int) -> NDArray[np.int64]:
         return kernels.alighting(self._rows, self.steps, load, stop)
@@ -168,19 +196,28 @@ class Yard:
     def top_up(self, queue: int, now: float, capacity: float) -> None:
         kernels.top_up(self._rows, self._chart, self._caution, queue, now, capacity)
 
+    def _batches(self) -> Iterator[NDArray[Any]]:
+        return (self._rows[first : first + BATCH] for first in range(0, len(self._rows), BATCH))
+
     def _free_rows(self, count: int) -> NDArray[np.intp]:
-        missing = count - np.count_nonzero(self._rows["state"] == State.FREE)
-        if missing > 0:
-            grown = np.zeros(len(self._rows) + missing, SHIPMENT)
-            grown[: len(self._rows)] = self._rows
-            self._rows, self._leave_by = grown, grown["leave_by"]
-        return np.flatnonzero(self._rows["state"] == State.FREE)[:count]
+        free, size = np.flatnonzero(self._rows["state"] == State.FREE), len(self._rows)
+        if len(free) < count:
+            # A copy would double a city's peak memory. The one view that outlives a call is made afresh.
+            self._rows.resize(size + count - len(free), refcheck=False)
+            self._leave_by = _column(self._rows, "leave_by")
+        return np.append(free[:count], np.arange(size, len(self._rows)))
+
+
+def _column(records: NDArray[Any], name: str) -> Any:
+    """A field, for reading and writing one number at a time: that is several times quicker than through numpy."""
+    return records[name].data
 
 
 def _empty_queues(network: Network, routes: Routes, speeds: Floats) -> tuple[NDArray[Any], Floats]:
     """The queues, and the departure times that those with a timetable point into."""
     queues = np.zeros(network.queue_count + 1, QUEUE)
     queues["head"] = queues["feeder"] = queues["next_feeder"] = NONE
+    queues["node"][:-1] = network.queue_node
     queues["allowance"] = queues["wake_load"] = np.inf
     queues["left_full"] = queues["wake_time"] = -np.inf
     times: list[float] = []
@@ -188,7 +225,6 @@ def _empty_queues(network: Network, routes: Routes, speeds: Floats) -> tuple[NDA
         leaves, planned = line.leaves, line.service.leaves
         for stop, number in enumerate(line.queues):
             queue = queues[number]
-            queue["service"], queue["node"] = line.number, line.stops[stop]
             queue["unsure"] = isinstance(leaves, Passing)
             queue["awaits"] = isinstance(leaves, WhenComplete)
             queue["by_day"] = isinstance(leaves, OnDemand | WhenComplete) and not network.causes.operations
