@@ -5,7 +5,7 @@ import re
 import pytest
 
 import twin
-from tests.manual.pages import DOCS, PAGES, blocks, read
+from tests.manual.pages import DOCS, PAGES, blocks, prose, quoted, read
 from tests.manual.reader import RUNNABLE, commands
 
 WITH_EXAMPLES = [page for page in PAGES if any(block.language in RUNNABLE for block in blocks(page))]
@@ -54,6 +54,13 @@ def test_every_file_that_the_manual_shows_is_read_by_a_command():
     typed = {part for words in TYPED for word in words for part in word.split("/")}
     shown = {block.title.split("/")[0] for page in PAGES for block in blocks(page) if block.title}
     assert shown <= typed
+
+
+def test_the_text_names_every_file_that_it_shows():
+    """GitHub does not show the title of a fence."""
+    titled = [(page, block.title) for page in PAGES for block in blocks(page) if block.title]
+    assert titled
+    assert [title for page, title in titled if title not in quoted(prose(page))] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -124,6 +124,12 @@ def test_links_and_their_anchors_lead_somewhere(page):
     assert [target for target in links(page) if not leads_somewhere(target, page)] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_scripts_and_tests_that_a_page_names_exist(page):
+    named = re.findall(r"(?<![\w/])(?:benchmarks|tests)/[\w/-]+(?:\.py)?", read(page))
+    assert [path for path in named if not (ROOT / path).exists()] == []
+
+
 def test_the_readme_links_to_every_page():
     readme, *pages = PAGES
     assert set(pages) <= {ROOT / target.partition("#")[0] for target in links(readme)}
