@@ -9,13 +9,14 @@ import numpy as np
 
 from models import emissions
 from models.case import Floats
+from models.collector import collector_paused
 from models.hub_tours.parameters import VAN, HubToursCase, Mode
 from models.hubs.parameters import CUT_OFF
-from models.hubs.parts import facility, lane_id
-from models.plan import Chain, Charge, Facility, Plan, Routing, Service, Timetable, Vehicle
+from models.hubs.parts import ROUTINGS, facility, lane_id
+from models.plan import Chain, Charge, Facility, Plan, Service, Timetable, Vehicle
 
 BUFFER_DEVIATIONS = 2.5
-FINISHING_SECONDS_A_PAIR = 4e-5
+FINISHING_SECONDS_A_PAIR = 3.5e-5
 
 Tours = Sequence[Sequence[int]]
 """For each hub, the hub and then its nodes in the order of their calls."""
@@ -32,6 +33,7 @@ def seconds_to_finish(case: HubToursCase) -> float:
     return 0.03 + FINISHING_SECONDS_A_PAIR * int(np.count_nonzero(case.demand))
 
 
+@collector_paused()
 def to_plan(case: HubToursCase, tours: Tours, modes: Modes, cost: float, bound: float | None = None) -> Plan:
     ids, tours = case.ids, sorted(tours, key=lambda tour: tour[0])
     hub_of = {node: tour[0] for tour in tours for node in tour}
@@ -53,9 +55,9 @@ def to_plan(case: HubToursCase, tours: Tours, modes: Modes, cost: float, bound: 
         legs += [(vans[last], last)] if delivered else []
         return (Chain(services=tuple(leg.id for leg, _ in legs), via=tuple(ids[end] for _, end in legs[:-1])),)
 
-    def routing(i: int, j: int) -> Routing:
+    def routing(i: int, j: int) -> dict[str, object]:
         chains = by_hubs(hub_of[i], hub_of[j], i not in (j, hub_of[i]), j not in (i, hub_of[j]))
-        return Routing(origin=ids[i], destination=ids[j], chains=chains, **due[ids[j]])
+        return {"origin": ids[i], "destination": ids[j], "chains": chains, **due[ids[j]]}
 
     due = _deadlines(case)
     decisions = Plan(
@@ -65,7 +67,7 @@ def to_plan(case: HubToursCase, tours: Tours, modes: Modes, cost: float, bound: 
         vehicles=(),
         facilities=tuple(Facility(node=ids[hub], serves=tuple(ids[n] for n in sorted(rest))) for hub, *rest in tours),
         services=(*vans.values(), *trunks.values()),
-        routings=tuple(routing(i, j) for i, j in np.argwhere(case.demand).tolist()),
+        routings=ROUTINGS.validate_python(routing(i, j) for i, j in np.argwhere(case.demand).tolist()),
     )
     return _with_terms(case, decisions)
 

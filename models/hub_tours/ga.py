@@ -11,10 +11,10 @@ from numpy.random import Generator
 
 from models.budget import Budget
 from models.case import Floats, Ints
-from models.compiled import compiled
+from models.compiled import compiled, compiled_in_place
 from models.hub_tours.bounds import none_found, refuse_the_impossible
-from models.hub_tours.conversion import seconds_to_finish, to_plan
-from models.hub_tours.network import ON_TIME_HOURS, Network, cost_of, network_of
+from models.hub_tours.conversion import Modes, seconds_to_finish, to_plan
+from models.hub_tours.network import ON_TIME_HOURS, Network, can_be_on_time, cheapest_modes, cost_of, network_of
 from models.hub_tours.parameters import HubToursCase
 from models.plan import Plan
 
@@ -26,8 +26,8 @@ GENERATIONS = 100
 EPOCHS_A_NODE = 100
 """When there is no time limit."""
 MOST_EPOCHS = 1500
-PATIENCE = 2
-"""A population is given up after so many epochs without gain."""
+LEAST_PATIENCE, GENES_FOR_AN_EPOCH = 2, 10
+"""A population is given up after so many epochs without gain. A long chromosome needs more, to try each gene."""
 CROSSINGS, MUTANTS = round(CROSSOVER_RATE * POPULATION / 2), round(MUTATION_RATE * POPULATION)
 BLANK = -1.0
 """A gene that the repair draws anew."""
@@ -40,11 +40,12 @@ def solve(case: HubToursCase, budget: Budget) -> Plan:
     nodes = len(case.ids)
     genes = np.zeros((POPULATION + 2 * CROSSINGS + MUTANTS, nodes + net.hubs * (net.hubs - 1)))
     scores = np.zeros((len(genes), 2))
-    best, record, stalled = genes[0], (np.inf, np.inf), PATIENCE
+    stalled = patience = max(LEAST_PATIENCE, genes.shape[1] // GENES_FOR_AN_EPOCH)
+    best, record = genes[0], (np.inf, np.inf)
     for epoch in range(min(EPOCHS_A_NODE * nodes, MOST_EPOCHS)) if budget.seconds is None else count():
         if epoch and budget.spent(seconds_to_finish(case)):
             break
-        afresh, before = stalled == PATIENCE, tuple(scores[0])
+        afresh, before = stalled == patience, tuple(scores[0])
         _evolve(net, genes, scores, rng, afresh)
         stalled = 0 if afresh or tuple(scores[0]) < before else stalled + 1
         if tuple(scores[0]) < record:
@@ -54,9 +55,12 @@ def solve(case: HubToursCase, budget: Budget) -> Plan:
 
     keys, hubs = best[:nodes], np.unique(best[:nodes].astype(int)).tolist()
     tours = [[node for node in np.argsort(keys, kind="mergesort").tolist() if int(keys[node]) == hub] for hub in hubs]
-    if record[LATE]:
+    if not record[LATE]:
+        modes: Modes = dict(zip(permutations(hubs, 2), best[nodes:].astype(int).tolist(), strict=True))
+    elif can_be_on_time(net, tours):  # only its modes are too slow
+        modes = cheapest_modes(net, tours)
+    else:
         raise none_found(case, net, tours)
-    modes = dict(zip(permutations(hubs, 2), best[nodes:].astype(int).tolist(), strict=True))
     return to_plan(case, tours, modes, cost_of(net, tours, modes))
 
 
@@ -124,43 +128,61 @@ def _repair(net: Network, genes: Floats, rng: Generator) -> Ints:
     for a in hubs:
         for b in hubs:
             if a != b:
-                shared = net.trunk_hours[a, b].min() < np.inf
-                while genes[gene] == BLANK or (shared and net.trunk_hours[a, b, int(genes[gene])] == np.inf):
+                while genes[gene] == BLANK or _lacks(net, int(a), int(b), int(genes[gene])):
                     genes[gene] = int(rng.random() * net.trunk_hours.shape[2])
                 gene += 1
     return hubs
 
 
 @compiled
+def _lacks(net: Network, a: int, b: int, mode: int) -> bool:
+    """Whether two hubs lack this mode, and share another."""
+    return net.trunk_hours[a, b, mode] == np.inf and net.trunk_hours[a, b].min() < np.inf
+
+
+@compiled
 def _score(net: Network, genes: Floats, hubs: Ints) -> tuple[float, float]:
-    """The nodes' lateness, as shares of their lead times, and the cost."""
+    """Lateness, and the cost.
+
+    Lateness is the hours by which each tour, and each trunk, would have to be shorter if the rest stayed. Were only
+    the longest counted, no change to any other would be a gain, and a large case would never come on time.
+    """
     nodes = len(net.lead)
-    tour, along, hours, last = np.zeros(nodes, np.int64), np.zeros(nodes), np.zeros(net.hubs), hubs.copy()
-    t = -1
+    tour, hours, last = np.zeros(nodes, np.int64), np.zeros(net.hubs), hubs.copy()
+    sent, t, margin = np.zeros((net.hubs, nodes)), -1, np.inf
     for node in np.argsort(genes[:nodes], kind="mergesort"):  # stable, since keys can be copied
         t += genes[node] == node
         hours[t] += net.drive[last[t], node]
-        tour[node], along[node], last[t] = t, hours[t], node
-    flow = np.zeros((net.hubs, net.hubs))
-    for i in range(nodes):
+        tour[node], last[t], margin = t, node, min(margin, net.lead[node] + ON_TIME_HOURS - hours[t])
         for j in range(nodes):
-            flow[tour[i], tour[j]] += net.demand[i, j]
+            sent[t, j] += net.demand[node, j]
+    flow = np.zeros((net.hubs, net.hubs))
+    for j in range(nodes):
+        for s in range(net.hubs):
+            flow[s, tour[j]] += sent[s, j]
 
-    cost, longest_tour, longest_trunk, gene = 0.0, 0.0, 0.0, nodes
+    cost, longest_tour, longest_trunk, trunks, pair = 0.0, 0.0, 0.0, np.empty(len(genes) - nodes), 0
     for s, a in enumerate(hubs):
         hours[s] += net.drive[last[s], a]
         cost += net.hub_cost[a] + net.hourly_cost * hours[s]
         longest_tour = max(longest_tour, hours[s])
         for t, b in enumerate(hubs):
             if a != b:
-                mode, gene = int(genes[gene]), gene + 1
+                mode = int(genes[nodes + pair])
                 cost += flow[s, t] * net.trunk_price[a, b, mode]
-                trunk = net.trunk_hours[a, b, mode]
-                longest_trunk = max(longest_trunk, trunk if trunk < np.inf else net.fastest[a, b])
-    late = 0.0
-    for node in range(nodes):
-        late += max(0.0, longest_tour + longest_trunk + along[node] - net.lead[node] - ON_TIME_HOURS) / net.lead[node]
-    return late, cost
+                trunks[pair] = (
+                    net.trunk_hours[a, b, mode] if net.trunk_hours[a, b, mode] < np.inf else net.fastest[a, b]
+                )
+                longest_trunk, pair = max(longest_trunk, trunks[pair]), pair + 1
+    return _excess(hours, margin - longest_trunk) + _excess(trunks, margin - longest_tour) / net.hubs, cost
+
+
+@compiled_in_place
+def _excess(hours: Floats, allowed: float) -> float:
+    excess = 0.0
+    for taken in hours:
+        excess += max(0.0, taken - allowed)
+    return excess
 
 
 @compiled

@@ -66,6 +66,12 @@ def hours_left_for_trunks(net: Network, tours: Tours) -> Floats:
     return net.lead - longest - along
 
 
+def can_be_on_time(net: Network, tours: Tours) -> bool:
+    """With the fastest mode on every trunk."""
+    hubs = [tour[0] for tour in tours]
+    return bool(net.fastest[np.ix_(hubs, hubs)].max() <= hours_left_for_trunks(net, tours).min() + ON_TIME_HOURS)
+
+
 def cheapest_modes(net: Network, tours: Tours) -> Modes:
     """For tours that keep the lead times: each trunk takes the cheapest mode that fits in the time left."""
     fits = net.trunk_hours <= hours_left_for_trunks(net, tours).min() + 100 * ON_TIME_HOURS

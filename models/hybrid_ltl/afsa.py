@@ -14,6 +14,7 @@ import numpy as np
 from models.budget import Budget
 from models.case import Floats, Ints
 from models.compiled import compiled
+from models.hybrid_ltl.annealing import seed
 from models.hybrid_ltl.conversion import seconds_to_finish, to_plan
 from models.hybrid_ltl.network import Design, Network, network_of
 from models.hybrid_ltl.obstacles import no_plan, refuse_pairs_out_of_reach
@@ -48,7 +49,7 @@ def solve(case: HybridLtlCase, budget: Budget) -> Plan:
     school = rng.random((FISH, len(free) + len(case.ids) - hubs + len(network.pairs)))
     pond = Pond(network, free, case.forced, hubs, school[0].copy(), np.full(2, math.inf))
     scores = np.array([_score(pond, fish) for fish in school])
-    _seed(int(rng.integers(2**32)))
+    seed(int(rng.integers(2**32)))
 
     reported = math.inf
     for turn in range(GENERATIONS * FISH):
@@ -181,8 +182,3 @@ def _score(pond: Pond, fish: Floats) -> float:
         for key in range(len(fish)):
             pond.bulletin[key] = fish[key]
     return cost + penalty
-
-
-@compiled
-def _seed(value: int) -> None:
-    random.seed(value)

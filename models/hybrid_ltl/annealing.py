@@ -100,6 +100,7 @@ def anneal(net: Network, s: State, best: Design, record: float, hot: float, cold
 
 @compiled
 def seed(value: int) -> None:
+    """Of the generator that all compiled code shares."""
     random.seed(value)
 
 

@@ -12,12 +12,12 @@ from models.plan import Chain, Charge, Facility, Fee, Plan, Routing, Service, Wh
 
 LEAVES = WhenComplete(whole_trips=False)
 """A truck waits for its feeders, so a weight break is won or lost on the period's whole load."""
-SECONDS_TO_FINISH_A_PAIR = 1e-4
+SECONDS_TO_FINISH_A_PAIR = 2e-4
 
 
 def seconds_to_finish(network: Network) -> float:
-    """Building the plan and checking it."""
-    return SECONDS_TO_FINISH_A_PAIR * len(network.pairs)
+    """Ending the annealing under way, building the plan and checking it."""
+    return 0.05 + SECONDS_TO_FINISH_A_PAIR * len(network.pairs)
 
 
 def to_plan(case: HybridLtlCase, network: Network, design: Design, bound: float | None = None) -> Plan:

@@ -6,9 +6,8 @@ import numpy as np
 
 from models.case import Floats, Ints
 from models.compiled import compiled
-from models.intermodal.network import Network
+from models.intermodal.network import DUST, Network
 
-DUST = 1e-9
 EXCHANGES = 30
 
 

@@ -7,9 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from models.case import Floats, Ints
-from models.intermodal.network import Network
-
-DUST = 1e-9
+from models.intermodal.network import DUST, Network
 
 Leg = tuple[int, int, int]
 """From one hub to another, as node numbers, on a type of vehicle."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from models.budget import Budget
 from models.feedback import NEGLIGIBLE, Measurements, Redesign, busy_day, changed, with_parameters
 from models.hubs.parts import allocation_of
 from models.intermodal import fleets
@@ -22,7 +23,7 @@ def redesigns(case: IntermodalCase, measured: Measurements) -> Iterator[Redesign
     hub_of = allocation_of(case, measured.plan)
     if len(measured.plan.hubs) <= MOST_HUBS_TO_REFIT and not audit(case, measured.plan).violations:
         for share in shares:
-            if design := fleets.improve(network_of(_with_room(case, share)), hub_of, None, {}, BRANCHES, lambda: False):
+            if design := fleets.improve(network_of(_with_room(case, share)), hub_of, None, {}, BRANCHES, Budget()):
                 plan = to_plan(case, design, None)
                 words = f"a fleet with room for {share:.0%} more freight between the same hubs"
                 yield Redesign(words, case, measured.successor(plan, audit(case, plan)))

@@ -3,16 +3,17 @@
 It is solved many times in a search, so it goes straight to HiGHS, in this process.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import permutations
 from typing import Any
 
 import highspy
 import numpy as np
 
+from models.budget import Budget
 from models.case import Ints
 from models.intermodal.design import Design
-from models.intermodal.network import Network
+from models.intermodal.network import DUST, Network
 
 RELATIVE_GAP = 1e-6
 
@@ -31,7 +32,8 @@ def improve(
     fleet: Ints | None,
     movers: Mapping[int, int],
     nodes: int,
-    stop: Callable[[], bool],
+    budget: Budget,
+    reserve: float = 0.0,
 ) -> Design | None:
     """The best design within so many branch-and-bound `nodes`, from a `fleet` if one is known.
 
@@ -41,8 +43,11 @@ def improve(
     if fleet is not None:
         problem.start_from(fleet)
     problem.highs.setOptionValue("mip_max_nodes", nodes)
-    problem.highs.cbMipInterrupt += lambda event: event.interrupt(stop())
+    # HiGHS does not call back from within its heuristics, which can take seconds, but they heed its own limit.
+    problem.highs.setOptionValue("time_limit", max(0.0, budget.remaining - reserve))
+    problem.highs.cbMipInterrupt += lambda event: event.interrupt(budget.spent(reserve))
     found = problem.solve()
+    budget.spent(reserve)  # which marks the plan as cut short, if it was
     # Loading it again clears away what the tolerance on whole numbers lets through.
     return found and load(network, found.hub_of, found.fleet)
 
@@ -110,7 +115,7 @@ class _Problem:
                 balance = highs.qsum(self.flow[c, a, b] for b in range(count) if (c, a, b) in self.flow)
                 balance -= highs.qsum(self.flow[c, b, a] for b in range(count) if (c, b, a) in self.flow)
                 for (i, other), amount in zip(self.movers.items(), supply[count:].tolist(), strict=True):
-                    if abs(amount) > 1e-9 and hub in (other, self.hub_of[i]):
+                    if abs(amount) > DUST and hub in (other, self.hub_of[i]):
                         balance -= amount * (self.moves[i] if hub == other else 1 - self.moves[i])
                 if a:  # the first hub's row follows from the others
                     highs.addConstr(balance == float(supply[a]))

@@ -9,6 +9,9 @@ from models.hubs.parameters import hub_costs
 from models.intermodal.parameters import ACCESS, IntermodalCase
 
 ROUNDING = 1e-9
+"""A count that misses a whole number by this much is that number."""
+DUST = 1e-9
+"""A quantity up to this is no freight."""
 
 
 class Network(NamedTuple):

@@ -59,9 +59,8 @@ def _facilities(case: IntermodalCase, plan: Plan) -> tuple[Facility, ...]:
     traffic = np.zeros((len(case.ids), 2, len(number)), np.int64)
     for lane in plan.services:
         if lane.vehicle in number:
-            traffic[[case.index[lane.stops[0]], case.index[lane.stops[-1]]], [0, 1], number[lane.vehicle]] += _bought(
-                lane
-            )
+            ends = [case.index[lane.stops[0]], case.index[lane.stops[-1]]]
+            traffic[ends, [0, 1], number[lane.vehicle]] += _bought(lane)
 
     def restated(hub: int) -> Facility:
         levels = network.levels_for(hub, traffic[hub].max(axis=0))

@@ -1,20 +1,21 @@
 """The method `search`: annealing proposes designs, a MILP finishes the best of them, and a relaxation bounds them."""
 
 import math
-import time
+from collections.abc import Callable
 
 import numpy as np
 
 from models.budget import Budget
 from models.case import Ints
 from models.intermodal import fleets
-from models.intermodal.annealing import State, anneal, greedy_fleet, ground_of, yard_of
+from models.intermodal.annealing import anneal, greedy_fleet
 from models.intermodal.conversion import seconds_to_finish, to_plan
 from models.intermodal.design import Design
 from models.intermodal.feasibility import none_found, refuse_overloaded_hubs
 from models.intermodal.network import Network, network_of
 from models.intermodal.parameters import IntermodalCase
 from models.intermodal.relaxation import lower_bound
+from models.intermodal.workspace import State, ground_of, yard_of
 from models.plan import OPTIMAL_GAP, Plan
 
 RUNS = 20
@@ -32,16 +33,21 @@ LANES_TO_FINISH = 20
 BRANCHES = 100
 MOVERS = 8
 SWEEPS = 100
+SECONDS_FOR_ANY_BOUND = 5e-5
+"""For each pair of nodes: a bound ends with an LP that cannot be cut short."""
 ANNEALING_ENDS, BOUNDING_ENDS = 0.55, 0.85
 """Shares of a time limit."""
+USUAL_SECONDS, MOST_EFFORT = 30.0, 10.0
+"""A time limit above this buys more runs and sweeps in proportion, up to this many times as many."""
 
 
 def solve(case: IntermodalCase, budget: Budget) -> Plan:
     network = network_of(case)
     refuse_overloaded_hubs(case, network)
     search = Search(network, budget, reserve=seconds_to_finish(network))
-    search.explore(RUNS, until=ANNEALING_ENDS)
-    search.prove(until=BOUNDING_ENDS)
+    effort = min(max((budget.seconds or 0.0) / USUAL_SECONDS, 1.0), MOST_EFFORT)
+    search.explore(int(effort * RUNS), until=ANNEALING_ENDS)
+    search.prove(int(effort * SWEEPS), until=BOUNDING_ENDS)
     search.finish()
     if search.best is None:
         raise none_found(case, "search")
@@ -61,18 +67,20 @@ class Search:
         self._note(self.plain)
 
     def explore(self, runs: int, until: float = 1.0) -> None:
-        """Anneal from scratch for half of the runs, and then from the leaders."""
+        """Anneal from scratch for half of the runs, or of the time, and then from the leaders."""
+        progress = self._clock(until)
         for run in range(runs):
             if self._out_of_time(until):
                 break
             leaders = self._leaders()
             cost = leaders[0][0]
-            start, heat = (self.plain, HOT) if 2 * run < runs else (leaders[run % len(leaders)][1], WARM)
+            afresh = max(run / runs, progress()) < 0.5
+            start, heat = (self.plain, HOT) if afresh else (leaders[run % len(leaders)][1], WARM)
             state, best = start.copy(), start.copy()
             steps = STEPS_FOR_EACH_NODE * len(state.hub_of) // (1 if run else 8)  # a good plan early
             stages = np.array_split(cost * np.geomspace(heat, COLD, steps), 1 + steps // STEPS_AT_A_TIME)
             # Where docks are tight, every way from few hubs to many leads through designs that overflow them.
-            leniency = np.geomspace(LENIENT if run % 4 and heat == HOT else 1.0, 1.0, len(stages) + 1)[1:]
+            leniency = np.geomspace(LENIENT if run % 4 and afresh else 1.0, 1.0, len(stages) + 1)[1:]
             for temperatures, share in zip(stages, leniency, strict=True):
                 ground = self.ground._replace(penalty=float(share * self.ground.penalty))
                 anneal(self.network, ground, self.yard, state, best, temperatures, int(self.rng.integers(2**31)))
@@ -80,16 +88,10 @@ class Search:
                     break
             self._note(best)
 
-    def prove(self, until: float) -> None:
-        if self.budget.spent(2 * self.reserve):
+    def prove(self, sweeps: int, until: float) -> None:
+        if self.budget.spent(self.reserve + SECONDS_FOR_ANY_BOUND * self.network.demand.size):
             return
-        began = time.monotonic()
-        allowed = self.budget.remaining - self._kept_after(until)
-
-        def progress() -> float:
-            return 1.0 if self._out_of_time(until) else (time.monotonic() - began) / allowed
-
-        self.bound = lower_bound(self.network, SWEEPS, progress)
+        self.bound = lower_bound(self.network, sweeps, self._clock(until))
         if self.best:
             self.budget.report(self.best.cost, self.bound)
 
@@ -107,7 +109,7 @@ class Search:
     def _improve(self, hub_of: Ints, fleet: Ints | None, movers: dict[int, int]) -> None:
         settled = self.best and self.bound and self.bound >= self.best.cost * (1 - OPTIMAL_GAP)
         if not settled and not self._out_of_time():
-            self._offer(fleets.improve(self.network, hub_of, fleet, movers, BRANCHES, self._out_of_time))
+            self._offer(fleets.improve(self.network, hub_of, fleet, movers, BRANCHES, self.budget, self.reserve))
 
     def _border_nodes(self, design: Design) -> list[tuple[int, int]]:
         """Each node with its next best hub if vehicles ran full, those that would lose the least first."""
@@ -145,6 +147,11 @@ class Search:
         if design and (self.best is None or design.cost < self.best.cost):
             self.best = design
             self.budget.report(design.cost, self.bound)
+
+    def _clock(self, until: float) -> Callable[[], float]:
+        """Tells the share that has gone of the time from now to `until`; always 0 without a limit."""
+        began, allowed = self.budget.elapsed, max(self.budget.remaining - self._kept_after(until), 1e-9)
+        return lambda: 1.0 if self._out_of_time(until) else (self.budget.elapsed - began) / allowed
 
     def _kept_after(self, share: float) -> float:
         return self.reserve + (1 - share) * max(0.0, (self.budget.seconds or 0.0) - self.reserve)

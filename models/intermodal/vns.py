@@ -77,7 +77,8 @@ class Walk:
         """The √n − 2 hubs that cost least for their own freight; fewer, if their docks overflow."""
         network = self.network
         own_freight = np.maximum(network.demand.sum(axis=0) + network.demand.sum(axis=1), 1e-12)
-        ranked = sorted(self.candidates, key=lambda k: (k not in self.forced, hub_costs(case)[k] / own_freight[k]))
+        unit_cost = hub_costs(case) / own_freight
+        ranked = sorted(self.candidates, key=lambda k: (k not in self.forced, unit_cost[k]))
         fewest = max(1, len(self.forced))
         for count in range(max(fewest, math.isqrt(len(own_freight)) - 2), fewest - 1, -1):
             hubs = np.array(ranked[:count])
