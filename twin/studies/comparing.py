@@ -1,16 +1,12 @@
 """A plan and its rivals, executed on the same days."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from models.case import Case
 from models.errors import InfeasibleError
-from models.schema import format_clock
 from sim.causes import Causes
-from sim.network import Network
-from sim.summary import UNDELIVERED_PENALTY
 from twin.defaults import DAYS, REPLICATIONS
 from twin.results import Check, Comparison, Simulation
 from twin.run_folder import write_comparison
@@ -20,7 +16,7 @@ from twin.studies.inputs import CaseLike, PlanLike, check
 from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
 from twin.studies.replaying import staged
-from twin.studies.rivals import Unplanned, name_of, rivals
+from twin.studies.rivals import Unplanned, name_of, on_equal_terms, rivals
 
 
 def compare(
@@ -86,32 +82,6 @@ def _planned(
         except InfeasibleError as reason:
             left_out[name] = str(reason)
     return entrants, left_out
-
-
-def on_equal_terms(entrants: Mapping[str, Check]) -> list[Check]:
-    """Three defaults depend on the plan. Left so, they would give each plan other days or other penalties.
-
-    Release times and the price of an undelivered unit are the first plan's. Shipments must fit every plan.
-    """
-    pairs = [(entrant.case, entrant.plan) for entrant in entrants.values() if entrant.plan]
-    (case, main), settings = pairs[0], pairs[0][0].settings
-    size = min(Network(*pair, Causes()).shipment_size for pair in pairs)
-    undelivered = settings.penalties.undelivered
-    if undelivered is None:
-        undelivered = UNDELIVERED_PENALTY * main.cost / float(case.demand.sum())
-    terms = {
-        "operations": settings.operations.model_copy(update={"shipment_size": size}),
-        "penalties": settings.penalties.model_copy(update={"undelivered": undelivered}),
-    }
-    levelled = []
-    for entrant, (case, plan) in zip(entrants.values(), pairs, strict=True):
-        warnings = entrant.warnings
-        if plan.release != main.release and not settings.operations.release:
-            own, used = (" to ".join(map(format_clock, its.release)) for its in (plan, main))
-            warnings += (f"The plan expects freight at {own}, but gets it at {used}, as the first plan does.",)
-        case = replace(case, settings=case.settings.model_copy(update=terms))
-        levelled.append(Check(case, plan.model_copy(update={"release": main.release}), entrant.violations, warnings))
-    return levelled
 
 
 def _warnings(case: Case[Any], plans: Mapping[str, Simulation]) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from models.case import Case
 from models.errors import InputError
 from models.plan import Plan
 from sim.outcome import Estimate
-from twin.studies.inputs import as_share, require_at_least
+from twin.studies.arguments import as_share, require_at_least
 
 LONGEST_WARMUP = 7
 FEWEST_FOR_PRECISION = 5

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -73,19 +72,3 @@ def as_model_of(plan: Plan, case: Case[Any]) -> Case[Any]:
     except InputError as error:
         clash = f'The plan is for the model "{plan.model}", and this {case.model} case cannot be read as one'
         raise InputError(f"{clash}: {error.problems[0]}") from None
-
-
-def as_share(given: float | str) -> float:
-    """From 0.95 or "95%"; NaN if it is neither."""
-    text = str(given).strip()
-    try:
-        return round(float(text[:-1]) / 100, 12) if text.endswith("%") else float(text)
-    except ValueError:
-        return math.nan
-
-
-def require_at_least(minimum: int, **counts: int | None) -> None:
-    """Each count that is given must be a whole number from `minimum` up."""
-    wrong = [name for name, n in counts.items() if n is not None and (not isinstance(n, Integral) or n < minimum)]
-    if wrong:
-        raise InputError(*(f"{name}: give a whole number from {minimum} up, not {counts[name]!r}." for name in wrong))

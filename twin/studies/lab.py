@@ -20,8 +20,9 @@ from twin.phrases import counted
 from twin.progress import note, progress_bar
 from twin.results import Check, Simulation, uses_taxis
 from twin.store import Store
+from twin.studies.arguments import require_time_limit
 from twin.studies.effort import Effort
-from twin.studies.planning import optimise, require_time_limit
+from twin.studies.planning import optimise
 from twin.studies.series import Series, entry
 from twin.studies.size import refuse_too_much
 from twin.workers import tasks

@@ -1,6 +1,5 @@
 """Optimise a case."""
 
-import math
 import signal
 import threading
 from collections.abc import Iterator
@@ -10,13 +9,14 @@ from typing import Any
 
 from models.budget import Budget
 from models.case import Case
-from models.errors import InfeasibleError, InputError
+from models.errors import InfeasibleError
 from models.plan import Plan
 from models.solve import solve
 from twin.phrases import figure
 from twin.progress import progress_bar
 from twin.store import Store
-from twin.studies.inputs import CaseLike, load, require_at_least
+from twin.studies.arguments import require_at_least, require_time_limit
+from twin.studies.inputs import CaseLike, load
 
 
 class InterruptedRun(KeyboardInterrupt):
@@ -60,11 +60,6 @@ def optimise(
                 if budget.stopped == "interrupt":  # stopped before it had any plan, which says nothing of the case
                     raise KeyboardInterrupt from None
                 raise
-
-
-def require_time_limit(time_limit: float | None) -> None:
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InputError(f"time limit: give a number of seconds above 0, not {time_limit:g}.")
 
 
 @contextmanager

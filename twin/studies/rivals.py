@@ -1,6 +1,6 @@
 """The plans that a comparison sets beside the main one: a model's baselines, and the user's own."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -11,6 +11,10 @@ from models.errors import InputError
 from models.model import Baseline
 from models.plan import Plan
 from models.registry import model_named
+from models.schema import format_clock
+from sim.causes import Causes
+from sim.network import Network
+from sim.summary import UNDELIVERED_PENALTY
 from twin.files.cases import with_overrides
 from twin.files.findings import Findings, did_you_mean, listed
 from twin.results import Check
@@ -51,6 +55,32 @@ def rivals(case: Case[Any], against: PlanLike | Iterable[PlanLike] | None, taken
 
 def name_of(plan: PlanLike) -> str:
     return (plan.model or "plan") if isinstance(plan, Plan) else Path(plan).stem
+
+
+def on_equal_terms(entrants: Mapping[str, Check]) -> list[Check]:
+    """Three defaults depend on the plan. Left so, they would give each plan other days or other penalties.
+
+    Release times and the price of an undelivered unit are the first plan's. Shipments must fit every plan.
+    """
+    pairs = [(entrant.case, entrant.plan) for entrant in entrants.values() if entrant.plan]
+    (case, main), settings = pairs[0], pairs[0][0].settings
+    size = min(Network(*pair, Causes()).shipment_size for pair in pairs)
+    undelivered = settings.penalties.undelivered
+    if undelivered is None:
+        undelivered = UNDELIVERED_PENALTY * main.cost / float(case.demand.sum())
+    terms = {
+        "operations": settings.operations.model_copy(update={"shipment_size": size}),
+        "penalties": settings.penalties.model_copy(update={"undelivered": undelivered}),
+    }
+    levelled = []
+    for entrant, (case, plan) in zip(entrants.values(), pairs, strict=True):
+        warnings = entrant.warnings
+        if plan.release != main.release and not settings.operations.release:
+            own, used = (" to ".join(map(format_clock, its.release)) for its in (plan, main))
+            warnings += (f"The plan expects freight at {own}, but gets it at {used}, as the first plan does.",)
+        case = replace(case, settings=case.settings.model_copy(update=terms))
+        levelled.append(Check(case, plan.model_copy(update={"release": main.release}), entrant.violations, warnings))
+    return levelled
 
 
 def _prepare(name: str, baseline: Baseline, case: Case[Any]) -> Unplanned:

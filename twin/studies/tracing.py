@@ -13,7 +13,8 @@ from twin.files.findings import listed, quoted
 from twin.files.overrides import parse_value
 from twin.files.records import dotted, validate
 from twin.results import Comparison, Run, Simulation
-from twin.studies.inputs import load, require_at_least
+from twin.studies.arguments import require_at_least
+from twin.studies.inputs import load
 from twin.studies.size import refuse_too_much
 from twin.study import Study, contents_of
 

@@ -15,7 +15,7 @@ from models.case import Case
 from models.errors import InputError
 from models.registry import model_named
 from twin.files.findings import listed
-from twin.studies.inputs import as_share
+from twin.studies.arguments import as_share
 from twin.studies.sweeping.grid import parse_axes, points_of, written
 from twin.studies.sweeping.points import prepare
 from twin.studies.sweeping.ready import ready

@@ -8,7 +8,7 @@ import numpy as np
 from models.case import Floats
 from models.errors import InputError
 from sim.outcome import Outcome
-from twin.studies.inputs import as_share
+from twin.studies.arguments import as_share
 
 ON_TIME = 0.95
 TAIL = 0.05

@@ -9,6 +9,7 @@ import pandas as pd
 from twin.results import flags
 from twin.run_folder import write_study
 from twin.store import Store
+from twin.studies.arguments import require_time_limit
 from twin.studies.effort import Effort
 from twin.studies.hardening.allowance import Allowance, Prices, TimedAllowance, days_within, nominal_seconds
 from twin.studies.hardening.changes import changes
@@ -19,7 +20,6 @@ from twin.studies.hardening.result import Hardening
 from twin.studies.hardening.search import Search
 from twin.studies.inputs import CaseLike, PlanLike, check, load
 from twin.studies.lab import Lab
-from twin.studies.planning import require_time_limit
 from twin.study import Contents
 
 

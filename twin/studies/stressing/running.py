@@ -11,8 +11,9 @@ from twin.defaults import REPLICATIONS
 from twin.results import Check, Simulation, flags, same_days
 from twin.run_folder import write_study
 from twin.store import Store
+from twin.studies.arguments import as_share, require_at_least
 from twin.studies.effort import Effort
-from twin.studies.inputs import CaseLike, PlanLike, as_share, check, load, require_at_least
+from twin.studies.inputs import CaseLike, PlanLike, check, load
 from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
 from twin.studies.stressing.bisection import Search, meets

@@ -13,10 +13,9 @@ from sim.causes import Causes
 from twin.files.cases import with_overrides
 from twin.files.findings import capped
 from twin.results import Check, Simulation
-from twin.studies.comparing import on_equal_terms
 from twin.studies.inputs import PlanLike, as_plan, check
 from twin.studies.lab import Lab
-from twin.studies.rivals import Unplanned, rivals
+from twin.studies.rivals import Unplanned, on_equal_terms, rivals
 from twin.studies.sweeping.grid import Values, label
 
 SIMULATION_ONLY = ("name", "operations", "uncertainty", "penalties", "disruptions")

@@ -16,10 +16,10 @@ from twin.files.findings import did_you_mean, listed
 from twin.results import Simulation, flags, plan_summary, same_days
 from twin.run_folder import write_study
 from twin.store import Store
+from twin.studies.arguments import require_time_limit
 from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, as_plan, load
 from twin.studies.lab import Lab
-from twin.studies.planning import require_time_limit
 from twin.studies.rivals import ALL_BASELINES, name_of
 from twin.studies.sweeping.grid import label, plain_axes, points_of, written
 from twin.studies.sweeping.measures import EXTRAS
