@@ -5,6 +5,7 @@ import math
 from datetime import datetime
 
 from models.case import Case
+from models.plan import Facility
 from models.schema import format_clock
 from twin.phrases import counted, figure, period_name, points
 
@@ -60,7 +61,15 @@ def date(created: str) -> str:
 
 
 def opening_hours(hours: tuple[float, float]) -> str:
-    return "–".join(map(format_clock, hours))
+    """A night's lease closes at 02:00, which a plan writes as 26:00."""
+    opens, closes = hours
+    return f"{format_clock(opens)}–{format_clock(closes - 24 if opens < 24 < closes < opens + 24 else closes)}"
+
+
+def hub_terms(hub: Facility) -> list[str]:
+    """Its lease hours and its crew, if it has them."""
+    hours = [f"open {opening_hours(hub.open)}"] if hub.open else []
+    return [*hours, f"crew of {hub.crew}"] if hub.crew else hours
 
 
 def effort(case: Case, replications: int, days: int) -> str:

@@ -21,7 +21,7 @@ def breaking_curve(result: Stress, point: Any) -> go.Figure:
     probes = result.probes[result.probes["threat"] == point.threat]
     levels, shares = probes["level"].tolist(), probes["on_time"].tolist()
     figure = titled_chart(170, LEVELS[point.kind], "On time").update_layout(showlegend=False)
-    figure.update_xaxes(tickformat=".0%" if point.unit == "share" else "~g", nticks=6)
+    figure.update_xaxes(tickformat=".0%" if point.unit == "share" else "~g", nticks=5)
     up_to_all(figure, pd.Series([*probes["on_time_low"], *probes["on_time_high"], result.target]))
     add_band(figure, levels, probes["on_time_low"].tolist(), probes["on_time_high"].tolist(), SIMULATED)
     figure.add_hline(result.target, line={"color": INK, "width": 1, "dash": "dash"})

@@ -16,7 +16,8 @@ def clock_axis(start: float, end: float, most_ticks: int, period: float) -> dict
     dated = period > 24 or end - start > 24
     texts = [_dated(tick, step) if dated else "24:00" if tick == 24 else moment(tick, dated=False) for tick in ticks]
     margin, title = (end - start) / 100, "Day of the period" if step >= 24 else "Time of day"
-    return {"range": [start - margin, end + margin], "tickvals": ticks, "ticktext": texts, "title": {"text": title}}
+    labels = {"tickvals": ticks, "ticktext": texts, "ticklabelstandoff": 3, "title": {"text": title, "standoff": 6}}
+    return {"range": [start - margin, end + margin], **labels}
 
 
 def _dated(tick: float, step: float) -> str:

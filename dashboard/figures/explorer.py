@@ -10,7 +10,8 @@ from dashboard.figures.flows import bows, curve
 from dashboard.figures.geography import GAP, positions, tile_world
 from dashboard.figures.hubs import members
 from dashboard.figures.links import links
-from dashboard.figures.network import TRANSIT, draw, frame_of
+from dashboard.figures.network import TRANSIT, draw, frame_of, zoom_of
+from dashboard.figures.places import largest_dot
 from dashboard.figures.zones import outlines
 from dashboard.theme import INK, MUTED
 from models.case import Floats
@@ -72,10 +73,11 @@ def marks(run: Simulation, idle: bool, tiled: bool, picked: str | None) -> dict[
         stops = next(list(dict.fromkeys(its.stops)) for its in run.plan.services if its.id == name)
         ringed = [index[stop] for stop in (stops if len(stops) == 2 else stops[:1])]
     edge, dotted = {"color": MUTED, "width": 1}, {"color": INK, "width": 1.2, "dash": "dot"}
+    glow = {"size": largest_dot(run.case, zoom_of(CANVAS)) + 8, "color": GLOW}
     ring = {"symbol": "circle-open", "size": 24, "color": INK, "line": {"width": 2}}
     return {
         0: _mark(np.vstack(land), mode="lines", fill="toself", fillcolor=GLOW, line=edge),
-        1: _mark(np.vstack([GAP, points[served]]), mode="markers", marker={"size": 26, "color": GLOW}),
+        1: _mark(np.vstack([GAP, points[served]]), mode="markers", marker=glow),
         2: _mark(np.vstack(lane), mode="lines", line={"color": GLOW, "width": 13}),
         -2: _mark(np.vstack(lane + spokes), mode="lines", line=dotted),
         -1: _mark(np.vstack([GAP, points[ringed]]), mode="markers", marker=ring),

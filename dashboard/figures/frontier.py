@@ -14,18 +14,23 @@ from twin.studies.hardening.result import Hardening
 
 ROLES = {"nominal": (INK, "square", 34), "hardened": (BETTER, "star", -28)}
 """Each one's colour and symbol, and how many pixels below it its name stands: the two may be at one place."""
+ALIKE = 0.0005
+"""Costs that differ by less than this share."""
 
 
 def frontier_plot(result: Hardening, cost_title: str) -> go.Figure:
     plans = result.candidates
     figure = titled_chart(400, cost_title, "On time").update_xaxes(showgrid=True)
+    middle = (plans["cost"].min() + plans["cost"].max()) / 2
+    if plans["cost"].max() - plans["cost"].min() < ALIKE * middle:  # or the axis would count in fractions of a cent
+        figure.update_xaxes(range=[middle * (1 - 10 * ALIKE), middle * (1 + 10 * ALIKE)])
     least = min(plans["on_time"].min(), result.target)
     room = 0.12 * (max(plans["on_time"].max(), result.target) - least) or 0.01
     top = max(plans["on_time"].max(), result.target) + room
     figure.update_yaxes(
         tickformat=".4~%", showgrid=True, range=[least - room, top], tickvals=share_ticks(least - room, top)
     )
-    figure.add_hline(result.target, line={"color": INK, "width": 1, "dash": "dash"}, layer="below")
+    figure.add_hline(result.target, line={"color": INK, "width": 1, "dash": "dash"})
     target = escape(f"Target, {100 * result.target:g}%")
     figure.add_annotation(
         text=target, xref="paper", x=1, xanchor="right", y=result.target, yanchor="top", showarrow=False

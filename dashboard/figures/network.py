@@ -72,10 +72,15 @@ def draw(
             *zone_traces(run, tiled),
             *_transit_lines(run.case, points),
             *flow_traces(run, points, outside, heaviest, colouring, view if colouring else None),
-            *place_traces(run, points, canvas[0] / CANVAS[0]),
+            *place_traces(run, points, zoom_of(canvas)),
         ]
     )
     return figure
+
+
+def zoom_of(canvas: Floats) -> float:
+    """The size of a map over that of a full one."""
+    return float(canvas[0] / CANVAS[0])
 
 
 def is_wide(case: Case) -> bool:

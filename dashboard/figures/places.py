@@ -7,11 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.figures.geography import with_role
-from dashboard.text import escape, freight_unit, node_names, number, whole_percent
+from dashboard.text import capital, escape, freight_unit, hub_terms, node_names, number, whole_percent
 from dashboard.theme import INK, MUTED
-from models.case import Floats, Ints
-from models.plan import Facility
-from models.schema import format_clock
+from models.case import Case, Floats, Ints
 from twin.results import Simulation
 
 HALO = {"color": "white", "width": 1.5}
@@ -22,16 +20,13 @@ ZONE = {"color": "rgba(106,119,136,0.55)", "opacity": 1, "line": {"color": "whit
 
 
 def place_traces(run: Simulation, points: Floats, zoom: float) -> list[go.Scatter]:
-    """`zoom` is the size of this map over that of a full one."""
     case, hovers = run.case, _hovers(run)
     hubs = np.array([case.index[hub] for hub in run.plan.hubs], dtype=np.int64)
     depots, sites, customers = (with_role(case, role) for role in ("depot", "hub", "customer"))
     zones = customers if len(customers) else np.arange(len(points))
 
     demand = (case.demand.sum(axis=0) + case.demand.sum(axis=1))[zones]
-    largest = min(zoom, 1.3) * np.clip(125 / np.sqrt(len(zones)), 7, 26)
-    if "zones" in case.tables:  # the outlines already show where they are
-        largest *= 0.65
+    largest = largest_dot(case, zoom)
     sizes = np.maximum(
         largest * np.sqrt(demand / (demand.max() or 1)), 5 if len(customers) or len(zones) <= 100 else 3.5
     )
@@ -58,6 +53,12 @@ def place_traces(run: Simulation, points: Floats, zoom: float) -> list[go.Scatte
     ]
 
 
+def largest_dot(case: Case, zoom: float) -> float:
+    """In pixels. It is smaller where outlines already show where the zones are."""
+    count = len(with_role(case, "customer")) or len(case.ids)
+    return float(min(zoom, 1.3) * np.clip(125 / np.sqrt(count), 7, 26) * (0.65 if "zones" in case.tables else 1))
+
+
 def _hovers(run: Simulation) -> list[str]:
     case, tables = run.case, run.outcome.tables
     unit = escape(freight_unit(case))
@@ -73,10 +74,5 @@ def _hovers(run: Simulation) -> list[str]:
     for row in tables.hubs.itertuples():
         lines[row.hub].append(f"Hub: transfers {number(row.transferred)}, with {number(row.peak)} on hand at the peak")
     for hub in run.plan.facilities:
-        lines[hub.node] += _terms(hub)
+        lines[hub.node] += map(capital, hub_terms(hub))
     return ["<br>".join(its) for its in lines.values()]
-
-
-def _terms(hub: Facility) -> list[str]:
-    hours = [f"Open {' to '.join(map(format_clock, hub.open))}"] if hub.open else []
-    return [*hours, f"Crew of {hub.crew}"] if hub.crew else hours

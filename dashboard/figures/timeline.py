@@ -9,9 +9,8 @@ import plotly.graph_objects as go
 from dashboard.figures.clock import clock_axis
 from dashboard.figures.fleets import Outing, fleets, under_way
 from dashboard.figures.links import route_name
-from dashboard.text import capital, escape, node_names, shorten
+from dashboard.text import capital, escape, hub_terms, node_names, shorten
 from dashboard.theme import MUTED, PLANNED, blank_figure, plan_colours
-from models.plan import Facility
 from twin.phrases import counted, moment
 from twin.results import Simulation
 
@@ -32,7 +31,7 @@ def timeline(run: Simulation) -> go.Figure | None:
         return None
     colours, dated = plan_colours(run.plan), period > 24 or np.ptp(spans) > 24
     labels = [f"Hub: {names[hub.node]}" for _, hub in leases] + list(bought)
-    notes = [_terms(hub, hours) for hours, hub in leases] + [_size(fleet) for fleet in bought.values()]
+    notes = [", ".join(hub_terms(hub)) for _, hub in leases] + [_size(fleet) for fleet in bought.values()]
     rows = {"tickvals": list(range(len(labels))), "range": [len(labels) - 0.5, -0.5], "zeroline": False}
     beside = {"overlaying": "y", "side": "right", "automargin": True, "fixedrange": True, "showgrid": False}
     figure = blank_figure(
@@ -88,10 +87,6 @@ def _fleet_traces(
         hovertext=[hover(leaving) for leaving in by_minute.values()],
         hoverinfo="text",
     )
-
-
-def _terms(hub: Facility, hours: tuple[float, float]) -> str:
-    return "–".join(moment(hour, dated=False) for hour in hours) + (f", crew of {hub.crew}" if hub.crew else "")
 
 
 def _size(fleet: list[Outing]) -> str:

@@ -1,5 +1,6 @@
 """The pieces that pages are built from."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,13 +9,22 @@ from dash import dcc, html
 
 from dashboard.addresses import view_path
 
+COMMAND = re.compile(r"`([^`]+)`")
+
 
 def card(title: str, note: str, *content: Any, name: str) -> html.Section:
     return html.Section([html.H2(title), html.P(note, className="note"), *content], className="card", id=name)
 
 
+def items(lines: Iterable[str]) -> list[html.Li]:
+    """Messages are worded for a terminal, with commands between backticks."""
+    return [
+        html.Li([html.Code(part) if n % 2 else part for n, part in enumerate(COMMAND.split(line))]) for line in lines
+    ]
+
+
 def bullets(lines: Iterable[str], kind: str, **properties: Any) -> html.Ul:
-    return html.Ul([html.Li(line) for line in lines], className=kind, **properties)
+    return html.Ul(items(lines), className=kind, **properties)
 
 
 def problem_list(lines: Iterable[str] = (), **properties: Any) -> html.Ul:

@@ -6,6 +6,7 @@ from typing import Any
 from dash import dcc, html
 
 from dashboard.addresses import run_path, view_path
+from dashboard.pages.offers import file_link, offers
 from dashboard.shelf import Result
 from dashboard.text import date, kind_name, number
 from dashboard.views import View, Visit
@@ -66,16 +67,9 @@ def _plans(visit: Visit, view: View, link: Linker) -> html.Details:
 
 
 def _downloads(result: Result) -> html.Details:
-    files = {
-        "report.html": ("Report", "One HTML file, to send or to print"),
-        "export.xlsx": ("Workbook", "Every table, for Excel"),
-        "export.zip": ("CSV files", "The same tables, zipped"),
-    }
-    if result.case.geographic:
-        files["export.geojson"] = ("GeoJSON", "Places and flows, for a GIS")
     choices = [
-        html.Li(html.A([html.Strong(title), html.Span(about)], href=view_path(result.id, name), download=""))
-        for name, (title, about) in files.items()
+        html.Li(file_link(result.id, offer.file, [html.Strong(offer.title), html.Span(offer.about)]))
+        for offer in offers(result.case.geographic)
     ]
     return html.Details([html.Summary("Download"), html.Ul(choices)], className="picker", id="downloads")
 

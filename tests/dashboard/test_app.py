@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
+from dash import html
 
 import twin
 from dashboard import routing
+from dashboard.pages.cards import warning_list
 from dashboard.pages.overview import overview
 from dashboard.shelf import Shelf
 from dashboard.views import Services, Visit
@@ -44,6 +46,12 @@ def test_the_root_shows_the_newest_run_with_its_own_figures(store, run):
 
 def test_warnings_are_shown(run):
     assert "No taxi serves Z3." in words(overview(replace(run, warnings=("No taxi serves Z3.",))))
+
+
+def test_a_command_in_a_warning_is_set_as_code():
+    (item,) = warning_list(["`twin check` lists the rest, and a lone ` stays."]).children
+    assert [part.children for part in item.children if isinstance(part, html.Code)] == ["twin check"]
+    assert words(item).endswith("lists the rest, and a lone ` stays.")
 
 
 def test_a_run_with_no_hubs_no_causes_and_nothing_moved_has_a_page(run):

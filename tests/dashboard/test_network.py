@@ -168,7 +168,7 @@ def test_the_timeline_has_leases_with_their_crews_or_is_left_out(run):
     hub = Facility(node=run.case.ids[0], open=(22.0, 26.0), crew=3)
     figure = timeline(with_services(run, run.plan.services[:1], (hub,)))
     assert (figure.data[0].base, figure.data[0].x) == ((22,), (4,))
-    assert figure.layout.yaxis2.ticktext == ("22:00–02:00, crew of 3",)
+    assert figure.layout.yaxis2.ticktext == ("open 22:00–02:00, crew of 3",)
     assert "&lt;b&gt;" in figure.layout.yaxis.ticktext[0]
 
 

@@ -149,9 +149,9 @@ def test_a_hardening_marks_both_plans_and_says_what_is_in_the_way(hardened):
 
 def test_only_a_studys_own_plans_can_be_downloaded(hardened, folder, tmp_path):
     client = create_app(Services(Shelf(Store(folder)), pool=None)).server.test_client()
-    (file := tmp_path / "saved.json").write_bytes(client.get(f"/plans/{hardened.id}/hardened.json").data)
+    (file := tmp_path / "saved.json").write_bytes(client.get(f"/runs/{hardened.id}/plans/hardened.json").data)
     assert twin.load_plan(file).services == hardened.plan.services
-    for address in (f"/plans/{hardened.id}/study.json", "/plans/nothing/hardened.json"):
+    for address in (f"/runs/{hardened.id}/plans/study.json", "/runs/nothing/plans/hardened.json"):
         assert client.get(address).status_code == 404
 
 

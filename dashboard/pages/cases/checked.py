@@ -7,7 +7,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from dashboard.addresses import job_path
-from dashboard.pages.cards import card, problem_list, table
+from dashboard.pages.cards import card, items, problem_list, table
 from dashboard.pages.cases.files import drop_zone
 from dashboard.pages.cases.uploads import Upload, Uploads
 from dashboard.pages.cases.verdicts import Finding, Verdict
@@ -101,5 +101,5 @@ def register_checked(app: Dash, services: Services) -> None:
             upload = uploads.find(token)
             job = services.pool.start(f"Running {upload.name}", run_upload, upload, services.folder)
         except InputError as error:
-            return no_update, [html.Li(problem) for problem in error.problems]
+            return no_update, items(error.problems)
         return job_path(job), None

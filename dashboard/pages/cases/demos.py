@@ -8,7 +8,7 @@ from flask import Response, abort
 
 from dashboard.addresses import job_path
 from dashboard.figures.thumbnail import thumbnail
-from dashboard.pages.cards import card, problem_list
+from dashboard.pages.cards import card, items, problem_list
 from dashboard.pages.cases.work import run_demo
 from dashboard.text import capital
 from dashboard.views import Services
@@ -61,5 +61,5 @@ def register_demos(app: Dash, services: Services) -> None:
         try:
             job = services.pool.start(f"Running the {name} demo", run_demo, name, services.folder)
         except InputError as error:
-            return no_update, [html.Li(problem) for problem in error.problems]
+            return no_update, items(error.problems)
         return job_path(job), None

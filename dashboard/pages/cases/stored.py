@@ -8,6 +8,7 @@ from dash import Dash, Input, Output, State, ctx, dcc, html
 
 from dashboard.addresses import run_path, view_path
 from dashboard.pages.cards import table
+from dashboard.pages.offers import file_link, offers
 from dashboard.pages.paging import Page, pager
 from dashboard.text import date, kind_name, number, whole_number
 from dashboard.views import Services, Visit
@@ -15,7 +16,6 @@ from twin.phrases import matchup, percent
 from twin.store import Entry, Store
 
 PAGE_ROWS = 20
-DOWNLOADS = {"report.html": "Report", "export.xlsx": "Excel", "export.zip": "CSV", "export.geojson": "GeoJSON"}
 HEADINGS = ["Case", "Kind", "Date", "Planned cost", "Simulated cost", "On time", "Download"]
 
 
@@ -58,15 +58,13 @@ def matching(entries: Sequence[Entry], kind: str, find: str) -> list[Entry]:
 
 
 def _row(store: Store, entry: Entry) -> list[Any]:
-    address = run_path(entry.id)
-    files = [file for file in DOWNLOADS if file != "export.geojson" or _has_latitudes(store, entry)]
     return [
-        [dcc.Link(entry.name, href=address), html.Span(f"{entry.model} · {entry.id}", className="note")],
+        [dcc.Link(entry.name, href=run_path(entry.id)), html.Span(f"{entry.model} · {entry.id}", className="note")],
         [kind_name(entry.kind), html.Span(matchup(entry.plans), className="note") if entry.plans else None],
         date(entry.created),
         *(f"{number(cost)} {entry.currency}" for cost in (entry.planned_cost, entry.simulated_cost)),
         percent(entry.on_time),
-        [html.A(DOWNLOADS[file], href=f"{address}/{file}", download="") for file in files],
+        [file_link(entry.id, offer.file, offer.title) for offer in offers(_has_latitudes(store, entry))],
     ]
 
 

@@ -16,9 +16,9 @@ from dashboard.text import (
     capital,
     duration,
     freight_unit,
+    hub_terms,
     node_names,
     number,
-    opening_hours,
     quantity_unit,
     whole_percent,
 )
@@ -74,9 +74,8 @@ def _of_place(run: Simulation, node: str) -> list[Any]:
         served = members(run)[node]
         terms = [
             f"Main hub of {counted(len(served), 'other place')}" if served else "Hub",
-            f"open {opening_hours(hub.open)}" if hub.open else "",
-            f"crew of {hub.crew}" if hub.crew else "",
-            f"capacity {number(hub.capacity)} {unit}" if hub.capacity else "",
+            *hub_terms(hub),
+            f"capacity {hub.capacity:,.10g} {unit}" if hub.capacity else "",
         ]
         figures = {"Transferred": number(row["transferred"]), "Peak in transit": number(row["peak"])}
         figures |= {title: duration(row[column]) for column, title in WAITS.items() if row[column] >= SHORTEST_WAIT}
@@ -94,7 +93,7 @@ def _of_lane(run: Simulation, name: str) -> list[Any]:
     service = next(service for service in run.plan.services if service.id == name)
     vehicle = next(vehicle for vehicle in run.plan.vehicles if vehicle.name == service.vehicle)
     row = run.outcome.tables.services.set_index("service").loc[name]
-    room = f"takes {vehicle.capacity:,g} {quantity_unit(run.case)}" if vehicle.capacity else ""
+    room = f"takes {vehicle.capacity:,.10g} {quantity_unit(run.case)}" if vehicle.capacity else ""
     figures = {"Trips": number(row["trips"]), f"Cost, {run.case.settings.units.currency}": number(row["cost"])}
     figures |= {"Fill": whole_percent(row["fill"])} if math.isfinite(row["fill"]) else {}
     figures |= {"Mean wait": duration(row["wait_hours"])} if math.isfinite(row["wait_hours"]) else {}

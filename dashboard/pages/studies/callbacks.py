@@ -8,7 +8,6 @@ from dash.exceptions import PreventUpdate
 
 from dashboard.addresses import job_path
 from dashboard.pages.cards import bullets
-from dashboard.pages.studies.downloads import serve_plans
 from dashboard.pages.studies.forms import FIELDS, part_id, preview
 from dashboard.pages.studies.keys import about, keys_of, suggested
 from dashboard.pages.studies.orders import Filled, Order, carry_out, order_of, ready_order, vet
@@ -20,7 +19,6 @@ SUBJECT = State("studies-subject", "data")
 
 
 def register(app: Dash, services: Services) -> None:
-    serve_plans(app.server, services)
     for kind in FIELDS:
         _form(app, services, kind)
     _suggestions(app, services, "key", "values", [Output(part_id("sweep", "about"), "children")])

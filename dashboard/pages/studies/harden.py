@@ -9,7 +9,7 @@ from dashboard.figures.frontier import frontier_plot
 from dashboard.pages.cards import bullets, card, graph, table
 from dashboard.pages.comparison import paired_plots
 from dashboard.pages.heading import heading, repeat
-from dashboard.pages.studies.downloads import plan_link
+from dashboard.pages.offers import plan_link
 from dashboard.text import capital, cost_unit, number
 from twin.differences import total
 from twin.phrases import counted, percent, period_name
@@ -65,10 +65,10 @@ def _on_frontier(result: Hardening) -> html.Section | None:
 
 def _changes(result: Hardening) -> html.Section:
     if not result.improved:
-        links = html.P(plan_link(result, "nominal", "Download the nominal plan"), className="onward")
+        links = html.P(plan_link(result.id, "nominal", "Download the nominal plan"), className="onward")
         return card("Nothing changed", "No other plan proved better.", links, name="harden-changes")
     live = dcc.Link("Watch both", href=view_path(result.id, "live", plan="hardened", beside="nominal"))
-    links = html.P([plan_link(result, "hardened", "Download the plan"), live], className="onward")
+    links = html.P([plan_link(result.id, "hardened", "Download the plan"), live], className="onward")
     changes = bullets(result.changes["change"], "study-changes")
     return card("What changed", "", changes, links, name="harden-changes")
 

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from dashboard.pages.cards import card, table
-from dashboard.pages.studies.downloads import plan_link
+from dashboard.pages.offers import plan_link
 from dashboard.text import MISSING, cost_unit, number, signed
 from twin.phrases import percent
 from twin.studies.sweeping.grid import label, shown
@@ -47,7 +47,7 @@ def points_table(result: Sweep) -> html.Section:
             number(planned["vmt"], miles),
             number(simulated["vmt"]["mean"], miles),
             percent(simulated["on_time"]["mean"]),
-            plan_link(result, plan_name(position), "Download plan"),
+            plan_link(result.id, plan_name(position), "Download plan"),
         ]
 
     rows = [[*map(shown, point["values"].values()), *cells(n, point)] for n, point in enumerate(result.points, 1)]

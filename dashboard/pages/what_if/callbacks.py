@@ -3,11 +3,12 @@
 from dataclasses import asdict
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html, no_update, set_props
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from dashboard.addresses import job_path
 from dashboard.jobs import Status
+from dashboard.pages.cards import items
 from dashboard.pages.polling import gauge
 from dashboard.pages.what_if import page, results, work
 from dashboard.pages.what_if.form import controls_of, reworded
@@ -141,5 +142,5 @@ def _draw(visit: Visit, question: Question, status: Status) -> None:
 
 
 def _complain(problems: list[str], keys: list[str]) -> None:
-    set_props("what-if-problems", {"children": [html.Li(line) for line in problems]})
+    set_props("what-if-problems", {"children": items(problems)})
     set_props("what-if-faults", {"data": keys})
