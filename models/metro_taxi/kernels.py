@@ -3,14 +3,14 @@
 import numpy as np
 
 from models.case import Floats, Ints
-from models.compiled import compiled
+from models.compiled import compiled, compiled_in_place, vectorised
 from models.metro_taxi.network import FIRST, LAST, Network
 
 GROWTH = 1.1
 DECAY = 0.55
 
 
-@compiled
+@compiled_in_place
 def _undercut(best: Floats, choice: Ints, fixed: float, varying: Floats, hub: int) -> None:
     """Choose `hub` wherever `fixed + varying` beats `best`. Without a branch, this runs in vector registers."""
     for n in range(len(best)):
@@ -20,38 +20,81 @@ def _undercut(best: Floats, choice: Ints, fixed: float, varying: Floats, hub: in
         best[n] = cost if cheaper else best[n]
 
 
+@compiled_in_place
+def _choose_hubs(access: Floats, rides: Floats, dearest_ride: Floats, best: Floats, choice: Ints) -> int:
+    """For each column of `rides`, the least `access[hub] + rides[hub]` and its hub. Returns how many hubs were tried.
+
+    No hub is worth trying whose access costs more than that of another and the metro from there.
+    """
+    most = np.inf
+    for hub in range(len(access)):
+        most = min(most, access[hub] + dearest_ride[hub])
+    best[:] = np.inf
+    tried = 0
+    for hub in range(len(access)):
+        if access[hub] <= most:
+            _undercut(best, choice, access[hub], rides[hub], hub)
+            tried += 1
+    return tried
+
+
+@compiled
+def _onward(metro: Floats, price: Floats) -> tuple[Floats, Ints, Floats, int]:
+    """The least cost from a first hub to a destination and its last hub, both [hub, zone]; the dearest ride from or
+    to each hub; and the work done."""
+    _, hubs, zones = price.shape
+    arriving, dearest_ride = np.empty((hubs, hubs)), np.zeros(hubs)
+    for k in range(hubs):
+        for m in range(hubs):
+            arriving[m, k] = metro[k, m]
+            dearest_ride[k] = max(dearest_ride[k], metro[k, m], metro[m, k])
+    onward, last = np.empty((hubs, zones)), np.empty((hubs, zones), np.int64)
+    best, choice, work = np.empty(hubs), np.zeros(hubs, np.int64), 0
+    for j in range(zones):
+        work += hubs * _choose_hubs(price[LAST, :, j], arriving, dearest_ride, best, choice)
+        for k in range(hubs):
+            onward[k, j], last[k, j] = best[k], choice[k]
+    return onward, last, dearest_ride, work
+
+
 @compiled
 def cheapest_paths(metro: Floats, price: Floats) -> tuple[Floats, Ints, Ints]:
-    """Each pair's least cost and last hub, both [origin, destination]; and first hubs, [last hub, origin]."""
-    _, hubs, zones = price.shape
-    reach, first = np.full((hubs, zones), np.inf), np.zeros((hubs, zones), np.int64)
-    for m in range(hubs):
-        for k in range(hubs):
-            _undercut(reach[m], first[m], metro[k, m], price[FIRST, k], k)
-    cost, last = np.full((zones, zones), np.inf), np.zeros((zones, zones), np.int64)
+    """Each pair's least cost and first hub, both [origin, destination]; and last hubs, [first hub, destination]."""
+    zones = price.shape[2]
+    onward, last, dearest_ride, _ = _onward(metro, price)
+    cost, first = np.empty((zones, zones)), np.zeros((zones, zones), np.int64)
     for i in range(zones):
-        for m in range(hubs):
-            _undercut(cost[i], last[i], reach[m, i], price[LAST, m], m)
-    return cost, last, first
+        _choose_hubs(price[FIRST, :, i], onward, dearest_ride, cost[i], first[i])
+    return cost, first, last
 
 
 @compiled
-def _buy(network: Network, price: Floats, excess: Floats) -> float:
-    """What parcels pay on their cheapest paths. Sets `excess` to the load that they put on each link."""
-    cost, last, first = cheapest_paths(network.metro, price)
-    demand = network.demand
-    excess.fill(0.0)
+def buy(network: Network, price: Floats, excess: Floats) -> tuple[float, int]:
+    """What parcels pay on their cheapest paths, and the work done. Sets `excess` to their load on each link."""
+    _, hubs, zones = price.shape
+    onward, last, dearest_ride, work = _onward(network.metro, price)
+    cost, first, through = np.empty(zones), np.zeros(zones, np.int64), np.zeros((hubs, zones))
+    sent = np.empty(hubs)
+    for i in range(zones):
+        work += zones * _choose_hubs(price[FIRST, :, i], onward, dearest_ride, cost, first)
+        demand = network.demand[i]
+        sent.fill(0.0)
+        for j in range(zones):
+            hub = np.uint64(first[j])  # An index that cannot be negative needs no test.
+            sent[hub] += demand[j]
+            through[hub, j] += demand[j]
+        for k in range(hubs):
+            excess[FIRST, k, i] = sent[k]
+    excess[LAST].fill(0.0)
     paid = 0.0
-    for i in range(len(demand)):
-        for j in range(len(demand)):
-            m = last[i, j]
-            paid += demand[i, j] * cost[i, j]
-            excess[FIRST, first[m, i], i] += demand[i, j]
-            excess[LAST, m, j] += demand[i, j]
-    return paid
+    for k in range(hubs):
+        for j in range(zones):
+            excess[LAST, last[k, j], j] += through[k, j]
+            paid += excess[FIRST, k, j] * price[FIRST, k, j] + through[k, j] * onward[k, j]
+    return paid, work
 
 
-@compiled
+@vectorised
 def _sell(
     network: Network, price: Floats, forced: int, count: int, excess: Floats, loss: Floats, opened: Floats
 ) -> float:
@@ -100,8 +143,9 @@ def ascend(
     memory: float,
     iterations: int,
     cutoff: float,
-) -> tuple[float, float, int]:
-    """Iterations of the volume algorithm, until `value` reaches `cutoff`. Returns it, `step`, and the count.
+) -> tuple[float, float, int, int]:
+    """Iterations of the volume algorithm, until `value` reaches `cutoff`. Returns it, `step`, the count, and
+    the work of the searches for paths.
 
     `price` is the best found, with its `value` (-inf before the first call) and each hub's `loss`. `slope`
     and `weight` are running means of the excess load on each link and of whether each hub is open,
@@ -111,7 +155,7 @@ def ascend(
     taxi, truck, total = network.taxi, network.truck, network.total
     trial, excess = np.empty(price.shape), np.empty(price.shape)
     trial_loss, opened = np.empty(hubs), np.empty(hubs)
-    done = 0
+    done = work = 0
     while done < iterations and value < cutoff:
         done += 1
         for role in range(2):
@@ -122,7 +166,8 @@ def ascend(
                     # Below the taxi's price nothing is sold; above the truck's, an open hub sells all.
                     asked = max(asked, taxi[role, k, i])
                     trial[role, k, i] = min(asked, truck[role, k, i]) if k < forced else asked
-        found = _buy(network, trial, excess)
+        found, searched = buy(network, trial, excess)
+        work += searched
         found += _sell(network, trial, forced, count, excess, trial_loss, opened)
 
         kept = memory if value > -np.inf else 0.0
@@ -137,7 +182,7 @@ def ascend(
         # A long memory turns the slope slowly, so it gets more tries before the step is much shorter.
         step *= GROWTH if better else 1 - DECAY * (1 - memory)
         value = max(value, found)
-    return value, step, done
+    return value, step, done, work
 
 
 @compiled

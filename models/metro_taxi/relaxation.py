@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from models.case import Ints
 from models.metro_taxi import kernels
 from models.metro_taxi.network import Network
 
@@ -34,6 +35,7 @@ class Pace(NamedTuple):
 ROOT = Pace(memory=0.95, first_step=0.3, last_step=5e-3, most_iterations=1000)
 BRANCH = Pace(memory=0.9, first_step=0.2, last_step=0.03, most_iterations=150)
 SCREEN = Pace(memory=0.7, first_step=0.3, last_step=0.02, most_iterations=60)
+SWAP = Pace(memory=0.8, first_step=0.06, last_step=5e-3, most_iterations=60)
 SETTLE = Pace(memory=0.9, first_step=0.3, last_step=1e-3, most_iterations=500)
 
 
@@ -67,21 +69,25 @@ class Relaxation:
         self.weight = np.zeros(hubs)
         """How often each hub has been open of late: an estimate of the LP's fractional solution."""
 
+    def ranked(self) -> Ints:
+        """The forced hubs, and then the others from the likeliest to be open."""
+        return np.lexsort((self.loss, -self.weight, np.arange(len(self.loss)) >= self.forced))
+
     def ascend(self, pace: Pace, effort: Effort, cutoff: float = math.inf) -> "Relaxation":
         """Raise the bound until it settles or reaches `cutoff`. However late it is, there will be a bound."""
         _, hubs, zones = self.price.shape
-        # The two searches for paths, the passes over links and pairs, and a fixed part.
-        work = hubs * zones * (hubs + zones + 40) + 20 * zones**2 + 3000
+        # Beside its search for paths, an iteration passes over links and pairs, and has a fixed part.
+        work = 60 * hubs * zones + 6 * zones**2 + 3000
         batch = int(min(max(WORK_BETWEEN_POLLS / work, 1), ITERATIONS_BETWEEN_POLLS))
         scale = float(self.network.truck.mean())
         slope, step, left = np.zeros_like(self.price), pace.first_step * scale, pace.most_iterations
         while self.bound == -math.inf or not effort.out_of_time():
-            self.bound, step, done = kernels.ascend(
+            self.bound, step, done, searched = kernels.ascend(
                 self.network, self.forced, self.count, self.price, slope, self.loss, self.weight,
                 self.bound, step, pace.memory, min(batch, left), cutoff,
             )  # fmt: skip
             left -= done
-            effort.work += done * work + WORK_OF_A_CALL
+            effort.work += searched + done * work + WORK_OF_A_CALL
             if self.bound >= cutoff or not left or step <= pace.last_step * scale:
                 break
         return self

@@ -54,11 +54,9 @@ def _marginal_price(network: Network, supply: Supply, by_truck: Floats, load: Fl
 
 
 def _cheapest_load(network: Network, price: Floats) -> Floats:
-    _, last, first = kernels.cheapest_paths(network.metro, price)
-    origin, destination = np.nonzero(network.demand)
-    through = last[origin, destination]
-    paths = np.column_stack([origin, first[through, origin], through, destination])
-    return Flows(network, paths, network.demand[origin, destination]).load()
+    load = np.empty_like(price)
+    kernels.buy(network, price, load)
+    return load
 
 
 def _ways_round(network: Network, lanes: Floats) -> tuple[Floats, Ints]:

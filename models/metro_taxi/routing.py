@@ -15,9 +15,11 @@ from models.metro_taxi import kernels
 from models.metro_taxi.network import Flows, Network
 from models.metro_taxi.relaxation import Effort
 
-GAP = 1e-9
+GAP, FAIR_GAP = 1e-9, 1e-5
+WORK_ON_LAST_DIGITS = 1e9
+"""After this much work a fair gap will do: in a large programme, the last digits take most of the rounds."""
 MOST_ROUNDS = 100
-WORK_OF_A_ROW = 5e3
+WORK_OF_A_ROW = 1e4
 SMOOTHING = (0.95, 0.0)
 """Paths are sought at the programme's prices drawn this far toward the best known, which swing less."""
 
@@ -33,10 +35,12 @@ def route_optimally(start: Flows, price: Floats, effort: Effort) -> tuple[Flows,
     if effort.out_of_time():
         return start, bound
     master = _Master(start, effort.out_of_time)
-    for _ in range(MOST_ROUNDS):
-        if cost - bound <= GAP * cost or not master.solve():
+    work = WORK_OF_A_ROW * (len(start.quantity) + price.size)
+    for rounds in range(MOST_ROUNDS):
+        gap = GAP if rounds * work < WORK_ON_LAST_DIGITS else FAIR_GAP
+        if cost - bound <= gap * cost or not master.solve():
             break
-        effort.work += WORK_OF_A_ROW * (len(start.quantity) + price.size)
+        effort.work += work
         cost, duals = master.cost, master.prices()
         for smoothing in SMOOTHING:
             trial = smoothing * price + (1 - smoothing) * duals
@@ -57,10 +61,10 @@ def _bound_at(network: Network, price: Floats) -> float:
 
 def _cheapest_paths(flows: Flows, price: Floats) -> Flows:
     """The same parcels, each on its pair's cheapest path."""
-    _, last, first = kernels.cheapest_paths(flows.network.metro, price)
+    _, first, last = kernels.cheapest_paths(flows.network.metro, price)
     origin, destination = flows.paths[:, 0], flows.paths[:, 3]
-    through = last[origin, destination]
-    return flows._replace(paths=np.column_stack([origin, first[through, origin], through, destination]))
+    hub = first[origin, destination]
+    return flows._replace(paths=np.column_stack([origin, hub, last[hub, destination], destination]))
 
 
 def _path_prices(flows: Flows, price: Floats) -> Floats:

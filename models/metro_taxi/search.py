@@ -1,4 +1,4 @@
-"""The method `search`: a bound from prices, swaps of hubs, the best flows through them, then branching."""
+"""The method `search`: a bound from prices, a dive, swaps of hubs, the best flows through them, then branching."""
 
 import math
 
@@ -7,6 +7,7 @@ import numpy as np
 from models.budget import Budget
 from models.metro_taxi.branching import Tree
 from models.metro_taxi.conversion import seconds_to_finish, to_plan
+from models.metro_taxi.diving import dive
 from models.metro_taxi.greedy import by_cheapest_hub, greedy_hubs
 from models.metro_taxi.incumbent import Incumbent
 from models.metro_taxi.network import network_of
@@ -45,11 +46,10 @@ def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
     for pace in (SCREEN, ROOT):
         best.raise_bound(root.ascend(pace, until(0.55)).bound)
 
-    ranked = np.lexsort((root.loss, -root.weight, np.arange(len(root.loss)) >= forced))
-    judge, likeliest = Judge(network, forced), ranked[:count]
-    start = judge.below(start.relaxed.bound, likeliest, root.price[:, likeliest], until(0.8)) or start
+    judge = Judge(network, forced)
+    start = judge.below(start.relaxed.bound, *dive(root, until(0.7)), until(0.8)) or start
 
-    for choice in local_optima(start, ranked, judge, np.random.default_rng(budget.seed), until(0.8)):
+    for choice in local_optima(start, root.ranked(), judge, np.random.default_rng(budget.seed), until(0.8)):
         best.consider(choice.relaxed, until(1.0))
 
     Tree(root, best, judge).grow(until(1.0))

@@ -13,9 +13,11 @@ import numpy as np
 
 from models.case import Floats, Ints
 from models.metro_taxi.network import Network
-from models.metro_taxi.relaxation import SCREEN, SETTLE, Effort, Relaxation
+from models.metro_taxi.relaxation import SETTLE, SWAP, Effort, Relaxation
 
 LEAST_GAIN = 1e-6
+NEARBY = 3
+"""Nearly every swap that gains puts a candidate in the place of one of so many hubs nearest to it."""
 KICKED = 3
 MOST_IDLE_KICKS = 4
 
@@ -38,7 +40,7 @@ class Judge:
         if self._bounds.get(key, -math.inf) >= cutoff:
             return None
         relaxed = Relaxation(self.network.only(hubs), price)
-        if relaxed.ascend(SCREEN, effort, cutoff).bound < cutoff:
+        if relaxed.ascend(SWAP, effort, cutoff).bound < cutoff:
             relaxed.ascend(SETTLE, effort, cutoff)
         self._bounds[key] = relaxed.bound
         # A bound that was cut short flatters its hubs.
@@ -52,7 +54,8 @@ def local_optima(
     start: Choice, ranked: Ints, judge: Judge, rng: np.random.Generator, effort: Effort
 ) -> Iterator[Choice]:
     """Ever better sets: descend, then kick the best and descend again. `ranked` has the likeliest hubs first."""
-    best = _descend(start, ranked, judge, effort)
+    best = _descend(start, ranked, NEARBY, judge, effort)
+    best = _descend(best, ranked, len(best.hubs), judge, effort)
     yield best
     idle = 0
     while idle < MOST_IDLE_KICKS and len(ranked) > len(best.hubs) and not effort.spent():
@@ -63,14 +66,14 @@ def local_optima(
         entering = rng.choice(closed, size, replace=False, p=odds / odds.sum())
         places = rng.choice(movable, size, replace=False)
         if kicked := judge.below(math.inf, *_exchange(best, places, entering, judge.network), effort):
-            found = _descend(kicked, ranked, judge, effort)
+            found = _descend(kicked, ranked, NEARBY, judge, effort)
             if found.relaxed.bound < _cutoff(best) and set(found.hubs) != set(best.hubs):
                 best, idle = found, 0
                 yield best
 
 
-def _descend(current: Choice, ranked: Ints, judge: Judge, effort: Effort) -> Choice:
-    """Try each candidate in the place of each hub, nearest first, until a whole turn gains nothing."""
+def _descend(current: Choice, ranked: Ints, places: int, judge: Judge, effort: Effort) -> Choice:
+    """Try each candidate in the `places` of the hubs nearest to it, until a whole turn gains nothing."""
     network, idle = judge.network, 0
     for hub in cycle(ranked):
         idle += 1
@@ -79,7 +82,7 @@ def _descend(current: Choice, ranked: Ints, judge: Judge, effort: Effort) -> Cho
         if hub in current.hubs:
             continue
         nearest = np.argsort(network.truck[0, hub, network.nodes[current.hubs]], kind="stable")
-        for place in nearest[current.hubs[nearest] >= judge.forced]:
+        for place in nearest[current.hubs[nearest] >= judge.forced][:places]:
             if effort.spent():
                 return current
             if better := judge.below(_cutoff(current), *_exchange(current, place, hub, network), effort):
