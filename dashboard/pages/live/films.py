@@ -8,8 +8,9 @@ from dash import Dash
 from flask import Response, jsonify, request
 
 from dashboard.jobs import Status
-from dashboard.pages.live.film import shoot
+from dashboard.pages.live.film import DAYS, shoot
 from dashboard.pages.live.shocks import Shock, shocks_in
+from dashboard.traces import refuse_large_trace
 from dashboard.views import Services
 from models.errors import InputError
 
@@ -46,6 +47,7 @@ def register(app: Dash, services: Services) -> None:
         try:
             run_id = request.args.get("run", "")
             visit = services.visit(run_id, request.args)
+            refuse_large_trace(visit.simulation, DAYS)
             shocks = shocks_in(request.args.get("disrupt", ""), visit.simulation.case)
             status = films.status(run_id, visit.plan_name, shocks)
         except InputError as error:

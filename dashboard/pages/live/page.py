@@ -8,11 +8,12 @@ import numpy as np
 from dash import dcc, html
 
 from dashboard import theme
-from dashboard.pages.live.film import modes_of, span
+from dashboard.pages.live.film import DAYS, modes_of, span
 from dashboard.pages.live.films import ROUTE
 from dashboard.pages.live.scenery import Scenery
 from dashboard.pages.live.shocks import MOST_SHOCKS, STORM_SPEED, Shock, minute_in, shocks_in
 from dashboard.text import capital, node_names, quantity_unit
+from dashboard.traces import refuse_large_trace
 from dashboard.views import Visit
 from models.errors import InputError
 from models.plan import Plan
@@ -29,6 +30,7 @@ USUAL_LENGTH = 3
 
 def layout(visit: Visit) -> html.Main:
     shown = plans_shown(visit)
+    refuse_large_trace(visit.simulation, DAYS)
     case, problems = visit.simulation.case, []
     try:
         shocks = shocks_in(visit.query.get("disrupt", ""), case)

@@ -11,6 +11,7 @@ from dashboard.pages.network import panel, work
 from dashboard.pages.network.choices import Choices
 from dashboard.pages.network.colours import MEANINGS, coloured_map
 from dashboard.pages.network.traced_day import charts, unfinished
+from dashboard.traces import refuse_large_trace
 from dashboard.views import Services
 from models.errors import InputError
 
@@ -142,8 +143,8 @@ def _follow(
     if job and pool.status(job).state == "waiting":
         pool.cancel(job)
     try:
-        folder = services.folder
-        job = pool.start("Tracing the network", function, folder, choices.run_id, choices.plan, *arguments)
+        refuse_large_trace(choices.run)
+        job = pool.start("Tracing the network", function, services.folder, choices.run_id, choices.plan, *arguments)
     except InputError as error:
         return None, Status("failed", problems=tuple(error.problems))
     return job, pool.status(job)

@@ -13,6 +13,7 @@ from dashboard.pages.shipments.choices import Choices
 from dashboard.pages.shipments.layout import command
 from dashboard.pages.shipments.search import Found, look_up
 from dashboard.pages.shipments.story import story
+from dashboard.traces import refuse_large_trace
 from dashboard.views import Services, Visit
 from models.errors import InputError
 
@@ -56,6 +57,7 @@ def register(app: Dash, services: Services) -> None:
             services.pool.cancel(asked["job"])
         try:
             visit = visit_of(source)
+            refuse_large_trace(visit.simulation)
             filters = {name: value for name, value in zip(FILTERS, values, strict=False) if value is not None}
             choices = _changed(Choices.read(asked["query"], visit.simulation), answered)
             if ctx.triggered_id in FILTER_IDS:
