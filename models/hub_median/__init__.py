@@ -2,8 +2,8 @@
 
 from models.hub_median.audit import audit
 from models.hub_median.baselines import BASELINES
+from models.hub_median.offer import restate
 from models.hub_median.parameters import TABLES, HubMedian, HubMedianCase, problems
-from models.hub_median.restatement import restate
 from models.model import Model
 
 MOST_FLOWS_FOR_EXACT = 2000

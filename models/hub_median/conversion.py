@@ -13,6 +13,8 @@ from models.hubs.parameters import CUT_OFF
 from models.hubs.parts import ROUTINGS, facility, lane_id
 from models.plan import Charge, Plan, Service, WhenComplete
 
+SECONDS_TO_FINISH_A_PAIR = 2.2e-5
+
 Leg = tuple[str, int, int]
 """A role, and the nodes at its two ends."""
 
@@ -50,6 +52,11 @@ class Lanes:
             tariff=(Charge(component=role, per="unit", rate=rate),),
         )
         return lane
+
+
+def seconds_to_finish(case: HubMedianCase) -> float:
+    """Building a plan and checking it."""
+    return SECONDS_TO_FINISH_A_PAIR * int(np.count_nonzero(case.demand))
 
 
 @collector_paused()

@@ -8,16 +8,16 @@ from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Obje
 from models import milp
 from models.budget import Budget
 from models.case import Floats
-from models.hub_median.conversion import to_plan
-from models.hub_median.network import Design, Network
+from models.hub_median.conversion import seconds_to_finish, to_plan
+from models.hub_median.network import Design, Network, network_of
 from models.hub_median.parameters import HubMedianCase
-from models.hub_median.search import find_design, finishing_seconds, lagrangian_bound
+from models.hub_median.search import find_design, lagrangian_bound
 from models.hubs import allocation
 from models.plan import Plan
 
 
 def solve(case: HubMedianCase, budget: Budget) -> Plan:
-    network, reserve = Network.of(case), finishing_seconds(case)
+    network, reserve = network_of(case), seconds_to_finish(case)
     best = find_design(case, network, budget, reserve)
     # HiGHS has no bound until it has solved its first LP, which can outlast a time limit.
     early_bound = lagrangian_bound(network, best, budget, reserve)

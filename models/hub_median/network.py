@@ -1,6 +1,6 @@
 """A case as the solvers see it. Nodes are i and j; k and l count the candidates, not the nodes."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,19 +42,6 @@ class Network(NamedTuple):
     access: Floats
     """[i, k]: the price of collecting and distributing all of node i's freight through hub k."""
 
-    @classmethod
-    def of(cls, case: HubMedianCase) -> Self:
-        p, sites, demand = case.parameters, case.candidates, case.demand
-        collect, distribute = p.collection * case.distance[:, sites], p.distribution * case.distance[sites]
-        transfer = p.transfer * case.distance[np.ix_(sites, sites)]
-        sent, received = demand.sum(axis=1), demand.sum(axis=0)
-        access = sent[:, None] * collect + (received * distribute).T
-        # Copies of one layout, so that each kernel is compiled once.
-        arrays = (
-            np.array(array, order="C") for array in (demand, sent, received, collect, transfer, distribute, access)
-        )
-        return cls(p.hubs, sites.copy(), np.isin(sites, case.forced), hub_costs(case)[sites], *arrays)
-
     def routes(self, design: Design) -> tuple[Ints, Ints]:
         """[i, j]: the nodes that are each pair's first hub and its last."""
         if design.allocation is not None:
@@ -89,3 +76,14 @@ class Network(NamedTuple):
         allocation = hubs[self.access[:, hubs].argmin(axis=1)]
         allocation[self.candidates[hubs]] = hubs
         return allocation
+
+
+def network_of(case: HubMedianCase) -> Network:
+    p, sites, demand = case.parameters, case.candidates, case.demand
+    collect, distribute = p.collection * case.distance[:, sites], p.distribution * case.distance[sites]
+    transfer = p.transfer * case.distance[np.ix_(sites, sites)]
+    sent, received = demand.sum(axis=1), demand.sum(axis=0)
+    access = sent[:, None] * collect + (received * distribute).T
+    # Copies of one layout, so that each kernel is compiled once.
+    arrays = (np.array(array, order="C") for array in (demand, sent, received, collect, transfer, distribute, access))
+    return Network(p.hubs, sites.copy(), np.isin(sites, case.forced), hub_costs(case)[sites], *arrays)

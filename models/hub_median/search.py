@@ -9,8 +9,8 @@ from models.budget import Budget
 from models.case import Ints
 from models.hub_median import multiple, single
 from models.hub_median.bound import rising_bounds
-from models.hub_median.conversion import to_plan
-from models.hub_median.network import Design, Network
+from models.hub_median.conversion import seconds_to_finish, to_plan
+from models.hub_median.network import Design, Network, network_of
 from models.hub_median.parameters import HubMedianCase
 from models.plan import OPTIMAL_GAP, Plan
 
@@ -26,22 +26,16 @@ BOUND_WORK = 3e9
 STEP_OVERHEAD = 300
 USUAL_SECONDS = 2.0
 """A time limit above this buys more work, in proportion."""
-SECONDS_PER_PAIR = 2.2e-5
-"""Kept from a time limit, to build and check the plan."""
 
 
 def solve(case: HubMedianCase, budget: Budget) -> Plan:
-    network, reserve = Network.of(case), finishing_seconds(case)
+    network, reserve = network_of(case), seconds_to_finish(case)
     if case.parameters.allocation == "multiple" and multiple.few_enough_to_enumerate(network):
         best, bound = _enumerate(network, budget, reserve)
     else:
         best = find_design(case, network, budget, max(reserve, (1 - SEARCH_SHARE) * (budget.seconds or 0.0)))
         bound = lagrangian_bound(network, best, budget, reserve)
     return to_plan(case, network, best, bound)
-
-
-def finishing_seconds(case: HubMedianCase) -> float:
-    return SECONDS_PER_PAIR * int(np.count_nonzero(case.demand))
 
 
 def find_design(case: HubMedianCase, network: Network, budget: Budget, reserve: float) -> Design:

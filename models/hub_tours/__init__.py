@@ -1,8 +1,8 @@
 """Hubs, one tour each, and a mode for each trunk: the location-routing model of Zameni and Razmi."""
 
 from models.hub_tours.audit import audit
-from models.hub_tours.conversion import restate
 from models.hub_tours.feedback import slowed
+from models.hub_tours.offer import restate
 from models.hub_tours.parameters import TABLES, HubTours, HubToursCase, problems
 from models.model import Baseline, Model
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from models import milp
 from models.budget import Budget
-from models.hub_tours.bounds import none_found, refuse_the_impossible
-from models.hub_tours.conversion import Tours, seconds_to_finish, to_plan
+from models.hub_tours.conversion import seconds_to_finish, to_plan
 from models.hub_tours.formulation import formulate
-from models.hub_tours.network import Network, cheapest_modes, cost_of, network_of
+from models.hub_tours.network import Network, Tours, cheapest_modes, cost_of, network_of
+from models.hub_tours.obstacles import none_found, refuse_the_impossible
 from models.hub_tours.parameters import HubToursCase
 from models.hub_tours.search import Search
 from models.hubs.allocation import start_from

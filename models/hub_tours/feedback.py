@@ -14,8 +14,7 @@ from models.feedback import (
     with_columns,
     with_parameters,
 )
-from models.hub_tours.conversion import lead_hours
-from models.hub_tours.parameters import HubToursCase
+from models.hub_tours.parameters import HubToursCase, lead_hours
 
 MOST_OF_A_LEAD_TIME = 0.15
 """The largest buffer: beyond it there is seldom a feasible plan."""

@@ -12,9 +12,9 @@ from numpy.random import Generator
 from models.budget import Budget
 from models.case import Floats, Ints
 from models.compiled import compiled, compiled_in_place
-from models.hub_tours.bounds import none_found, refuse_the_impossible
-from models.hub_tours.conversion import Modes, seconds_to_finish, to_plan
-from models.hub_tours.network import ON_TIME_HOURS, Network, can_be_on_time, cheapest_modes, cost_of, network_of
+from models.hub_tours.conversion import seconds_to_finish, to_plan
+from models.hub_tours.network import ON_TIME_HOURS, Modes, Network, can_be_on_time, cheapest_modes, cost_of, network_of
+from models.hub_tours.obstacles import none_found, refuse_the_impossible
 from models.hub_tours.parameters import HubToursCase
 from models.plan import Plan
 

@@ -1,5 +1,6 @@
 """A case as the arrays that the methods work on, and the price of a design in them."""
 
+from collections.abc import Mapping, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
@@ -7,12 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.case import Floats
-from models.hub_tours.conversion import Modes, Tours, lead_hours
-from models.hub_tours.parameters import HubToursCase
+from models.hub_tours.parameters import HubToursCase, lead_hours
 from models.hubs.parameters import hub_costs
 
 ON_TIME_HOURS = 1e-9
 """Lateness up to this is rounding."""
+
+Tours = Sequence[Sequence[int]]
+"""For each hub, the hub and then its nodes in the order of their calls."""
+Modes = Mapping[tuple[int, int], int]
+"""For each ordered pair of hubs, a position in `parameters.modes`."""
 
 
 class Network(NamedTuple):

@@ -1,12 +1,13 @@
 """What a hub-tours case holds: its parameters, its tables, and how they must agree."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import Field
 
-from models.case import Case
+from models.case import Case, Floats
 from models.hubs.parameters import HUB_COST, LineHaul, hub_count_problems
 from models.schema import DEMAND, DISTANCES, Amount, Column, Count, Positive, Record, nodes_table
 
@@ -53,6 +54,10 @@ class HubTours(LineHaul):
 HubToursCase = Case[HubTours]
 
 TABLES = (nodes_table(HUB_COST, Column("modes", "text"), Column("lead_hours", "number")), DEMAND, DISTANCES)
+
+
+def lead_hours(case: HubToursCase) -> Floats:
+    return case.by_node("lead_hours", case.parameters.lead_hours or math.inf)
 
 
 def problems(case: HubToursCase) -> Iterator[str]:

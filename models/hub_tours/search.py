@@ -6,9 +6,10 @@ import numpy as np
 
 from models.budget import Budget
 from models.hub_tours.annealing import Layout, anneal
-from models.hub_tours.bounds import least_cost, none_found, refuse_the_impossible
-from models.hub_tours.conversion import Tours, seconds_to_finish, to_plan
-from models.hub_tours.network import Network, cheapest_modes, cost_of, network_of
+from models.hub_tours.bound import least_cost
+from models.hub_tours.conversion import seconds_to_finish, to_plan
+from models.hub_tours.network import Network, Tours, cheapest_modes, cost_of, network_of
+from models.hub_tours.obstacles import none_found, refuse_the_impossible
 from models.hub_tours.parameters import HubToursCase
 from models.plan import Plan
 

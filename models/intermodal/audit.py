@@ -36,7 +36,7 @@ def audit(case: IntermodalCase, plan: Plan) -> Verdict:
 
     vehicles, road_distance = 0.0, van_distance
     for lane in trunks:
-        kind, count, load = types[lane.vehicle], _bought(lane), loads[lane.id]
+        kind, count, load = types[lane.vehicle], vehicles_bought(lane), loads[lane.id]
         distance = sum(case.distance[case.index[a], case.index[b]] for a, b in pairwise(lane.stops))
         vehicles += count * (kind.fixed + kind.per_distance * distance)
         road_distance += count * distance * (kind.mode == ROAD)
@@ -57,7 +57,7 @@ def audit(case: IntermodalCase, plan: Plan) -> Verdict:
     return Verdict(costs, float(road_distance * case.settings.units.miles), (*violations, *dock_violations))
 
 
-def _bought(lane: Service) -> int:
+def vehicles_bought(lane: Service) -> int:
     return (lane.leaves.vehicles or 0) * len(lane.leaves.at) if isinstance(lane.leaves, Timetable) else 0
 
 
@@ -100,8 +100,8 @@ def _docks(case: IntermodalCase, plan: Plan, trunks: list[Service]) -> tuple[flo
     leaving: dict[str, Counter[str]] = defaultdict(Counter)
     arriving: dict[str, Counter[str]] = defaultdict(Counter)
     for lane in trunks:
-        leaving[lane.stops[0]][lane.vehicle] += _bought(lane)
-        arriving[lane.stops[-1]][lane.vehicle] += _bought(lane)
+        leaving[lane.stops[0]][lane.vehicle] += vehicles_bought(lane)
+        arriving[lane.stops[-1]][lane.vehicle] += vehicles_bought(lane)
 
     cost, violations = 0.0, []
     for hub in plan.hubs:

@@ -12,13 +12,13 @@ from models.intermodal.offer import restate, vehicles
 from models.intermodal.parameters import VAN, IntermodalCase
 from models.plan import Chain, Plan, Routing, Service, Timetable
 
-SECONDS_FOR_EACH_PAIR = 2.5e-4
+SECONDS_TO_FINISH_A_PAIR = 2.5e-4
 LEAST_SHARE = 1e-9
 
 
 def seconds_to_finish(network: Network) -> float:
     """What a method keeps in hand for converting, timetabling and checking its design."""
-    return 0.1 + SECONDS_FOR_EACH_PAIR * np.count_nonzero(network.demand)
+    return 0.1 + SECONDS_TO_FINISH_A_PAIR * np.count_nonzero(network.demand)
 
 
 def to_plan(case: IntermodalCase, design: Design, bound: float | None) -> Plan:

@@ -7,6 +7,7 @@ import numpy as np
 from models import emissions
 from models.hubs.parameters import TRUCK_KM_PER_HOUR, default_deadline
 from models.hubs.parts import allocation_of, facility
+from models.intermodal.audit import vehicles_bought
 from models.intermodal.network import ROUNDING, network_of
 from models.intermodal.parameters import ACCESS, ROAD, VAN, Access, IntermodalCase, VehicleType
 from models.intermodal.timetabling import departures
@@ -45,10 +46,6 @@ def restate(case: IntermodalCase, plan: Plan) -> Plan:
     )
 
 
-def _bought(lane: Service) -> int:
-    return (lane.leaves.vehicles or 0) * len(lane.leaves.at) if isinstance(lane.leaves, Timetable) else 0
-
-
 def _handling(case: IntermodalCase, hub: int, key: str) -> float:
     return case.parameters.handling.get(key, 0.0) * float(case.by_node("handling_factor", 1.0)[hub])
 
@@ -60,7 +57,7 @@ def _facilities(case: IntermodalCase, plan: Plan) -> tuple[Facility, ...]:
     for lane in plan.services:
         if lane.vehicle in number:
             ends = [case.index[lane.stops[0]], case.index[lane.stops[-1]]]
-            traffic[ends, [0, 1], number[lane.vehicle]] += _bought(lane)
+            traffic[ends, [0, 1], number[lane.vehicle]] += vehicles_bought(lane)
 
     def restated(hub: int) -> Facility:
         levels = network.levels_for(hub, traffic[hub].max(axis=0))
@@ -78,7 +75,7 @@ def _lane(case: IntermodalCase, lane: Service, hubs: list[str], at: float) -> Se
     distance = float(case.distance[start, end])
     tariff: tuple[Charge, ...]
     if kind := next((kind for kind in p.vehicles if kind.name == lane.vehicle), None):
-        count, capacity, price = _bought(lane), kind.capacity, kind.fixed + kind.per_distance * distance
+        count, capacity, price = vehicles_bought(lane), kind.capacity, kind.fixed + kind.per_distance * distance
         tariff = (
             Charge(component="vehicles", per="trip", rate=kind.fixed),
             Charge(component="vehicles", per="distance", rate=kind.per_distance),

@@ -6,7 +6,7 @@ import twin
 from models.budget import Budget
 from models.hub_median import exact
 from models.hub_median.bound import rising_bounds
-from models.hub_median.network import Network
+from models.hub_median.network import network_of
 from models.hub_median.search import find_design
 from models.solve import solve
 from tests.models.hub_median.regions import WORKED, optimum, region
@@ -28,7 +28,7 @@ def test_the_worked_case(method):
 @pytest.mark.parametrize("seed", range(12))
 def test_search_and_its_bound_against_enumeration(seed, allocation):
     case = region(seed, allocation)
-    network, best = Network.of(case), optimum(case)
+    network, best = network_of(case), optimum(case)
     assert solve(case, "search", Budget()).cost == pytest.approx(best)
     design = find_design(case, network, Budget(), 0.0)
     assert design.cost == pytest.approx(best)
@@ -44,7 +44,7 @@ def test_exact_improves_on_a_poor_start(allocation, monkeypatch):
         return network.priced(hubs, network.nearest_allocation(hubs) if allocation == "single" else None)
 
     case = region(2, allocation, open=["N0"])
-    assert greedy(case, Network.of(case), None, 0).cost > 1.001 * optimum(case)
+    assert greedy(case, network_of(case), None, 0).cost > 1.001 * optimum(case)
     monkeypatch.setattr(exact, "find_design", greedy)
     plan = solve(case, "exact", Budget())
     assert (plan.cost, plan.status) == (pytest.approx(optimum(case)), "optimal")

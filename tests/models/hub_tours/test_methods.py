@@ -6,7 +6,7 @@ import pytest
 
 from models.budget import Budget
 from models.errors import InfeasibleError
-from models.hub_tours.bounds import least_cost
+from models.hub_tours.bound import least_cost
 from models.hub_tours.network import network_of
 from models.solve import solve
 from tests.models.hub_tours.coasts import CASES, awkward_coast, case_of, long, optimum, shore
