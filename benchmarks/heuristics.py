@@ -23,8 +23,8 @@ def measure(data: Path) -> str:
         rows.append([f"`{name}`", ours.cost_text, f"{ours.seconds:.1f}", *theirs, saving, verdict(met)])
     columns = ["case", "`search`", "seconds", "heuristic", "its cost", "its seconds", "saving", "target"]
     return f"""`search` has a time limit of {LIMIT_SECONDS} s. Each heuristic is this project's implementation of its
-paper's, run to its own stop or for {PEER_SECONDS // 60} minutes. The target is as cheap a plan within
-{TARGET_SECONDS} s, compilation aside. `hybrid-ltl-29` is generated; `hub-tours-200` has the real places and flows of
-AP200, with assumed prices.
+paper's, with a limit of {PEER_SECONDS // 60} minutes: `afsa` stops after the paper's count of generations, and the
+others use all of it. The target is as cheap a plan within {TARGET_SECONDS} s, compilation aside. `hybrid-ltl-29` is
+generated; `hub-tours-200` has the real places and flows of AP200, with assumed prices.
 
 {table(columns, rows)}"""

@@ -19,8 +19,9 @@ def measure(data: Path) -> str:
     folder = data / "data" / "hub"
     with (folder / "optima.csv").open(newline="", encoding="utf-8") as lines:
         published = list(csv.DictReader(lines))
-    for row in {row["allocation"]: row for row in published}.values():
-        attempt(_case(folder, row), "search", None)  # compiles
+    # With the most hubs, the choices are too many to enumerate, so the bound's kernels are compiled too.
+    for row in {row["allocation"]: row for row in sorted(published, key=lambda row: int(row["hubs"]))}.values():
+        attempt(_case(folder, row), "search", None)
 
     by_file: dict[str, list[tuple[bool, Attempt]]] = defaultdict(list)
     for row in published:
