@@ -14,15 +14,17 @@ from models.plan import OnDemand, Passing, Plan, Timetable, WhenComplete, WhenFu
 from sim.causes import Causes
 from sim.chance import Chance
 from sim.demand import Release, release, replay, surge
-from sim.dispatchers import Completer, Consolidator, Dispatcher, Hailer, Hirer, keep_timetable, willing_drivers
+from sim.dispatchers import Completer, Consolidator, Dispatcher, Hailer, Hirer, willing_drivers
 from sim.history import History
 from sim.incidents import draw_incidents
 from sim.ledger import Accounts, Ledger
 from sim.network import Line, Network
 from sim.outages import Outages
+from sim.resources import Process
 from sim.roads import Roads
 from sim.routes import Routes, build_routes
-from sim.vehicles import Process, Vehicles
+from sim.timetables import keep_timetable
+from sim.vehicles import Vehicles
 from sim.yard import Yard
 
 DRAIN_PERIODS = 7

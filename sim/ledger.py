@@ -7,7 +7,6 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +15,7 @@ from models.case import Floats, Ints
 from sim.billing import Work, facility_costs, overtime_costs, service_costs
 from sim.incidents import Incident
 from sim.network import Network
-from sim.records import NONE, SHIPMENT, Reason, State
+from sim.records import NONE, SHIPMENT, Reason, Records, State
 
 ON_TIME_HOURS = 1e-5
 """A delivery within rounding error of its deadline is on time."""
@@ -44,7 +43,7 @@ class Accounts:
     """Quantity in each of `DELIVERY_BINS`."""
     reasons: Counter[tuple[int, int, int]]
     """Quantity by state, reason and place."""
-    shipments: NDArray[Any]
+    shipments: Records
     """The late and undelivered ones, if the ledger itemises."""
     incidents: Floats
     """A row for each that touched the measured days: the disruption's place among the case's; start and end, in hours
@@ -124,17 +123,16 @@ class Ledger:
                 self._peak[hub] = level[time[own] >= self._measured_from].max(initial=self._peak[hub])
                 self._on_hand[hub] = level[-1]
 
-    def shipments(self, rows: NDArray[Any]) -> None:
+    def shipments(self, rows: Records) -> None:
         """These have been delivered, or never will be."""
         if not (measured := rows["day"] >= self._warmup).all():
             rows = rows.compress(measured)
         day, quantity = rows["day"] - self._warmup, rows["quantity"]
         delivered = rows["state"] == State.DELIVERED
-        late = delivered & (rows["ready"] > rows["due"] + ON_TIME_HOURS)
+        late = is_late(rows)
         for name, which in (("delivered", delivered), ("late", late), ("undelivered", ~delivered)):
-            for each in np.flatnonzero(
-                np.bincount(day[which])
-            ):  # `sum` adds pairwise, so tenths of a tonne still add up
+            # `sum` adds pairwise, so tenths of a tonne still add up.
+            for each in np.flatnonzero(np.bincount(day[which])):
                 self._quantities[name][each] += quantity[which & (day == each)].sum()
         bins = np.searchsorted(DELIVERY_BINS, rows["ready"] - rows["released"], side="right") - 1
         self._delivery += np.bincount(np.maximum(bins, 0), quantity * delivered, len(DELIVERY_BINS))
@@ -149,7 +147,7 @@ class Ledger:
                 harm += np.bincount(rows["incident"][which], quantity[which], len(harm))
             np.maximum.at(self._last_late, rows["incident"][touched & late], rows["ready"][touched & late])
 
-    def _explain(self, failed: NDArray[Any]) -> None:
+    def _explain(self, failed: Records) -> None:
         shape = (len(State), len(Reason), len(self._network.ids))
         kinds = np.ravel_multi_index((failed["state"], failed["reason"], failed["place"]), shape)
         totals = np.bincount(kinds, failed["quantity"], np.prod(shape)).reshape(shape)
@@ -158,15 +156,14 @@ class Ledger:
         if self._itemise:
             self._shipments.append(failed)
 
-    def close(self, tally: NDArray[Any], cleared: Floats) -> Accounts:
+    def close(self, tally: Records, cleared: Floats) -> Accounts:
         network, tally = self._network, tally[self._warmup :]
         trips, driven, _, peak_loads = self._work.sum(axis=1)
         carried = _sum_by(network.queue_line, tally["carried"], len(network.lines))
         transferred = _sum_by(network.queue_node, tally["transferred"], len(network.ids))
 
-        costs = facility_costs(network, self._started, transferred) | overtime_costs(
-            network, self._overtime, self._days
-        )
+        costs = facility_costs(network, self._started, transferred)
+        costs |= overtime_costs(network, self._overtime, self._days)
         planned, spot = Work(*self._work[:, 0]), Work(*self._work[:, 1])
         line_cost = np.zeros(len(network.lines))
         for component, by_line in service_costs(network, planned, spot, carried).items():
@@ -202,6 +199,11 @@ class Ledger:
         start, end = start - self._measured_from, end - self._measured_from
         measured = (end > 0) & (start < self._days * self._network.period)
         return np.column_stack([place, start, end, *self._harm, recovery])[measured | (self._harm[0] > 0)]
+
+
+def is_late(rows: Records) -> NDArray[np.bool_]:
+    """Delivered, but after the deadline."""
+    return (rows["state"] == State.DELIVERED) & (rows["ready"] > rows["due"] + ON_TIME_HOURS)
 
 
 def _sum_by(group: Ints, daily: Floats, groups: int) -> Floats:

@@ -4,20 +4,18 @@ The dispatcher learns of an outage when it begins, and is then told when it will
 """
 
 import math
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import simpy
-from numpy.typing import NDArray
 
 from models.plan import Passing
 from sim.incidents import Incident
-from sim.kernels import SLACK
 from sim.network import Line, Network, Ride
-from sim.records import NONE
+from sim.records import NONE, SLACK, Records
+from sim.resources import Process
 from sim.routes import Routes, with_steps
 from sim.ways import Path, Ways
 from sim.yard import Yard
@@ -36,7 +34,7 @@ class Outages:
         self._rides = list(routes.rides)
         self._diversions: dict[tuple[Ride, int], int] = {}
 
-    def watch(self, env: simpy.Environment, yard: Yard, over: Callable[[], bool]) -> Generator[simpy.Event, Any, None]:
+    def watch(self, env: simpy.Environment, yard: Yard, over: Callable[[], bool]) -> Process:
         """A process that redraws the yard's chart at each change, until the run is `over`."""
         for time in sorted({time for each in self._incidents for time in (each.start, each.end)}):
             # A moment early, so that what would leave on the stroke stays.
@@ -77,7 +75,7 @@ class Outages:
     def _block(self, incident: Incident) -> Block:
         return incident.end if incident.end < self._horizon else math.inf, incident.number
 
-    def _chart(self, steps: NDArray[Any]) -> NDArray[Any]:
+    def _chart(self, steps: Records) -> Records:
         """The steps, marked with what blocks them, and after them the new ones that lead round."""
         network, stopped, closed = self._network, cache(self._stopped), cache(self._closed)
         following, backup = steps["next"].tolist(), steps["backup"].tolist()

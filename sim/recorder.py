@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from models.case import Floats
 from sim.billing import Work, facility_costs, service_costs
 from sim.engine import Experiment, Replication
-from sim.ledger import ON_TIME_HOURS, Ledger
+from sim.ledger import Ledger, is_late
 from sim.network import Line, Network
-from sim.records import NONE, REASONS, SHIPMENT, State
+from sim.records import NONE, REASONS, SHIPMENT, Records, State
 from sim.trace import Trace
 from sim.vehicles import Trip, Vehicles
 
@@ -45,7 +44,7 @@ class _KeepingLedger(Ledger):
         super().__init__(*arguments, **options)
         self.finished = [np.zeros(0, SHIPMENT)]
 
-    def shipments(self, rows: NDArray[Any]) -> None:
+    def shipments(self, rows: Records) -> None:
         self.finished.append(rows)
         super().shipments(rows)
 
@@ -83,7 +82,7 @@ class _WatchedVehicles(Vehicles):
         super()._book(trip, line, distance, hours)
 
 
-def _legs(network: Network, vehicles: _WatchedVehicles, hops: pd.DataFrame, rows: NDArray[Any]) -> pd.DataFrame:
+def _legs(network: Network, vehicles: _WatchedVehicles, hops: pd.DataFrame, rows: Records) -> pd.DataFrame:
     shipment, queue = np.concatenate(vehicles.alighted).T
     counts = [len(off) for off in vehicles.alighted]
     trip, destination, arrive = (np.repeat(column, counts) for column in zip(*vehicles.calls, strict=True))
@@ -139,9 +138,9 @@ def _rates(network: Network, planned: Floats) -> list[Floats]:
     return [*(bill(*one) - freight for one in np.eye(4)[:3]), freight / carried[0]]
 
 
-def _shipments(rows: NDArray[Any], warmup: int) -> pd.DataFrame:
+def _shipments(rows: Records, warmup: int) -> pd.DataFrame:
     delivered = rows["state"] == State.DELIVERED
-    failed = ~delivered | (rows["ready"] > rows["due"] + ON_TIME_HOURS)
+    failed = ~delivered | is_late(rows)
     table = pd.DataFrame({"shipment": rows["number"], "day": rows["day"] - warmup})
     return table.assign(
         **{name: rows[name] for name in ("origin", "destination", "quantity", "released", "due")},

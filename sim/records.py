@@ -1,13 +1,23 @@
 """The layouts of the arrays in which freight is kept. Times are hours from the first period's start."""
 
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+
+from models.case import Floats
+
+Records = NDArray[Any]
+Chart = tuple[Records, Records, Floats, Floats]
+"""What a dispatcher knows of the network: steps, queues, departure times, and speeds by hour."""
 
 NONE = -1
 """No row, step or queue."""
 NO_ROUTE = -2
 """The first step of freight that the plan has no routing for."""
+SLACK = 1e-7
+"""Rounding error that is forgiven, in hours or in quantity."""
 
 
 class State(IntEnum):

@@ -1,11 +1,14 @@
-"""A SimPy resource that stays quick however long its queue."""
+"""SimPy's processes, and a resource for them that stays quick however long its queue."""
 
 import bisect
+from collections.abc import Generator
 from operator import attrgetter
 from typing import Any
 
 import simpy
 from simpy.resources.resource import SortedQueue
+
+Process = Generator[simpy.Event, Any, None]
 
 
 class _ByUrgency(SortedQueue):

@@ -9,7 +9,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models.case import Case, Floats, Ints
 from models.collector import collector_paused
@@ -17,7 +16,7 @@ from models.plan import OnDemand, Passing, Plan, Routing, WhenComplete, WhenFull
 from sim.detours import Detours
 from sim.history import History
 from sim.network import Network, Ride
-from sim.records import NO_ROUTE, NONE, STEP, UNBLOCKED
+from sim.records import NO_ROUTE, NONE, STEP, UNBLOCKED, Records
 from sim.ways import Path
 
 
@@ -33,7 +32,7 @@ class Routes:
     chain_pair: Ints
     chain_share: Floats
     chain_step: Ints
-    steps: NDArray[Any]
+    steps: Records
     rides: list[Ride]
     """Of each step."""
     thin: set[Ride]
@@ -187,14 +186,14 @@ class _Steps:
             self.backups[step] = self.link(path, after)
             self.shunned.add(step)
 
-    def as_array(self) -> NDArray[Any]:
+    def as_array(self) -> Records:
         steps = with_steps(np.zeros(0, STEP), self.network, self.steps)
         steps["backup"][list(self.backups)] = list(self.backups.values())
         steps["shunned"][list(self.shunned)] = True
         return steps
 
 
-def with_steps(steps: NDArray[Any], network: Network, more: list[tuple[Ride, int]]) -> NDArray[Any]:
+def with_steps(steps: Records, network: Network, more: list[tuple[Ride, int]]) -> Records:
     """After `steps`, one with no backup and nothing in its way for each ride and the earlier step that it leads to."""
     rides: dict[Ride, int] = {}
     which = np.array([rides.setdefault(ride, len(rides)) for ride, _ in more], np.int64)

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from models.plan import Timetable
-from sim.kernels import SLACK
 from sim.network import Line, Network
+from sim.records import SLACK
 from sim.yard import Call, Yard
 
 

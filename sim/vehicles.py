@@ -1,9 +1,8 @@
 """Trips as SimPy processes; docks, crews and fleets as the resources that they queue for."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import simpy
 
@@ -12,12 +11,10 @@ from sim.chance import Chance
 from sim.ledger import Ledger
 from sim.network import Line, Network
 from sim.records import NONE, Reason
-from sim.resources import Pool
+from sim.resources import Pool, Process
 from sim.roads import Roads
 from sim.spot import companions
 from sim.yard import Yard
-
-Process = Generator[simpy.Event, Any, None]
 
 
 @dataclass(slots=True)

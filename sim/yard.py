@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from models.case import Floats
-from models.plan import OnDemand, Passing, Timetable, WhenComplete, WhenFull
 from sim import kernels
 from sim.chance import DailyCurve
 from sim.demand import Release
 from sim.network import Line, Network
-from sim.records import NO_ROUTE, NONE, QUEUE, SHIPMENT, TALLY, Reason, State
+from sim.queues import empty_queues
+from sim.records import NO_ROUTE, NONE, SHIPMENT, TALLY, Reason, Records, State
 from sim.roads import Drive
 from sim.routes import Routes
 
@@ -36,15 +35,15 @@ class Yard:
     def __init__(self, network: Network, routes: Routes, days: int, incidents: int) -> None:
         self._routes = routes
         self.steps = routes.steps
-        self._rows: NDArray[Any] = np.zeros(0, SHIPMENT)
+        self._rows: Records = np.zeros(0, SHIPMENT)
         self._leave_by = _column(self._rows, "leave_by")
         self._speeds = DailyCurve(network.settings.traffic.speed_factor).totals
-        self._queues, times = _empty_queues(network, routes, self._speeds)
+        self._queues, times = empty_queues(network, routes, self._speeds)
         self._chart = (self.steps, self._queues, times, self._speeds)
         self._heads, self._loads = _column(self._queues, "head"), _column(self._queues, "load")
         self.wake_load, self.wake_time = _column(self._queues, "wake_load"), _column(self._queues, "wake_time")
         self._woken = np.zeros(network.queue_count, np.int64)
-        self.tally: NDArray[Any] = np.zeros((days, network.queue_count), TALLY)
+        self.tally: Records = np.zeros((days, network.queue_count), TALLY)
         self.cleared = np.full(incidents, -np.inf)
         """For each incident, when the last of its backlog left."""
         spread = network.settings.uncertainty
@@ -83,7 +82,7 @@ class Yard:
                 kernels.announce(self._rows, self.steps, self._queues, self.tally, moving.item(0))
                 self.next_ready = min(self.next_ready, self._rows["key"].item(moving[0]))
 
-    def _new_rows(self, release: Release, part: slice, day: int, start: float) -> NDArray[Any]:
+    def _new_rows(self, release: Release, part: slice, day: int, start: float) -> Records:
         routes, chain = self._routes, release.chain[part]
         pair, grace = routes.chain_pair[chain], np.broadcast_to(release.grace, len(release.chain))[part]
         new = np.zeros(len(pair), SHIPMENT)
@@ -101,7 +100,7 @@ class Yard:
         new["reason"][unrouted] = Reason.NO_ROUTE
         return new
 
-    def collect(self) -> Iterator[NDArray[Any]]:
+    def collect(self) -> Iterator[Records]:
         """Remove the shipments whose story has ended, and hand them over in batches."""
         for batch in self._batches():
             if len(ended := np.flatnonzero(batch["state"] > State.LIVE)):
@@ -116,7 +115,7 @@ class Yard:
         rows["reason"][left] = np.where(rows["ready"][left] == np.inf, Reason.OUTAGE, Reason.STRANDED)
         rows["place"][left] = self._queues["node"][self.steps["queue"][rows["step"][left]]]
 
-    def redraw(self, steps: NDArray[Any], now: float) -> None:
+    def redraw(self, steps: Records, now: float) -> None:
         """Go by these steps from now on: the same ones, differently blocked, and perhaps more."""
         self.steps, self._chart = steps, (steps, *self._chart[1:])
         kernels.recall(self._rows, steps, self._queues, self.tally, now)
@@ -196,7 +195,7 @@ class Yard:
     def top_up(self, queue: int, now: float, capacity: float) -> None:
         kernels.top_up(self._rows, self._chart, self._caution, queue, now, capacity)
 
-    def _batches(self) -> Iterator[NDArray[Any]]:
+    def _batches(self) -> Iterator[Records]:
         return (self._rows[first : first + BATCH] for first in range(0, len(self._rows), BATCH))
 
     def _free_rows(self, count: int) -> NDArray[np.intp]:
@@ -208,41 +207,6 @@ class Yard:
         return np.append(free[:count], np.arange(size, len(self._rows)))
 
 
-def _column(records: NDArray[Any], name: str) -> Any:
+def _column(records: Records, name: str) -> Any:
     """A field, for reading and writing one number at a time: that is several times quicker than through numpy."""
     return records[name].data
-
-
-def _empty_queues(network: Network, routes: Routes, speeds: Floats) -> tuple[NDArray[Any], Floats]:
-    """The queues, and the departure times that those with a timetable point into."""
-    queues = np.zeros(network.queue_count + 1, QUEUE)
-    queues["head"] = queues["feeder"] = queues["next_feeder"] = NONE
-    queues["node"][:-1] = network.queue_node
-    queues["allowance"] = queues["wake_load"] = np.inf
-    queues["left_full"] = queues["wake_time"] = -np.inf
-    times: list[float] = []
-    for line in network.lines:
-        leaves, planned = line.leaves, line.service.leaves
-        for stop, number in enumerate(line.queues):
-            queue = queues[number]
-            queue["unsure"] = isinstance(leaves, Passing)
-            queue["awaits"] = isinstance(leaves, WhenComplete)
-            queue["by_day"] = isinstance(leaves, OnDemand | WhenComplete) and not network.causes.operations
-            if isinstance(leaves, WhenFull | WhenComplete | Passing):
-                wait = getattr(leaves, "longest_wait_hours", None)
-                queue["holds"], queue["longest_wait"] = True, network.period if wait is None else wait
-            if isinstance(planned, Passing | OnDemand) and not queue["unsure"] and planned.allowance is not None:
-                queue["allowance"] = planned.allowance * (1 + 1e-7) + 1e-7
-            if isinstance(leaves, Timetable):
-                starts, queue["cycle"] = network.timetable(leaves)
-                queue["cycle_start"] = network.planned_release
-                queue["spot"] = stop == 0 and leaves.spot_from is not None and network.causes.operations
-                if line.number in network.parallel:
-                    departures = (leaves.vehicles or 0) * len(starts) * network.period / queue["cycle"]
-                    queue["allowance"] = departures * (line.room + kernels.SLACK)
-                ahead = sum(line.hours[:stop])
-                queue["times_from"], queue["times_to"] = len(times), len(times) + len(starts)
-                times += [kernels.drive(speeds, t, ahead) if line.in_traffic else t + ahead for t in starts]
-    for feeder, fed in routes.feeds.items():
-        queues["next_feeder"][feeder], queues["feeder"][fed] = queues["feeder"][fed], feeder
-    return queues, np.array(times, dtype=float)

@@ -1,0 +1,76 @@
+"""How long drives take, when timetables leave, and the last moment to start on a chain."""
+
+import math
+from typing import Any
+
+from models.case import Floats
+from sim.kernels.compiling import index, inner, kernel
+from sim.records import SLACK, Chart
+
+FAR_HOURS = 1e5
+"""Stands in for no deadline, so that such freight is served first come, first served."""
+
+
+@kernel
+def drive(speeds: Floats, start: float, free_hours: float) -> float:
+    """When a drive of `free_hours` at full speed ends; if they are negative, when it had to begin.
+
+    `speeds` is the speed factor's integral from midnight. Integrating along the trip means that leaving later
+    never arrives earlier.
+    """
+    day = math.floor(start / 24)
+    hour = min(int(start - 24 * day), 23)
+    done = speeds[hour] + (start - 24 * day - hour) * (speeds[hour + 1] - speeds[hour]) + free_hours
+    more_days = math.floor(done / speeds[24])
+    done -= more_days * speeds[24]
+    while hour > 0 and speeds[hour] > done:
+        hour -= 1
+    while hour < 23 and speeds[hour + 1] < done:
+        hour += 1
+    return 24 * (day + more_days) + hour + (done - speeds[hour]) / (speeds[hour + 1] - speeds[hour])
+
+
+@kernel
+def drive_hours(speeds: Floats, start: float, free_hours: float, noise: float) -> tuple[float, float]:
+    """How long a drive takes with this noise, and how much longer that is than without."""
+    hours = max(drive(speeds, start, free_hours * noise) - start, 0.0)
+    return hours, hours - (drive(speeds, start, free_hours) - start)
+
+
+@inner
+def departure(times: Floats, queue: Any, by: float, later: int) -> float:
+    """The last departure at or before `by`, or one that is `later` places further down the timetable."""
+    cycles = math.floor((by + SLACK - times[queue.times_from]) / queue.cycle)
+    by -= cycles * queue.cycle
+    low, high = queue.times_from, queue.times_to
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if times[middle] <= by + SLACK else (low, middle)
+    more_cycles, place = divmod(low + later - queue.times_from, queue.times_to - queue.times_from)
+    return (cycles + more_cycles) * queue.cycle + times[queue.times_from + place]
+
+
+@inner
+def latest_start(row: Any, first: int, chart: Chart, caution: float, hired: int = 0) -> float:
+    """The last moment to leave on step `first` and be in time, if roads take `caution` times their mean.
+
+    On the first `hired` steps, a spot vehicle may stand in for the timetable.
+    """
+    steps, queues, times, speeds = chart
+    time = min(row.due, row.released + FAR_HOURS)
+    for position in range(steps[first].remaining, -1, -1):
+        step = steps[first]
+        for _ in range(position):
+            step = steps[step.next]
+        time -= step.dwell
+        time = drive(speeds, time, -step.hours * caution) if step.in_traffic else time - step.hours
+        queue = queues[step.queue]
+        if queue.times_to > queue.times_from and not (queue.spot and position < hired):
+            time = departure(times, queue, time, index(0))
+    return time
+
+
+@inner
+def is_in_time(row: Any, step: int, chart: Chart, caution: float, now: float) -> bool:
+    """Whether a shipment could take another way now: it is open all along, and quick enough."""
+    return chart[0][step].clear <= now and latest_start(row, step, chart, caution) >= now
