@@ -2,8 +2,8 @@
 
 from models.metro_taxi.audit import audit
 from models.metro_taxi.baselines import BASELINES
-from models.metro_taxi.offer import restate
 from models.metro_taxi.parameters import TABLES, MetroTaxi, MetroTaxiCase, problems
+from models.metro_taxi.restating import restate
 from models.model import Model
 
 MOST_FLOWS_FOR_EXACT = 1500

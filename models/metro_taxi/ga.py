@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from models.budget import Budget
 from models.case import Floats
 from models.metro_taxi.conversion import seconds_to_finish, to_plan
-from models.metro_taxi.network import Flows, Network, network_of
+from models.metro_taxi.greedy import by_cheapest_hub
+from models.metro_taxi.incumbent import Incumbent
+from models.metro_taxi.network import Network, network_of
 from models.metro_taxi.offer import Offer
 from models.metro_taxi.parameters import MetroTaxiCase
 from models.metro_taxi.relaxation import SETTLE, Effort, Relaxation
-from models.metro_taxi.routing import route_greedily, route_optimally
 from models.plan import Plan
 
 POPULATION = 50
@@ -34,12 +35,12 @@ def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
     network = network_of(offer)
     rng = np.random.default_rng(budget.seed)
     forced = len(case.forced)
-    fitness = _Fitness(network, forced, budget)
     genes = np.arange(forced, len(network.nodes)) < case.parameters.hubs
     population = np.array([rng.permutation(genes) for _ in range(POPULATION)])
+    fitness = _Fitness(network, forced, population[0], budget)
     history: list[float] = []
     while (costs := fitness.of_all(population)) is not None:
-        history.append(fitness.least)
+        history.append(fitness.best.cost)
         if stalled(history):
             break
         population = population[select(costs, rng)]
@@ -47,7 +48,7 @@ def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
             cross(mother, father, rng)
         for individual in population:
             mutate(individual, rng)
-    return to_plan(offer, fitness.best, None)
+    return to_plan(offer, fitness.best.flows, None)
 
 
 def select(costs: Floats, rng: np.random.Generator) -> list[int]:
@@ -57,7 +58,7 @@ def select(costs: Floats, rng: np.random.Generator) -> list[int]:
     """
     small = math.floor(TOURNAMENT_SIZE)
     sizes = small + (np.arange(len(costs)) < round(len(costs) * (TOURNAMENT_SIZE - small)))
-    weights = costs / costs.sum() if costs.any() else None
+    weights = costs / costs.sum() if (costs > 0).all() else None
     tournaments = (rng.choice(len(costs), (size,), p=weights) for size in rng.permutation(sizes))
     return [int(entrants[costs[entrants].argmin()]) for entrants in tournaments]
 
@@ -85,34 +86,28 @@ def stalled(history: list[float]) -> bool:
 
 
 class _Fitness:
-    """Solves the flow programme once for each set of hubs, and keeps the best flows."""
+    """Prices each set of hubs once. Its settled bound stands for the flow programme, which is many times slower and
+    is solved only for a set that might be the best yet."""
 
-    best: Flows
-
-    def __init__(self, network: Network, forced: int, budget: Budget) -> None:
-        self.network, self.budget = network, budget
-        self._forced = np.ones(forced, bool)
+    def __init__(self, network: Network, forced: int, first: Genes, budget: Budget) -> None:
+        self.network, self._forced = network, np.ones(forced, bool)
         reserve = seconds_to_finish(network)
         self.effort = Effort(lambda: budget.spent(reserve))
-        self.least = math.inf
+        self.best = Incumbent(by_cheapest_hub(self._opened(first)), budget)
         self._known: dict[bytes, float] = {}
 
     def of_all(self, population: Genes) -> Floats | None:
-        """None if time ran out; at least one individual has been routed even then."""
+        """None if time ran out."""
         costs = []
         for individual in population:
-            if (key := individual.tobytes()) not in self._known:
-                self._known[key] = self._route(individual)
-            costs.append(self._known[key])
             if self.effort.out_of_time():
                 return None
+            if (key := individual.tobytes()) not in self._known:
+                network = self._opened(individual)
+                relaxed = Relaxation(network, network.mean_price()).ascend(SETTLE, self.effort)
+                self._known[key] = self.best.consider(relaxed, self.effort)
+            costs.append(self._known[key])
         return np.array(costs)
 
-    def _route(self, individual: Genes) -> float:
-        network = self.network.only(np.flatnonzero(np.concatenate([self._forced, individual])))
-        price = Relaxation(network, network.mean_price()).ascend(SETTLE, self.effort).price
-        flows, _ = route_optimally(route_greedily(network, price), price, self.effort)
-        if (cost := flows.cost()) < self.least:
-            self.best, self.least = flows, cost
-            self.budget.report(cost, None)
-        return cost
+    def _opened(self, individual: Genes) -> Network:
+        return self.network.only(np.flatnonzero(np.concatenate([self._forced, individual])))

@@ -11,7 +11,7 @@ TOLERANCE = 1e-9
 class Incumbent:
     def __init__(self, flows: Flows, budget: Budget) -> None:
         self.flows, self.cost, self.budget = flows, flows.cost(), budget
-        self.bound = 0.0
+        self.bound: float | None = None
         budget.report(self.cost, None)
 
     @property
@@ -20,7 +20,7 @@ class Incumbent:
         return self.cost * (1 - TOLERANCE)
 
     def raise_bound(self, bound: float) -> None:
-        if bound > self.bound:
+        if bound > (self.bound or 0.0):
             self.bound = min(bound, self.cost)
             self.budget.report(self.cost, self.bound)
 

@@ -21,10 +21,10 @@ def _undercut(best: Floats, choice: Ints, fixed: float, varying: Floats, hub: in
 
 
 @compiled_in_place
-def _choose_hubs(access: Floats, rides: Floats, dearest_ride: Floats, best: Floats, choice: Ints) -> int:
-    """For each column of `rides`, the least `access[hub] + rides[hub]` and its hub. Returns how many hubs were tried.
+def _choose_hubs(access: Floats, rest: Floats, dearest_ride: Floats, best: Floats, choice: Ints) -> int:
+    """For each column of `rest`, the least `access[hub] + rest[hub]` and its hub. Returns how many hubs were tried.
 
-    No hub is worth trying whose access costs more than that of another and the metro from there.
+    A hub cannot win if its access costs more than another's together with that one's `dearest_ride`.
     """
     most = np.inf
     for hub in range(len(access)):
@@ -33,7 +33,7 @@ def _choose_hubs(access: Floats, rides: Floats, dearest_ride: Floats, best: Floa
     tried = 0
     for hub in range(len(access)):
         if access[hub] <= most:
-            _undercut(best, choice, access[hub], rides[hub], hub)
+            _undercut(best, choice, access[hub], rest[hub], hub)
             tried += 1
     return tried
 

@@ -4,11 +4,10 @@ import numpy as np
 
 from models import emissions
 from models.case import Floats
-from models.errors import InputError
 from models.hubs.parameters import hub_costs
 from models.hubs.parts import lane_id
 from models.metro_taxi.parameters import METRO_KM_PER_HOUR, MetroTaxiCase
-from models.plan import Charge, Facility, Fee, Passing, Plan, Service, Timetable, Vehicle
+from models.plan import Charge, Facility, Fee, Passing, Service, Timetable, Vehicle
 
 HANDLING_MINUTES = 10.0
 SECOND = 1 / 3600
@@ -118,48 +117,6 @@ class Offer:
         usual = *operations.metro_hours, operations.metro_headway_minutes
         first, closes, headway = np.where(np.isnan(own), usual, own).tolist()
         return Timetable(at=(first, closes + 24 if closes < first else closes), headway_minutes=headway)
-
-
-def restate(case: MetroTaxiCase, plan: Plan) -> Plan:
-    """The plan's hubs, routings, waits, fleets and crews, with every fact and price from this case."""
-    places = {*plan.hubs, *(stop for service in plan.services for stop in service.stops)}
-    if unknown := sorted(places - case.index.keys()):
-        raise InputError(*(f'The plan uses node "{node}", which is not in nodes.csv.' for node in unknown))
-    offer = Offer(case)
-    hubs = {case.index[node] for node in plan.hubs}
-    vehicles = {vehicle.name: vehicle for vehicle in (*plan.vehicles, *offer.vehicles())}
-    due = case.parameters.deadline_hours
-    return plan.model_copy(
-        update={
-            "vehicles": tuple(vehicles.values()),
-            "facilities": tuple(
-                offer.hub(case.index[hub.node]).model_copy(update={"crew": hub.crew, "open": hub.open})
-                for hub in plan.facilities
-            ),
-            "services": tuple(_restated(service, offer, hubs) for service in plan.services),
-            "routings": tuple(
-                routing if routing.within_hours == due else routing.model_copy(update={"within_hours": due})
-                for routing in plan.routings
-            ),
-        }
-    )
-
-
-def _restated(service: Service, offer: Offer, hubs: set[int]) -> Service:
-    match service.vehicle, [offer.case.index[stop] for stop in service.stops], service.leaves:
-        case "truck", [start, end], leaves:
-            lane = offer.truck_lane(start, end)
-        case "metro", [start, end], _:
-            lane = offer.metro_lane(start, end)
-            leaves = lane.leaves
-        case "taxi", [start, end], chosen:
-            lane = offer.taxi_lane(start, end, hubs)
-            kept = {"fallback", "longest_wait_hours"} if isinstance(chosen, Passing) else set()
-            leaves = lane.leaves.model_copy(update=chosen.model_dump(include=kept))
-        case _:
-            return service  # The model has no price for it, as the audit will say.
-    decisions = {"id": service.id, "leaves": leaves, "fleet": service.fleet, "crewed": service.crewed}
-    return lane.model_copy(update=decisions)
 
 
 def _either_way(matrix: Floats) -> Floats:

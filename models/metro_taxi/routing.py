@@ -15,7 +15,7 @@ from models.metro_taxi import kernels
 from models.metro_taxi.network import Flows, Network
 from models.metro_taxi.relaxation import Effort
 
-GAP, FAIR_GAP = 1e-9, 1e-5
+GAP, FAIR_GAP = 1e-9, 5e-5
 WORK_ON_LAST_DIGITS = 1e9
 """After this much work a fair gap will do: in a large programme, the last digits take most of the rounds."""
 MOST_ROUNDS = 100

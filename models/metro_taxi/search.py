@@ -19,7 +19,7 @@ from models.plan import Plan
 
 # Without a time limit, swaps and branching each get this much work. A core does about 2e9 in a second.
 WORK_PER_LINK_AND_ZONE = 1.2e4
-LEAST_WORK, MOST_WORK = 2e9, 3e10
+LEAST_WORK, MOST_WORK = 2e9, 2e10
 
 
 def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
@@ -53,4 +53,4 @@ def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
         best.consider(choice.relaxed, until(1.0))
 
     Tree(root, best, judge).grow(until(1.0))
-    return to_plan(offer, best.flows, best.bound)
+    return to_plan(offer, best.flows, best.bound or 0.0)

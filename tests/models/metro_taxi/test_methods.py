@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from models.budget import Budget
-from models.metro_taxi import MODEL, ga
+from models.metro_taxi import MODEL, ga, kernels
+from models.metro_taxi.diving import dive
 from models.metro_taxi.network import network_of
 from models.metro_taxi.offer import Offer
 from models.metro_taxi.relaxation import ROOT, Effort, Relaxation
@@ -139,3 +140,23 @@ def test_crossover_exchanges_genes_and_mutation_moves_hubs_but_both_keep_their_n
         assert mother.sum() == father.sum() == 4
     assert crossed > 50
     assert 25 < mutated < 55  # 100 individuals × 4 hubs × 0.1
+
+
+@pytest.mark.parametrize("dearest_ride", [0.0, 0.2, 5.0])
+def test_skipping_dear_hubs_loses_no_cheapest_path(dearest_ride):
+    rng = np.random.default_rng(0)
+    metro, price = rng.uniform(0, dearest_ride, (6, 6)) * (1 - np.eye(6)), rng.uniform(0, 1, (2, 6, 9))
+    every_path = np.add.outer(price[0].T, price[1]) + metro[None, :, :, None]  # [i, k, l, j]
+    cost, first, last = kernels.cheapest_paths(metro, price)
+    i, j = np.indices(cost.shape)
+    assert cost == pytest.approx(every_path.min(axis=(1, 2)))
+    assert cost == pytest.approx(every_path[i, first, last[first, j], j])
+
+
+@pytest.mark.parametrize("out_of_time", [False, True])
+def test_a_dive_opens_the_forced_hubs_and_as_many_as_asked(out_of_time):
+    network = network_of(Offer(flat_city(4, zones=25)))
+    root = Relaxation(network, network.mean_price(), 8, forced=2).ascend(ROOT, Effort(lambda: False))
+    hubs, price = dive(root, Effort(lambda: out_of_time))
+    assert (len(set(hubs)), price.shape) == (8, (2, 8, 25))
+    assert {0, 1} <= set(hubs)

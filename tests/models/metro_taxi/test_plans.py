@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from models.budget import Budget
+from models.checker import reprice
 from models.errors import InputError
 from models.metro_taxi import MODEL
 from models.plan import Chain, Dispatch, Facility, Plan, Routing, Service, WhenFull
@@ -118,7 +119,7 @@ def test_restate_keeps_decisions_and_takes_facts_from_the_case():
     assert [(r.chains, r.within_hours) for r in new.routings] == [(r.chains, 5) for r in plan.routings]
     assert new.dispatch.hold == 0.5
     with pytest.raises(InputError, match='node "D"'):
-        MODEL.restate(town(ids="ABCE"), plan)
+        reprice(town(ids="ABCE"), plan)
 
 
 def test_defaults_follow_the_unit_of_distance():
