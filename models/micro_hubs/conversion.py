@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from models import emissions
-from models.errors import InputError
 from models.micro_hubs.offer import Offer, Room, Trip, Way
 from models.micro_hubs.parameters import MicroHubsCase
+from models.micro_hubs.trucks import truck_tariff, truck_vehicle
 from models.plan import (
     Chain,
     Charge,
@@ -37,9 +36,6 @@ def to_plan(offer: Offer, rooms: Sequence[Room], crews: Sequence[int | None]) ->
 
 def restate(case: MicroHubsCase, plan: Plan) -> Plan:
     """The plan's leases, allocation, trucks, crews and operating rules, with every fact and price from this case."""
-    places = {*plan.hubs, *(stop for service in plan.services for stop in service.stops)}
-    if unknown := sorted(places - case.index.keys()):
-        raise InputError(*(f'The plan uses node "{node}", which is not in nodes.csv.' for node in unknown))
     offer = Offer(case)
     rooms = [_room_of(offer, plan, facility) for facility in plan.facilities]
     fresh = to_plan(offer, rooms, [facility.crew for facility in plan.facilities])
@@ -69,8 +65,7 @@ def _room_of(offer: Offer, plan: Plan, facility: Facility) -> Room:
 
 def _vehicles(offer: Offer) -> Iterator[Vehicle]:
     p = offer.parameters
-    co2 = emissions.co2(p.truck.co2, emissions.VAN, offer.case.settings.units)
-    yield Vehicle(name="truck", mode="truck", speed=p.truck.speed, capacity=p.truck.capacity, co2=co2)
+    yield truck_vehicle(offer.case)
     yield Vehicle(name="cart", mode="cart", speed=p.cart.speed, capacity=p.cart.capacity, road=False)
     if p.bike:
         yield Vehicle(name="bike", mode="bike", speed=p.bike.speed, capacity=p.bike.capacity, road=False)
@@ -112,8 +107,7 @@ def _services(offer: Offer, room: Room) -> Iterator[Service]:
 
 
 def _trucks(offer: Offer, room: Room) -> Service:
-    lease, truck, ids = room.lease, offer.parameters.truck, offer.case.ids
-    unload_minutes = offer.parameters.unload_minutes
+    lease, ids = room.lease, offer.case.ids
     return Service(
         id=_truck_id(offer, room),
         vehicle="truck",
@@ -124,14 +118,9 @@ def _trucks(offer: Offer, room: Room) -> Service:
             limit=_capacity(offer, room),
             spot_from=room.spot_from,
         ),
-        tariff=(
-            Charge(component="trucks", per="trip", rate=truck.fixed),
-            Charge(component="trucks", per="distance", rate=truck.per_distance),
-            Charge(component="trucks", per="hour", rate=truck.per_hour),
-            Charge(component="unloading", per="unit", rate=truck.idle_per_hour * unload_minutes / 60),
-        ),
+        tariff=truck_tariff(offer.case),
         hours=(lease.hours_out, lease.hours_back),
-        unload_minutes=unload_minutes,
+        unload_minutes=offer.parameters.unload_minutes,
     )
 
 

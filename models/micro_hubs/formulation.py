@@ -117,6 +117,12 @@ def values_of(allocation: Allocation) -> Values:
     }
 
 
+def values_with_slack(allocation: Allocation, unserved: list[int]) -> Values:
+    left_out, fleets = dict.fromkeys(unserved, 1.0), allocation.market.trucks_for(allocation.market.capacity).tolist()
+    serve = {option: 1.0 for option in values_of(allocation)["serve"] if option[1] not in left_out}
+    return {"take": {(lease, fleets[lease]): 1.0 for lease, _, _ in serve}, "serve": serve, "unserved": left_out}
+
+
 def allocation_of(values: Values, market: Market) -> Allocation:
     """For a solution that serves every customer."""
     lease, _, place = np.array(sorted(values["serve"], key=lambda option: option[1]), np.int64).T

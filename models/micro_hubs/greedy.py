@@ -8,15 +8,17 @@ from models.micro_hubs.offer import DUST
 ATTEMPTS = 10
 
 
-def greedy(market: Market) -> Allocation | None:
-    """Cheapest insertion, hardest customers first. One who finds no place goes first in the next attempt."""
+def greedy(market: Market) -> tuple[Allocation, list[int]]:
+    """Cheapest insertion, hardest customers first. One who finds no place goes first in the next attempt.
+
+    Returns the best attempt and the customers that it strands, whose entries in the allocation mean nothing.
+    """
     order = np.lexsort((-market.quantity, market.reaches.sum(axis=0))).tolist()
-    for _ in range(ATTEMPTS):
-        allocation, stranded = _insert(market, order)
-        if not stranded:
-            return allocation
+    attempts = [_insert(market, order)]
+    while (stranded := attempts[-1][1]) and len(attempts) < ATTEMPTS:
         order = list(dict.fromkeys(stranded + order))
-    return None
+        attempts.append(_insert(market, order))
+    return min(attempts, key=lambda attempt: len(attempt[1]))
 
 
 def _insert(market: Market, order: list[int]) -> tuple[Allocation, list[int]]:

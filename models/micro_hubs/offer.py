@@ -10,6 +10,7 @@ import numpy as np
 
 from models.case import Floats, Ints
 from models.micro_hubs.parameters import MicroHubsCase
+from models.micro_hubs.trucks import planning_speed
 
 DUST = 1e-9
 
@@ -86,8 +87,8 @@ class Offer:
         """The terms for any hub and slot. One that is not on offer has no rent."""
         truck, hours = self.parameters.truck, self.parameters.slot_hours
         out, back = float(self.case.distance[self.depot, hub]), float(self.case.distance[hub, self.depot])
-        hours_out = out / self._truck_speed(start - hours, start)
-        hours_back = back / self._truck_speed(start, start + hours)
+        hours_out = out / planning_speed(self.case, start - hours, start)
+        hours_back = back / planning_speed(self.case, start, start + hours)
         truck_cost = truck.fixed + truck.per_distance * (out + back) + truck.per_hour * (hours_out + hours_back)
         rent = self._rents.get((hub, start), 0.0) * self.parameters.hub_cost_factor
         return Lease(hub, start, start + hours, rent, hours_out, hours_back, truck_cost)
@@ -153,9 +154,3 @@ class Offer:
             return {(hub, start): float(rent[hub]) for hub in hubs for start in starts}
         rows = table[table["hub"].isin(hubs) & table["slot"].isin(starts)]
         return {(int(row.hub), float(row.slot)): float(row.cost) for row in rows.itertuples()}
-
-    def _truck_speed(self, start: float, end: float) -> float:
-        factors = self.case.settings.traffic.speed_factor
-        hours = range(math.floor(start), math.ceil(end))
-        total = sum(factors[hour % 24] * (min(hour + 1, end) - max(hour, start)) for hour in hours)
-        return self.parameters.truck.speed * total / (end - start)

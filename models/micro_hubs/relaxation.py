@@ -8,39 +8,18 @@ the LP's, and its average of the choices made approaches the LP's solution.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
 from models.case import Floats, Ints
-from models.compiled import compiled, compiled_in_place
+from models.micro_hubs import kernels
 from models.micro_hubs.market import DOOR, LOCKER, Market
 from models.micro_hubs.offer import DUST
 
 FIRST_STEP = 0.1
-PATIENCE = 10
-EMPHASIS = 3.0
-"""The weight of the two rows on all trucks and all leases, beside a customer's."""
 SURE = 0.9
 NEGLIGIBLE = 0.05
-
-
-class _Problem(NamedTuple):
-    """A market as a kernel takes it."""
-
-    door: Floats
-    locker: Floats
-    quantity: Floats
-    first_lease: Ints
-    rent: Floats
-    truck_cost: Floats
-    capacity: Floats
-    locker_capacity: Floats
-    most_trucks: Ints
-    truck_capacity: float
-    most_customers: int
-    least_trucks: int
-    least_leases: int
 
 
 @dataclass(frozen=True)
@@ -74,7 +53,7 @@ class Relaxation:
         """Raise the bound, toward a known cost."""
         values, unfixed = self.prices.values.copy(), np.zeros(len(self.market.hub), np.int64)
         sunk = self.market.sunk
-        bound, self._step, chosen = _ascend(self._problem, unfixed, values, upper - sunk, self._step, iterations)
+        bound, self._step, chosen = kernels.ascend(self._problem, unfixed, values, upper - sunk, self._step, iterations)
         self.bound = sunk + bound
         self.prices, self.favoured = Prices(values), chosen[:, 1:].any(axis=1)
 
@@ -90,7 +69,7 @@ class Relaxation:
         trucks = np.zeros(len(market.hub), np.int64)
         upper -= market.sunk
         while not spent():
-            bound, _, chosen = _ascend(problem, trucks, values, upper, FIRST_STEP, iterations)
+            bound, _, chosen = kernels.ascend(problem, trucks, values, upper, FIRST_STEP, iterations)
             if bound >= upper * (1 - DUST):
                 break
             # The share of choices that gave a lease n trucks or more, for each n above what it already has.
@@ -107,11 +86,11 @@ class Relaxation:
         return None
 
 
-def _problem_of(market: Market) -> _Problem:
+def _problem_of(market: Market) -> kernels.Problem:
     demand, first_lease = market.quantity.sum(keepdims=True), np.unique(market.hub, return_index=True)[1]
     largest_first = np.sort(np.maximum.reduceat(market.capacity, first_lease))[::-1]
     leases_for_demand = 1 + int((np.cumsum(largest_first + DUST) < demand).sum())
-    return _Problem(
+    return kernels.Problem(
         door=np.ascontiguousarray(market.price[:, :, DOOR]),
         locker=np.ascontiguousarray(market.price[:, :, LOCKER]),
         quantity=market.quantity,
@@ -126,133 +105,3 @@ def _problem_of(market: Market) -> _Problem:
         least_trucks=int(market.trucks_for(demand)[0]),
         least_leases=max(leases_for_demand, -(-len(market.quantity) // market.most_customers)),
     )
-
-
-@compiled
-def _ascend(
-    p: _Problem, fixed: Ints, prices: Floats, upper: float, step: float, iterations: int
-) -> tuple[float, float, Floats]:
-    """The volume algorithm, on `prices` in place, with at least the `fixed` trucks for each lease.
-
-    Returns the bound, the next step size, and how often each lease was chosen with each number of trucks.
-    """
-    customers, leases = len(p.quantity), len(p.rent)
-    slope, direction, trial = np.zeros(len(prices)), np.zeros(len(prices)), np.zeros(len(prices))
-    trucks, chosen = np.zeros(leases, np.int64), np.zeros((leases, p.most_trucks.max() + 1))
-    bound, failures = _evaluate(p, fixed, prices, direction, trucks), 0
-    for lease in range(leases):
-        chosen[lease, trucks[lease]] = 1.0
-    for iteration in range(iterations):
-        norm = 0.0
-        for row in range(len(prices)):
-            if row < customers or prices[row] > 0 or direction[row] > 0:
-                norm += direction[row] ** 2
-        if norm < DUST or bound >= upper:
-            break
-        length = step * min(upper - bound, 0.05 * upper) / norm
-        for row in range(len(prices)):
-            trial[row] = prices[row] + length * direction[row]
-            if row >= customers:
-                trial[row] = max(trial[row], 0.0)
-        value = _evaluate(p, fixed, trial, slope, trucks)
-
-        share, agreement = max(1 / (iteration + 2), 0.03), 0.0
-        for row in range(len(prices)):
-            agreement += slope[row] * (trial[row] - prices[row])
-            direction[row] += share * (slope[row] - direction[row])
-        for lease in range(leases):
-            for n in range(chosen.shape[1]):
-                chosen[lease, n] += share * ((n == trucks[lease]) - chosen[lease, n])
-        if value > bound:
-            bound, failures = value, 0
-            for row in range(len(prices)):
-                prices[row] = trial[row]
-            step = min(2.0, step * 1.2) if agreement > 0 else step
-        elif (failures := failures + 1) == PATIENCE:
-            step, failures = max(step * 0.7, 1e-4), 0
-    return bound, step, chosen
-
-
-@compiled
-def _evaluate(p: _Problem, fixed: Ints, prices: Floats, slope: Floats, trucks: Ints) -> float:
-    """The Lagrangian's value. Fills in its subgradient, and the trucks that each lease gets."""
-    customers, leases = len(p.quantity), len(p.rent)
-    unit = p.quantity.mean()  # Locker rows count in mean orders, to be of a size with the other rows.
-    # A bonus on every truck or lease is charged back to the customers by quantity. That is only a change of
-    # variables, but without it the bonus and all their prices would have to move in step, and the ascent stalls.
-    truck_bonus, lease_bonus = EMPHASIS * prices[-2], EMPHASIS * prices[-1]
-    charge = (truck_bonus * p.least_trucks + lease_bonus * p.least_leases) / (unit * customers)
-    offered, value = np.empty(customers), 0.0
-    slope.fill(0.0)
-    for j in range(customers):
-        offered[j], slope[j] = prices[j] - charge * p.quantity[j], 1.0
-        value += prices[j]
-    order, gain = np.empty(customers, np.int64), np.empty(customers)
-
-    for hub in range(len(p.first_lease) - 1):
-        first, last, best, best_value, best_trucks = p.first_lease[hub], p.first_lease[hub + 1], -1, 0.0, 0
-        for lease in range(first, last):
-            trucks[lease] = 0
-            if fixed[lease]:
-                best, best_value = lease, np.inf
-        if best >= 0:
-            first, last = best, best + 1
-        for lease in range(first, last):
-            locker_price, place_price = prices[customers + lease] / unit, prices[customers + leases + lease]
-            count = _rank(p, lease, offered, locker_price, place_price, order, gain)
-            total = p.rent[lease] - lease_bonus - place_price * p.most_customers
-            total -= locker_price * p.locker_capacity[lease]
-            packed, load = 0, 0.0
-            for n in range(1, p.most_trucks[lease] + 1):
-                room = min(n * p.truck_capacity, p.capacity[lease])
-                total += p.truck_cost[lease] - truck_bonus
-                while packed < count and load + p.quantity[order[packed]] <= room:
-                    load += p.quantity[order[packed]]
-                    total -= gain[packed] * p.quantity[order[packed]]
-                    packed += 1
-                with_part = total - (gain[packed] * (room - load) if packed < count else 0.0)
-                if n >= fixed[lease] and with_part < best_value:
-                    best, best_value, best_trucks = lease, with_part, n
-        if best < 0:
-            continue
-
-        value += best_value
-        trucks[best] = best_trucks
-        locker_row, place_row = customers + best, customers + leases + best
-        slope[locker_row], slope[place_row] = -p.locker_capacity[best] / unit, -p.most_customers
-        slope[-2] -= EMPHASIS * best_trucks
-        slope[-1] -= EMPHASIS
-        room, locker_price = min(best_trucks * p.truck_capacity, p.capacity[best]), prices[locker_row] / unit
-        for j in order[: _rank(p, best, offered, locker_price, prices[place_row], order, gain)]:
-            part = min(1.0, room / p.quantity[j])
-            room -= part * p.quantity[j]
-            slope[j] -= part
-            slope[place_row] += part
-            share = EMPHASIS * part * p.quantity[j] / (unit * customers)
-            slope[-2] += share * p.least_trucks
-            slope[-1] += share * p.least_leases
-            if p.locker[best, j] + locker_price * p.quantity[j] < p.door[best, j]:
-                slope[locker_row] += part * p.quantity[j] / unit
-    return value
-
-
-@compiled_in_place
-def _rank(
-    p: _Problem, lease: int, prices: Floats, locker_price: float, place_price: float, order: Ints, gain: Floats
-) -> int:
-    """Sorts the most profitable customers that fill a lease into `order`, by `gain` a unit, and counts them."""
-    door, locker, quantity, capacity = p.door[lease], p.locker[lease], p.quantity, p.capacity[lease]
-    count, load, to_beat = 0, 0.0, 0.0
-    for j in range(len(quantity)):
-        profit = prices[j] - place_price - min(door[j], locker[j] + locker_price * quantity[j])
-        if profit > to_beat * quantity[j]:
-            at, a_unit = count, profit / quantity[j]
-            while at and gain[at - 1] < a_unit:
-                order[at], gain[at] = order[at - 1], gain[at - 1]
-                at -= 1
-            order[at], gain[at] = j, a_unit
-            count, load = count + 1, load + quantity[j]
-            while count > 1 and load - quantity[order[count - 1]] > capacity:
-                count, load = count - 1, load - quantity[order[count - 1]]
-            to_beat = gain[count - 1] if load > capacity else 0.0
-    return count

@@ -1,10 +1,11 @@
 """Trucks to every door: vehicle routing with time windows, and the baseline of any micro-hubs case."""
 
+from models.micro_hubs.parameters import TABLES
 from models.model import Model
 from models.vrptw.audit import audit
 from models.vrptw.conversion import restate
 from models.vrptw.feedback import slowed
-from models.vrptw.parameters import TABLES, Vrptw, problems
+from models.vrptw.parameters import Vrptw, problems
 
 MODEL = Model(
     name="vrptw",

@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from models import emissions
-from models.plan import Chain, Charge, Plan, Routing, Service, Timetable, Vehicle
+from models.micro_hubs.trucks import truck_tariff, truck_vehicle
+from models.plan import Chain, Charge, Plan, Routing, Service, Timetable
 from models.vrptw.day import Day, Shift
 from models.vrptw.parameters import VrptwCase
 
@@ -41,17 +41,10 @@ def restate(case: VrptwCase, plan: Plan) -> Plan:
 
 def _with_facts(day: Day, plan: Plan) -> Plan:
     """Fills in all that follows from the case: the truck, its prices, driving times, windows and deadlines."""
-    truck = day.truck
-    co2 = emissions.co2(truck.co2, emissions.VAN, day.case.settings.units)
-    tariff = (
-        Charge(component="trucks", per="trip", rate=truck.fixed),
-        Charge(component="trucks", per="distance", rate=truck.per_distance),
-        Charge(component="trucks", per="hour", rate=truck.per_hour),
-        Charge(component="unloading", per="unit", rate=truck.idle_per_hour * day.unload_hours),
-    )
+    tariff = truck_tariff(day.case)
     facts = {
         "release": (day.opens,),
-        "vehicles": (Vehicle(name="truck", mode="truck", speed=truck.speed, capacity=truck.capacity, co2=co2),),
+        "vehicles": (truck_vehicle(day.case),),
         "services": tuple(_timed(day, service, tariff) for service in plan.services),
         "routings": tuple(_due(day, routing) for routing in plan.routings),
     }

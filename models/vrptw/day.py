@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from models.micro_hubs.trucks import planning_speed
 from models.vrptw.parameters import VrptwCase
 
 ROUNDING = 1e-10
@@ -52,8 +53,7 @@ class Day:
         self.unload_hours = p.unload_minutes / 60
 
         last_deadline = self.deadline[case.with_role("customer")].max()
-        speed = p.truck.speed * _mean_over(case.settings.traffic.speed_factor, first_slot, last_deadline)
-        self.driving = case.distance / speed
+        self.driving = case.distance / planning_speed(case, first_slot, last_deadline)
         self.hop_hours = self.stop_minutes[:, None] / 60 + self.driving
         """From the start of service at one node to arrival at the next, unloading aside."""
 
@@ -105,14 +105,3 @@ class Day:
             starts.append(float(max(now + self.hop_hours[here, visit.node], self.earliest[visit.node])))
             here, now = visit.node, starts[-1] + self.unload_hours * visit.quantity
         return Timing(float(leaves), tuple(starts), float(now + self.hop_hours[here, self.depot]))
-
-
-def _mean_over(hourly: Sequence[float], start: float, end: float) -> float:
-    """The mean of a daily profile between two times: over a whole day if there is no end."""
-    if math.isinf(end):
-        return float(np.mean(hourly))
-    if end <= start:
-        return hourly[math.floor(start) % 24]
-    hours = np.arange(math.floor(start), math.ceil(end))
-    overlap = np.minimum(hours + 1, end) - np.maximum(hours, start)
-    return float(np.average(np.take(hourly, hours, mode="wrap"), weights=overlap))

@@ -6,10 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from models.case import Case
-from models.micro_hubs.parameters import TABLES, Cart, MicroHubs, Switch, Truck
+from models.micro_hubs.parameters import Cart, MicroHubs, Switch, Truck
 from models.schema import format_clock
-
-__all__ = ["TABLES", "RoutedTruck", "Vrptw", "VrptwCase", "problems"]
 
 MOST_LOADS = 20_000
 

@@ -87,3 +87,19 @@ HUB, FAR_HUB = "H,0,0,hub,30,,", "G,50,0,hub,90,,"
 def test_no_plan_comes_with_its_reason(tmp_path, rows, overrides, reason):
     with pytest.raises(InfeasibleError, match=reason):
         solve(town(tmp_path, HUB, *rows, **overrides), "search", Budget())
+
+
+# Filling the hubs largest order first strands a customer; only 4 + 3 + 3 twice over fits.
+TIGHT = ["H,0,0,hub,10,,", "G,2,0,hub,10,,", *(f"C{n},0.1,0,customer,,{q}," for n, q in enumerate([3, 3, 3, 3, 4, 4]))]
+
+
+def test_the_formulation_with_slack_finds_a_packing_that_greedy_misses(tmp_path, monkeypatch):
+    monkeypatch.setattr("models.micro_hubs.greedy.ATTEMPTS", 1)
+    assert solve(town(tmp_path, *TIGHT), "search", Budget()).hubs == ["H", "G"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_time_limit_ends_the_hunt_for_a_first_plan_and_claims_no_proof(tmp_path, monkeypatch, method):
+    monkeypatch.setattr("models.micro_hubs.greedy.ATTEMPTS", 1)
+    with pytest.raises(InfeasibleError, match=r"leaves out 1 of the 6 .* time limit came before a proof.*\nCustomer C"):
+        solve(town(tmp_path, *TIGHT), method, Budget(seconds=0.0))
