@@ -1,10 +1,10 @@
 """The decorators for kernels that call one another across files.
 
 numba renews a cached kernel only when the kernel's own file changes. It names the cache after the function, though,
-so each kernel here has a digest in its name of all the source that may be compiled into it.
+so each kernel's name ends in a digest of the times and sizes of all the files that may be compiled into it.
 """
 
-import hashlib
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,8 @@ import numpy as np
 from models.compiled import F, compiled, compiled_in_place
 
 _FOLDER = Path(__file__).parent
-_SOURCES = (*sorted(_FOLDER.glob("*.py")), *_FOLDER.parent.glob("records.py"))
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
+_SOURCES = map(Path.stat, [*sorted(_FOLDER.glob("*.py")), _FOLDER.parent / "records.py"])
+_DIGEST = zlib.crc32(repr([(file.st_mtime, file.st_size) for file in _SOURCES]).encode())
 
 index: Any = np.int64
 """Widens a record's 32-bit field, so that each kernel is compiled for one width only."""
@@ -33,5 +33,5 @@ def allocating_kernel(function: F) -> F:
 
 
 def _stamped(function: F) -> F:
-    function.__qualname__ += f"_{_DIGEST}"
+    function.__qualname__ += f"_{_DIGEST:08x}"
     return function
