@@ -31,6 +31,7 @@ class Lane:
     capacity: float
     per_trip: float
     per_parcel: float
+    longest_wait: float
     flow: float = 0.0
     """Parcels on a usual day."""
     thin: bool = False
@@ -150,8 +151,8 @@ class Orders:
                 leg.backup, leg.shunned = self._rejoining(lane.way_round, then), lane.thin
                 continue
             # A train to a hub whose lane is closed would be wasted.
-            wasted = then and then.lane.thin and not lane.per_trip and not leg.backup
-            if wasted and (way := self._open_way(lane.start, then.lane.end)):
+            train = not lane.per_trip and not leg.backup
+            if train and then and then.lane.thin and (way := self._open_way(lane.start, then.lane.end)):
                 leg.backup, leg.shunned = self._leg(way, then.then), True
 
     def _rejoining(self, way: Way, then: Leg | None) -> Leg | None:
@@ -191,6 +192,7 @@ def _lane(case: Case[Any], plan: Plan, number: int) -> Lane:
     start, end = (case.index[stop] for stop in service.stops)
     distance = service.distances[0] if service.distances else case.distance.item(start, end)
     hub = next((hub for hub in plan.facilities if hub.node == service.stops[1]), None)
+    longest_wait = getattr(service.leaves, "longest_wait_hours", None)
     return Lane(
         number,
         service,
@@ -204,6 +206,7 @@ def _lane(case: Case[Any], plan: Plan, number: int) -> Lane:
         capacity=vehicle.capacity or math.inf,
         per_trip=sum(charge.rate for charge in service.tariff if charge.per == "trip"),
         per_parcel=sum(charge.rate for charge in service.tariff if charge.per == "unit"),
+        longest_wait=24.0 if longest_wait is None else longest_wait,
     )
 
 

@@ -93,6 +93,7 @@ class City:
         self._orders = Orders(case, plan)
         kinds = {Timetable: Platform, Passing: Kerb, WhenFull: Bay}
         self.stops = [kinds[type(lane.service.leaves)](self, lane) for lane in self._orders.lanes.values()]
+        self._platforms = {stop.lane: stop for stop in self.stops if isinstance(stop, Platform)}
         for stop in self.stops:
             if stop.lane.fills and isinstance(bay := self.stops[stop.lane.fills.number], Bay):
                 bay.kerbs.append(stop)
@@ -112,7 +113,7 @@ class City:
         env, leave_by, arrived = self.env, None, self.env.now
         while leg:
             now = env.now
-            while leg.shunned and self.latest(leg.backup, due, self.caution) >= now:
+            while leg.shunned and leg.backup and self.latest(leg.backup, due, self.caution) >= now:
                 leg = leg.backup
             stop = self.stops[leg.lane.number]
             if not stop.holds:
@@ -134,11 +135,11 @@ class City:
         time = (self.latest(leg.then, due, caution) - lane.handling_hours if leg.then else due) - lane.dock_hours
         if lane.vehicle.road:
             return self.speed.after(time, -lane.hours * caution)
-        return self.stops[lane.number].last_train(time - lane.hours)
+        return self._platforms[lane].last_train(time - lane.hours)
 
     def _wait(self, leg: Leg, due: float, now: float) -> float:
         """The hours for which a parcel may wait for a taxi or a full truck."""
-        longest = leg.lane.service.leaves.longest_wait_hours
+        longest = leg.lane.longest_wait
         spare = self.latest(leg, due, self.caution) - now
         if spare < -TICK and self.latest(leg, due, 1.0) < now - TICK:
             wait = PATIENCE_HOURS
@@ -148,13 +149,13 @@ class City:
                 leg = leg.backup
                 if (spare := self.latest(leg, due, self.caution) - now) >= 0:
                     wait = min(wait, spare / leg.sharers)
-        return min(wait * self._hold, 24.0 if longest is None else longest)
+        return min(wait * self._hold, longest)
 
     def trip(self, lane: Lane, load: list[Parcel], urgency: float) -> Process:
         env, hours = self.env, lane.hours
         self.cost += lane.per_trip + lane.per_parcel * len(load)
         if crew := lane.service.crewed and self._crews.get(lane.start):
-            yield (driver := crew.request(priority=urgency))
+            yield (driver := crew.request(priority=urgency))  # type: ignore[arg-type]
         if lane.vehicle.road:
             self.distance += lane.distance
             if (day := int(env.now // 24)) not in self._weather:
@@ -229,7 +230,9 @@ class Platform(Stop):
 
     def __init__(self, city: City, lane: Lane) -> None:
         super().__init__(city, lane)
-        (first, end), headway = lane.service.leaves.at, lane.service.leaves.headway_minutes / 60
+        trains = lane.service.leaves
+        assert isinstance(trains, Timetable) and trains.headway_minutes
+        (first, end), headway = trains.at, trains.headway_minutes / 60
         self._times = [first + headway * n for n in range(math.ceil(min(end - first, 24) / headway - TICK))]
 
     def last_train(self, by: float) -> float:
@@ -257,6 +260,7 @@ class Kerb(Stop):
     def __init__(self, city: City, lane: Lane) -> None:
         super().__init__(city, lane)
         taxi, spread = lane.service.leaves, city.spread
+        assert isinstance(taxi, Passing)
         self._rate = taxi.trips * taxi.willing * spread.taxi_scale / sum(spread.taxi_profile)
         self._hailing = False
 
@@ -311,7 +315,7 @@ class Bay(Stop):
             leg = parcel.leg.backup
             while leg and leg.lane is not self.lane:
                 leg = leg.backup
-            if self._in_time(leg, parcel):
+            if leg and self._in_time(leg, parcel):
                 heapq.heappop(waiting)
                 parcel.leg = leg
                 super().join(parcel, leave_by)
