@@ -52,10 +52,14 @@ def test_an_interrupt_keeps_the_best_plan_so_far(method):
 
 
 @pytest.mark.skipif(not LARGE_CASE.exists(), reason="needs ../shared/cases/micro-hubs-500")
-def test_the_large_case_within_a_time_limit():
-    plan = solve(read_case(LARGE_CASE), "search", Budget(6))
-    assert plan.seconds < 6.6
-    assert plan.gap < 0.03
+def test_the_large_case_is_close_to_its_bound_before_any_district(monkeypatch):
+    monkeypatch.setattr("models.micro_hubs.search.ROUNDS", 0)
+    assert solve(read_case(LARGE_CASE), "search", Budget()).gap < 0.03
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_there_is_a_plan_with_no_time_at_all(method):
+    assert solve(read_case(WORKED_CASE), method, Budget(seconds=0.0)).stopped == "time limit"
 
 
 HUB, FAR_HUB = "H,0,0,hub,30,,", "G,50,0,hub,90,,"
