@@ -9,8 +9,9 @@ from twin.study import Study
 Result = Run | Comparison | Study
 Stamp = tuple[tuple[int, int], ...]
 """When each of a result's files was changed, and its size."""
-KEPT, KEPT_BYTES = 8, 64 * 2**20
-"""The bytes are of the files: in memory a large plan takes some fifteen times as much."""
+KEPT, KEPT_BYTES = 8, 96 * 2**20
+"""The bytes are of the files: in memory a large plan takes some fifteen times as much. Two cities of 500 zones
+must fit, or two tabs would each have the other's run read again at every click."""
 
 
 class Shelf:

@@ -34,7 +34,8 @@ def spread_of_days(run: Simulation, measure: Literal["cost", "vmt", "on_time"]) 
     figure = blank_figure(
         HEIGHT,
         margin={"t": 38, "r": 12},
-        xaxis={"title": {"text": unit, "standoff": 6}, "range": [low, high], "nticks": 5, "showgrid": False}
+        xaxis={"title": {"text": unit, "standoff": 6}, "range": [low, high], "showgrid": False}
+        | {"nticks": 5 if high < 1e6 else 3}
         | {"showline": True, "linecolor": PLANNED, "ticks": "outside", "tickcolor": PLANNED, "tickangle": 0}
         | ({"tickformat": ".1~%"} if planned is None else {}),
         yaxis={"title": {"text": f"{period}s", "standoff": 14, "font": {"size": SMALL, "color": MUTED}}}

@@ -89,7 +89,7 @@ def register(app: Dash, services: Services) -> None:
         except InputError as error:
             return unchanged | {
                 "story": problem_list(error.problems),
-                "rows": None,
+                "rows": html.P("None can be listed.", className="empty"),
                 "answered": {"job": job, "page": 1},
             }
         return unchanged | shown | {"answered": {"job": job, "page": status.result.page.number}}
