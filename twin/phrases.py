@@ -25,6 +25,19 @@ def period_name(case: Case[Any]) -> str:
     return {24: "day", 168: "week"}.get(round(hours) if hours.is_integer() else 0, "period")
 
 
+def quantity_unit(case: Case[Any]) -> str:
+    """The case's unit in the plural. Symbols, such as kg, and words that may be plural already stay."""
+    unit = case.settings.units.quantity
+    if unit == "t":  # One letter is lost in a sentence.
+        return "tonnes"
+    is_word = unit.isalpha() and unit.islower() and (len(unit) > 3 or unit in ("ton", "bag", "box"))
+    if not is_word or unit.endswith("s"):
+        return unit
+    if unit.endswith(("x", "ch", "sh")):
+        return f"{unit}es"
+    return f"{unit[:-1]}ies" if unit[-1] == "y" and unit[-2] not in "aeiou" else f"{unit}s"
+
+
 def node_name(case: Case[Any], node: str) -> str:
     return case.nodes["name"].iloc[case.index[node]] or node
 
@@ -114,10 +127,10 @@ def verdict(result: Simulation) -> str:
 
 def aftermath(result: Simulation) -> Iterator[str]:
     """A sentence for each disruption that struck."""
-    unit = result.case.settings.units.quantity
+    unit = quantity_unit(result.case)
     for each in result.outcome.disruptions.itertuples():
         times = "once" if each.times == 1 else f"{each.times:,} times"
-        harm = f"{figure(each.affected)} {unit}, {figure(each.late, each.affected)} of it late"
+        harm = f"{figure(each.affected)} {unit}, {figure(each.late, each.affected)} of them late"
         if math.isnan(each.recovery_hours):
             recovery = "some was never delivered"
         else:

@@ -173,7 +173,7 @@ def test_changes_are_told_from_the_plans():
     assert [sentence for _, sentence in changes(case, old, new)] == [
         "Opens B.",
         "Buys 3 × truck instead of 2: +1 on run.",
-        "Hires an extra truck from a load of 12.5 parcel (it was 0), on 1 service.",
+        "Hires an extra truck from a load of 12.5 parcels (it was 0), on 1 service.",
         "Holds freight for 50% of its spare time instead of 100%.",
     ]
 

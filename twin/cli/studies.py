@@ -42,6 +42,7 @@ def plan(
         found = twin.plan(loaded, **options, progress=True)
         if out:
             twin.save_plan(found, out)
+            output.note(f"Saved the plan to {out}.")
         show_plan(output, loaded, found)
         if found.stopped == "interrupt":
             raise Exit(INTERRUPTED)
@@ -142,4 +143,5 @@ def harden(
         result = twin.harden(loaded, plan, on_time=on_time, worst_days=worst_days, **options, progress=True)
         if out:
             twin.save_plan(result.plan, out)
+            output.note(f"Saved the plan to {out}.")
         show_stored(output, result, options["runs"])

@@ -4,12 +4,7 @@ from typing import Any
 
 from models.case import Case
 from models.plan import Plan
-from twin.phrases import (
-    figure,
-    node_name,
-    period_name,
-    quality,
-)
+from twin.phrases import figure, node_name, period_name, quality, quantity_unit
 from twin.plain import Report, table, text
 from twin.results import Check
 
@@ -27,7 +22,7 @@ def plan_report(case: Case[Any], plan: Plan) -> Report:
 
 def check_report(result: Check) -> Report:
     case = result.case
-    quantity = f"{figure(case.demand.sum())} {case.settings.units.quantity} a {period_name(case)}"
+    quantity = f"{figure(case.demand.sum())} {quantity_unit(case)} a {period_name(case)}"
     yield text(f"{case.name}: a valid {case.model} case with {len(case.ids):,} nodes and demand of {quantity}.")
     if plan := result.plan:
         price = f"costs {figure(plan.cost)} {case.settings.units.currency} and drives {figure(plan.vmt)} vehicle miles"

@@ -43,22 +43,20 @@ def day_report(case: Case[Any], traced: Trace, day: int, node: str | None, servi
     else:
         hours["fill"] = sums["load"] / sums["room"].where(sums["room"] > 0)
         headers += ["Fill"]
-    rows = [
-        (
-            moment(time),
-            *(
-                "" if math.isnan(value) else figure(value, top)
-                for value, top in zip(rest, hours.max()[1:], strict=True)
-            ),
-        )
-        for time, *rest in hours.itertuples(index=False)
-    ]
+    rows = list(zip(map(moment, times), *(_cells(hours[name]) for name in hours.columns[1:]), strict=True))
     report: list[RenderableType] = [table(headers, rows)]
     failed = traced.shipments[(traced.shipments["status"] != "on time") & (traced.shipments["day"] == day - 1)]
     worst = (failed["delivered"].fillna(np.inf) - failed["due"]).fillna(np.inf).nlargest(LATEST_LISTED).index.tolist()
     if worst:
         report += ["", text(f"The latest shipments, for --shipment: {', '.join(map(str, worst))}.")]
     return {"hours": records(hours), "latest": worst}, report
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """With the decimals that suit the largest, and none for counts."""
+    if (column % 1 == 0).all():
+        return [f"{value:,.0f}" for value in column]
+    return ["" if math.isnan(value) else figure(value, column.max()) for value in column]
 
 
 def journey_report(traced: Trace, number: int) -> Answer:

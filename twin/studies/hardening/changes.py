@@ -8,7 +8,7 @@ from models.case import Case
 from models.plan import Plan, Timetable
 from models.schema import format_clock
 from twin.files.findings import listed
-from twin.phrases import counted, figure, node_name
+from twin.phrases import counted, figure, node_name, quantity_unit
 
 MOST_NAMED = 6
 
@@ -101,7 +101,7 @@ def _spot_hire(case: Case[Any], old: Plan, new: Plan) -> Iterator[str]:
     for vehicle, pairs in _changed_rules(old, new, "spot_from").items():
         was, now = ([load for load in side if load is not None] for side in zip(*pairs, strict=True))
         if now:
-            load = f"from a load of {_span(now)} {case.settings.units.quantity}" if any(now) else "for any overflow"
+            load = f"from a load of {_span(now)} {quantity_unit(case)}" if any(now) else "for any overflow"
             before = _span(was) if was else "never"
             aside = "" if before == _span(now) else f" (it was {before})"
             yield f"Hires an extra {vehicle} {load}{aside}, on {counted(len(now), 'service')}."
