@@ -7,7 +7,7 @@ from models.hub_median.parameters import HubMedianCase
 
 
 def redesigns(case: HubMedianCase, measured: Measurements) -> Iterator[Redesign]:
-    """Part-full trucks make a leg dearer than its rate. The model has no capacity or deadline to buffer."""
+    """Freight pays by the unit, so legs cost more only as they carry more. The model has nothing to buffer."""
     for weight in (1.0, 0.5):
         markups = {role: measured.markup(role) ** weight for role in case.parameters.rates}
         if any(abs(markup - 1) >= NEGLIGIBLE for markup in markups.values()):

@@ -124,20 +124,15 @@ def _repair(net: Network, genes: Floats, rng: Generator) -> Ints:
             genes[node] = hubs[int(rng.random() * net.hubs)] + rng.uniform(0.001, 0.999)
         elif genes[node] == int(genes[node]):
             genes[node] += rng.uniform(0.001, 0.999)
-    gene = nodes
+    gene, hours = nodes, net.trunk_hours
     for a in hubs:
         for b in hubs:
             if a != b:
-                while genes[gene] == BLANK or _lacks(net, int(a), int(b), int(genes[gene])):
-                    genes[gene] = int(rng.random() * net.trunk_hours.shape[2])
+                # Two hubs that share no mode keep any: they count as late.
+                while genes[gene] == BLANK or (hours[a, b, int(genes[gene])] == np.inf and hours[a, b].min() < np.inf):
+                    genes[gene] = int(rng.random() * hours.shape[2])
                 gene += 1
     return hubs
-
-
-@compiled
-def _lacks(net: Network, a: int, b: int, mode: int) -> bool:
-    """Whether two hubs lack this mode, and share another."""
-    return net.trunk_hours[a, b, mode] == np.inf and net.trunk_hours[a, b].min() < np.inf
 
 
 @compiled
@@ -170,9 +165,8 @@ def _score(net: Network, genes: Floats, hubs: Ints) -> tuple[float, float]:
             if a != b:
                 mode = int(genes[nodes + pair])
                 cost += flow[s, t] * net.trunk_price[a, b, mode]
-                trunks[pair] = (
-                    net.trunk_hours[a, b, mode] if net.trunk_hours[a, b, mode] < np.inf else net.fastest[a, b]
-                )
+                trunk = net.trunk_hours[a, b, mode]
+                trunks[pair] = trunk if trunk < np.inf else net.fastest[a, b]
                 longest_trunk, pair = max(longest_trunk, trunks[pair]), pair + 1
     return _excess(hours, margin - longest_trunk) + _excess(trunks, margin - longest_tour) / net.hubs, cost
 

@@ -6,6 +6,7 @@ import pytest
 
 from models.budget import Budget
 from models.errors import InfeasibleError
+from models.hub_tours import ga
 from models.hub_tours.bound import least_cost
 from models.hub_tours.network import network_of
 from models.solve import solve
@@ -23,6 +24,16 @@ def test_search_finds_the_worked_cases_optimum(name):
 
 def test_the_papers_heuristic_comes_within_two_percent():
     assert solve(read_case(CASES / "hub-tours"), "ga", Budget()).cost <= 1.02 * 3258.3902
+
+
+def test_the_papers_heuristic_brings_many_trunks_on_time(monkeypatch):
+    """Ten hubs have 90 trunks, and all but the shortest must fly: mending one of them has to count as a gain."""
+    monkeypatch.setattr(ga, "MOST_EPOCHS", 100)
+    nodes = {"id": [f"N{n}" for n in range(10)], "x": np.arange(10) * 100.0, "y": np.zeros(10)}
+    modes = [{"name": "truck"}, {"name": "air", "cost_factor": 3.0, "time_factor": 0.1}]
+    tables = {"nodes": nodes, "demand": long(quantity=np.ones((10, 10)))}
+    plan = solve(case_of(tables, hubs=10, speed=100, setup_hours=0, lead_hours=1, modes=modes), "ga", Budget())
+    assert sum(service.vehicle == "truck" for service in plan.services) == 2 * 9  # between neighbours, in 1 h
 
 
 @pytest.mark.parametrize(("method", "seed"), [*(("search", s) for s in range(6)), *(("exact", s) for s in range(3))])

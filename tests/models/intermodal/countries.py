@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from models.budget import Budget
 from models.intermodal import fleets
 from models.intermodal.network import network_of
 from twin.files.cases import build_case
@@ -64,6 +65,6 @@ def optimum(case):
     for hub_of in map(np.array, itertools.product(case.candidates, repeat=len(nodes))):
         allowed = (hub_of[hub_of] == hub_of).all() and set(case.forced) <= set(hub_of)
         if allowed and network.access[nodes, hub_of].sum() < least:
-            design = fleets.improve(network, hub_of, None, {}, 10**6, lambda: False)
+            design = fleets.improve(network, hub_of, None, {}, 10**6, Budget())
             least = min(least, design.cost if design else math.inf)
     return least
