@@ -24,7 +24,7 @@ Lanes = dict[tuple[str, int, int], Service]
 
 def seconds_to_finish(network: Network) -> float:
     """The time to keep in hand for the conversion and for the check that follows it."""
-    return 0.02 + 4.5e-5 * np.count_nonzero(network.demand)
+    return 0.02 + 3e-5 * np.count_nonzero(network.demand)
 
 
 class Journeys(NamedTuple):
