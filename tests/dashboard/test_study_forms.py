@@ -94,8 +94,3 @@ def test_the_address_fills_the_forms_in_and_nonsense_there_is_explained(store, r
 def test_words_are_suggested_from_the_schema():
     case = twin.load("post")
     assert suggested(case, keys_of(case)["allocation"]) == "single, multiple"
-
-
-def test_only_the_sweeps_of_the_cases_own_model_fill_in_its_form(store, run):
-    # Of metro-taxi's three, one varies two keys in step, which the form cannot hold.
-    assert words(page(store, f"/runs/{run.id}/studies")).count("Fill in for this case") == 2

@@ -1,6 +1,5 @@
 """The page on which studies are started: the forms, the case's earlier studies, and the papers' sweeps."""
 
-from functools import cache
 from typing import Any
 
 from dash import dcc, html
@@ -9,10 +8,10 @@ from dashboard.addresses import run_path, view_path
 from dashboard.pages.cards import card, table
 from dashboard.pages.studies.forms import forms
 from dashboard.pages.studies.keys import keys_of
+from dashboard.pages.studies.orders import baselines_of
 from dashboard.shelf import Result
 from dashboard.text import KIND_NAMES, date, number
 from dashboard.views import Visit
-from twin.demos import demo_case
 from twin.phrases import matchup, percent
 from twin.studies.sweeping.ready import PAPERS, STUDIES, Ready
 
@@ -64,12 +63,11 @@ def _earlier(visit: Visit, result: Result) -> html.Section:
 
 
 def _papers(result: Result, plan: str | None) -> html.Section:
-    keys = keys_of(result.case).keys()
+    keys, baselines = keys_of(result.case).keys(), set(baselines_of(result.case))
 
     def adapted(study: Ready) -> dcc.Link | None:
-        """The form, filled in as the study is, if it can hold it. Another model's question would not fit the case."""
-        fits = not study.together and len(study.vary) <= 2 and study.vary.keys() <= keys
-        if not fits or _model_of(study.demo) != result.case.model:
+        """The form, filled in as the study is, if it can hold it and this case has its keys."""
+        if study.together or len(study.vary) > 2 or not (study.vary.keys() <= keys and set(study.against) <= baselines):
             return None
         query = {"sweep.against": ",".join(study.against)}
         for suffix, (key, values) in zip(("", "2"), study.vary.items(), strict=False):
@@ -90,8 +88,3 @@ def _papers(result: Result, plan: str | None) -> html.Section:
     problems = html.Div(id="studies-ready-problems", role="alert")
     listed = table(["Question", "Paper", "Name", "", ""], rows, words=3)
     return card("The papers' sweeps", note, problems, listed, name="studies-ready")
-
-
-@cache
-def _model_of(demo: str) -> str:
-    return demo_case(demo).model
