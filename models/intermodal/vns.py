@@ -24,6 +24,9 @@ from models.plan import Plan
 SOLUTIONS = 12_000
 """Without a time limit."""
 DRAWS_FOR_A_NEW_NEIGHBOUR = 10
+PATIENCE = 50
+"""Steps without gain, after which the walk goes back to the best solution. Left alone on a large case, it drifts
+uphill for good."""
 
 
 class Layout(NamedTuple):
@@ -46,12 +49,13 @@ def solve(case: IntermodalCase, budget: Budget) -> Plan:
     refuse_overloaded_hubs(case, network)
     walk, reserve = Walk(network, budget.seed), seconds_to_finish(network)
     best = current = walk.initial(case)
-    steps = 0
+    steps = last_gain = 0
     while (budget.seconds or steps < SOLUTIONS) and not budget.spent(reserve):
         steps += 1
-        current = walk.step(current) or walk.restart(best)
+        astray = best.cost < math.inf and (steps - last_gain) % PATIENCE == 0
+        current = (None if astray else walk.step(current)) or walk.restart(best)
         if current.cost < best.cost:
-            best = current
+            best, last_gain = current, steps
             budget.report(best.cost, None)
     if best.cost == math.inf or not (design := fleets.load(network, best.layout.hub_of, best.fleet)):
         raise none_found(case, "vns")
