@@ -7,7 +7,7 @@ from datetime import datetime
 from models.case import Case
 from models.plan import Facility
 from models.schema import format_clock
-from twin.phrases import counted, figure, period_name, points
+from twin.phrases import counted, figure, period_name, points, quantity_unit
 
 MISSING = "–"
 MINUS = "−"
@@ -90,19 +90,6 @@ def miles_unit(case: Case) -> str:
 
 def freight_unit(case: Case) -> str:
     return f"{quantity_unit(case)} a {period_name(case)}"
-
-
-def quantity_unit(case: Case) -> str:
-    """The case's unit in the plural. Symbols, such as kg, and words that may be plural already stay."""
-    unit = case.settings.units.quantity
-    if unit == "t":  # One letter is lost in a sentence.
-        return "tonnes"
-    is_word = unit.isalpha() and unit.islower() and (len(unit) > 3 or unit in ("ton", "bag", "box"))
-    if not is_word or unit.endswith("s"):
-        return unit
-    if unit.endswith(("x", "ch", "sh")):
-        return f"{unit}es"
-    return f"{unit[:-1]}ies" if unit[-1] == "y" and unit[-2] not in "aeiou" else f"{unit}s"
 
 
 def node_names(case: Case) -> dict[str, str]:

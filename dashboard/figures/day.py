@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 
 from dashboard.figures.charts import tint
 from dashboard.figures.clock import clock_axis
-from dashboard.text import capital, escape, node_names, number, quantity_unit, whole_percent
+from dashboard.text import capital, escape, node_names, number, whole_percent
 from dashboard.theme import MUTED, SIMULATED, SMALL, blank_figure, plan_colours
 from sim.trace import Trace
-from twin.phrases import moment
+from twin.phrases import moment, quantity_unit
 from twin.results import Simulation
 
 SAMPLES = 720

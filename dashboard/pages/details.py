@@ -8,10 +8,10 @@ from dashboard.figures.costs import cost_components
 from dashboard.figures.hubs import SHORTEST_WAIT, WAITS, busiest_hubs
 from dashboard.pages.cards import card, graph, meter, onward, swatch, table
 from dashboard.pages.screening import screening
-from dashboard.text import MISSING, capital, duration, node_names, number, opening_hours, quantity_unit, whole_percent
+from dashboard.text import MISSING, capital, duration, node_names, number, opening_hours, whole_percent
 from dashboard.theme import plan_colours
 from models.plan import Facility
-from twin.phrases import counted, period_name
+from twin.phrases import counted, period_name, quantity_unit
 from twin.results import Run
 
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from dashboard.text import capital, quantity_unit
+from dashboard.text import capital
 from models.case import Case
 from models.schema import Record
 from models.settings import Parameters
 from twin.exports.keys import toml
 from twin.files.overrides import full_path
+from twin.phrases import quantity_unit
 
 MAIN, UNCERTAINTY, OTHER = "Main parameters", "Uncertainty", "Other parameters"
 SECTIONS = ("parameters", "uncertainty", "operations", "traffic", "penalties", "disruptions")

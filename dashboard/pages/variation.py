@@ -6,8 +6,8 @@ from dash import html
 
 from dashboard.figures.spread import spread_of_days
 from dashboard.pages.cards import card, graph, onward, table
-from dashboard.text import duration, number, quantity_unit
-from twin.phrases import counted, period_name
+from dashboard.text import duration, number
+from twin.phrases import counted, period_name, quantity_unit
 from twin.results import Run
 
 

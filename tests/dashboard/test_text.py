@@ -1,7 +1,8 @@
 import pytest
 
 import twin
-from dashboard.text import duration, quantity_unit, signed_points
+from dashboard.text import duration, signed_points
+from twin.phrases import quantity_unit
 
 
 @pytest.mark.parametrize(("hours", "shown"), [(0.5, "30 min"), (30, "30.0 h"), (71.8, "3 days"), (101, "4 days 5 h")])

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 from dashboard.pages.cases.uploads import Upload
-from dashboard.text import capital, number, quantity_unit
+from dashboard.text import capital, number
 from models.case import Case
 from models.schema import Record
 from twin.files.atomic import write_text
-from twin.phrases import counted, period_name
+from twin.phrases import counted, period_name, quantity_unit
 
 FILE = r"[^:,\"]+\.(?i:csv|tsv|txt|toml|xls[xmb]?|ods|parquet|pq)"
 WITHIN = (

@@ -12,12 +12,12 @@ from dashboard.pages.live.film import DAYS, modes_of, span
 from dashboard.pages.live.films import ROUTE
 from dashboard.pages.live.scenery import Scenery
 from dashboard.pages.live.shocks import MOST_SHOCKS, STORM_SPEED, Shock, minute_in, shocks_in
-from dashboard.text import capital, node_names, quantity_unit
+from dashboard.text import capital, node_names
 from dashboard.traces import refuse_large_trace
 from dashboard.views import Visit
 from models.errors import InputError
 from models.plan import Plan
-from twin.phrases import period_name
+from twin.phrases import period_name, quantity_unit
 from twin.results import Comparison, Simulation, uses_taxis
 
 CANVASES = {1: np.array([850.0, 430.0]), 2: np.array([410.0, 410.0])}

@@ -12,20 +12,11 @@ from dashboard.figures.hubs import SHORTEST_WAIT, WAITS, busiest_hubs, members
 from dashboard.figures.links import is_tour, route_name
 from dashboard.pages.cards import swatch
 from dashboard.pages.network.choices import Choices
-from dashboard.text import (
-    capital,
-    duration,
-    freight_unit,
-    hub_terms,
-    node_names,
-    number,
-    quantity_unit,
-    whole_percent,
-)
+from dashboard.text import capital, duration, freight_unit, hub_terms, node_names, number, whole_percent
 from dashboard.theme import plan_colours
 from models.plan import OnDemand, Passing, Service, Timetable, WhenComplete
 from models.schema import format_clock
-from twin.phrases import counted
+from twin.phrases import counted, quantity_unit
 from twin.results import Simulation
 
 MOST_LISTED = 6

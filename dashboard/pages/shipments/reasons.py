@@ -7,8 +7,8 @@ from dash import html
 
 from dashboard.pages.cards import card, meter
 from dashboard.pages.shipments.choices import reasons_of
-from dashboard.text import capital, node_names, number, quantity_unit, whole_percent
-from twin.phrases import counted, percent, period_name
+from dashboard.text import capital, node_names, number, whole_percent
+from twin.phrases import counted, percent, period_name, quantity_unit
 from twin.results import Simulation
 
 MOST_PLACES = 3

@@ -10,9 +10,9 @@ from dashboard.figures.journey_map import journey_map
 from dashboard.figures.journey_timeline import journey_timeline
 from dashboard.figures.journeys import INSTANT, Journey
 from dashboard.pages.cards import graph, swatch, table
-from dashboard.text import MISSING, capital, duration, node_names, number, quantity_unit
+from dashboard.text import MISSING, capital, duration, node_names, number
 from dashboard.theme import plan_colours
-from twin.phrases import counted, moment
+from twin.phrases import counted, moment, quantity_unit
 from twin.results import Simulation
 
 MINUTE = 1 / 60

@@ -132,7 +132,8 @@ def _notes(calm: Simulation, searches: list[Search], target: float, asked_days: 
     if closed and calm.replications == 1:
         notes.append("With one replication each closure is seen once, and its interval says little.")
     if closed < len(plan.hubs):
-        notes.append(f"Of {len(plan.hubs)} hubs, the {closed} busiest were closed; --hubs {len(plan.hubs)} tries all.")
+        which = {0: "none was", 1: "only the busiest was"}.get(closed, f"the {closed} busiest were")
+        notes.append(f"Of {len(plan.hubs)} hubs, {which} closed; --hubs {len(plan.hubs)} tries all.")
     if left := sum(search.status == "unsearched" for search in searches):
         notes.append(f"Shorter closures were not tried for {left} of the hubs; --hubs {closed} tries them.")
     if asked_days is not None and asked_days < calm.days:
