@@ -32,10 +32,10 @@ def measure(data: Path) -> str:
     seats, docks, minutes = BOTTLENECKS.values()
     method = f"""One plan for `{CASE}`, under all causes, timed as in the last section. The grown city has {TIMES} times
         the demand and the taxis: {grown.parcels:,.0f} parcels in place of {day.parcels:,.0f}, of which
-        {grown.figures.on_time:.1%} and {day.figures.on_time:.1%} are on time. The overloaded plan has room for {seats}
+        {grown.figures.on_time:.3%} and {day.figures.on_time:.3%} are on time. The overloaded plan has room for {seats}
         parcels on a train and {docks} dock at a hub, at {minutes} minutes a truck, and only its demand grows:
         {tight_day.figures.on_time:.0%} are on time before, and {swamped.figures.on_time:.0%} after. Memory is that of a
-        whole process, for one replication."""
+        whole process, for one replication. It follows the busiest day, and a longer run meets a busier one."""
     return f"{method}\n\n{table(['', 'once', f'{TIMES} times', 'ratio', 'target', 'verdict'], rows)}"
 
 
