@@ -11,7 +11,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 def compiled(function: F, **options: Any) -> F:
     """Compile on first call, and cache on disk if any folder is writable.
 
-    numba notices changes to a kernel's own file only, so a kernel calls no kernel from another file.
+    numba notices changes to a kernel's own file only, so a kernel calls none from another file, unless its name
+    changes with that file, as in `sim.kernels.compiling`.
     """
     try:
         return cast(F, numba.njit(cache=True, error_model="numpy", **options)(function))
