@@ -12,7 +12,7 @@ from typing import TypeVar
 import twin
 from benchmarks.markdown import table
 from sim.causes import Causes
-from twin.defaults import DAYS
+from sim.engine import Experiment
 from twin.fingerprints import of_case, of_plan
 from twin.journal import Journal
 from twin.workers import tasks
@@ -20,7 +20,7 @@ from twin.workers.jobs import Subject
 from twin.workers.tally import Tally
 
 REPLICATIONS, WORKERS = 10_000, 100
-WARMUP = 1
+DAYS, WARMUP = 1, 1
 LINK_MB_A_SECOND = 125
 """Assumed: one gigabit."""
 COPIES = 100
@@ -59,13 +59,14 @@ def timed_parts(case_folder: Path, plan_file: Path) -> Parts:
     """Each part as a client or a worker does it, but for the network between them."""
     sent, reading = _timed(lambda: _subject(case_folder, plan_file))
     trial = pickle.loads(sent)
-    _, first = _timed(lambda: tasks.replicate(trial, 0))
-    result, replicating = _timed(lambda: tasks.replicate(trial, 1))
+    _, unpacking = _timed(lambda: trial.content)
+    building = _timed(lambda: Experiment.of(*trial.content))[1]
+    result, first = _timed(lambda: tasks.replicate(trial, 0))  # which builds as well
     answer = pickle.dumps(result)
     tally, receiving = _timed(lambda: _received(answer))
     _, summing = _timed(lambda: tasks.summarise(trial, tally))
     sizes = (len(each) / 1e6 for each in (sent, answer, result[1]))
-    return Parts(reading, max(first - replicating, 0.0), replicating, receiving / COPIES, summing, *sizes)
+    return Parts(reading, unpacking + building, first - building, receiving / COPIES, summing, *sizes)
 
 
 def on_paper(parts: Parts, worker_gb: float) -> str:
@@ -75,7 +76,7 @@ def on_paper(parts: Parts, worker_gb: float) -> str:
         ["the client reads the case and checks the plan", f"{parts.reading:.1f}", "once"],
         [f"each worker fetches them: {parts.subject_mb:.0f} MB", _crossing(parts.subject_mb), f"{WORKERS} in turn"],
         ["each worker builds the simulation", f"{parts.building:.1f}", "once, side by side"],
-        [f"a replication of {DAYS} days and {WARMUP} of warm-up", f"{parts.replicating:.1f}", f"{rounds} rounds"],
+        [f"a replication: {DAYS} day, and {WARMUP} of warm-up", f"{parts.replicating:.1f}", f"{rounds} rounds"],
         [f"its result crosses the network: {parts.result_mb:.1f} MB", _crossing(parts.result_mb), "meanwhile"],
         ["the client journals it and adds it up", f"{parts.receiving:.3f}", "meanwhile"],
         [f"the sums become tables (timed on {COPIES} results)", f"{parts.summing:.1f}", "once"],

@@ -3,6 +3,7 @@
 import platform
 import re
 import textwrap
+import timeit
 from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -10,18 +11,22 @@ from pathlib import Path
 import loky
 import psutil
 
-HEAD = """# Performance
+YARDSTICK = "sum(i * i for i in range(10**7))"
+HEAD = f"""# Performance
 
 `python -m benchmarks ../shared` measures every figure here, each beside its peer in the same run, and writes this page.
-It takes most of an hour and the `dev` extra; `--only` renews some sections. Its argument is a folder with `cases/` and
-`data/`, which are not distributed with the project. Work is done one job at a time, on seed 0. On shared machines,
-expect times to differ by a third."""
+It takes an hour or two and the `dev` extra; `--only` renews some sections. Its argument is a folder with `cases/` and
+`data/`, which are not distributed with the project. A section does one job at a time, on seed 0.
+
+Shared machines differ severalfold in speed, even under one processor's name. So each section ends with a yardstick to
+set beside your own machine's: the time that Python takes over `{YARDSTICK}`."""
 WIDTH = 120
 
 
 def section(title: str, body: str) -> str:
     paragraphs = [_wrapped(paragraph) for paragraph in body.strip().split("\n\n")]
-    return "\n\n".join([f"## {title}", *paragraphs, f"*Measured on {date.today()}: {hardware()}.*"])
+    stamp = f"*Measured on {date.today()}: {hardware()}; yardstick {timeit.timeit(YARDSTICK, number=1):.1f} s.*"
+    return "\n\n".join([f"## {title}", *paragraphs, stamp])
 
 
 def renewed(page: str, titles: Sequence[str], fresh: Mapping[str, str]) -> str:
@@ -37,7 +42,8 @@ def hardware() -> str:
     processor = named[1] if named else platform.processor() or platform.machine()
     memory_gb = psutil.virtual_memory().total / 1e9
     system = f"{platform.system()}, Python {platform.python_version()}"
-    return f"{loky.cpu_count()} cores of {processor}, {memory_gb:.0f} GB, {system}"
+    clock = f" at {frequency.current / 1000:.1f} GHz" if (frequency := psutil.cpu_freq()) else ""
+    return f"{loky.cpu_count()} cores of {processor}{clock}, {memory_gb:.0f} GB, {system}"
 
 
 def _wrapped(paragraph: str) -> str:
