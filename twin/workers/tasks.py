@@ -38,4 +38,6 @@ def forget() -> None:
 
 @lru_cache(SUBJECTS_KEPT)
 def _built(trial: Subject) -> tuple[engine.Experiment, Plan]:
-    return engine.Experiment.of(*trial.content), trial.content[1]
+    """The plan's routings are most of its size, and the experiment has them as arrays."""
+    case, whole_plan, *setup = trial.content
+    return engine.Experiment.of(case, whole_plan, *setup), whole_plan.model_copy(update={"routings": ()})
