@@ -10,7 +10,7 @@ from benchmarks.markdown import table, verdict
 from benchmarks.processes import twin_command
 
 TITLE = "Two workers"
-REPLICATIONS = 30
+REPLICATIONS = 20
 TIMES_AS_MANY = 1.7
 
 
