@@ -21,15 +21,13 @@ class WorkerError(InputError):
 class Subject:
     """The large argument that several jobs share. It is pickled once, and unpickled only where it is looked at."""
 
-    _content: Any = None
-
     def __init__(self, key: str, content: Any) -> None:
         self.key, self._content = key, content
 
     @property
     def content(self) -> Any:
         """A worker unpickles it at each look, because a plan's records take seven times the room of their pickle."""
-        if self._content is not None:
+        if hasattr(self, "_content"):
             return self._content
         with collector_paused():
             return pickle.loads(self._pickled)
