@@ -12,7 +12,6 @@ from typing import TypeVar
 import twin
 from benchmarks.markdown import table
 from sim.causes import Causes
-from sim.engine import Experiment
 from twin.fingerprints import of_case, of_plan
 from twin.journal import Journal
 from twin.workers import tasks
@@ -59,13 +58,13 @@ def timed_parts(case_folder: Path, plan_file: Path) -> Parts:
     """Each part as a client or a worker does it, but for the network between them."""
     sent, reading = _timed(lambda: _subject(case_folder, plan_file))
     trial = pickle.loads(sent)
-    building = _timed(lambda: Experiment.of(*trial.content))[1]
-    result, first = _timed(lambda: tasks.replicate(trial, 0))  # which builds as well
+    _, building = _timed(lambda: tasks.built(trial))
+    result, replicating = _timed(lambda: tasks.replicate(trial, 0))
     answer = pickle.dumps(result)
     tally, receiving = _timed(lambda: _received(answer))
     _, summing = _timed(lambda: tasks.summarise(trial, tally))
     sizes = (len(each) / 1e6 for each in (sent, answer, result[1]))
-    return Parts(reading, building, first - building, receiving / COPIES, summing, *sizes)
+    return Parts(reading, building, replicating, receiving / COPIES, summing, *sizes)
 
 
 def on_paper(parts: Parts, worker_gb: float) -> str:

@@ -23,21 +23,21 @@ def plan(case: Subject, method: str, time_limit: float | None, seed: int) -> Pla
 
 def replicate(trial: Subject, number: int) -> tuple[Accounts, bytes]:
     """`trial` holds the arguments of `Experiment.of`. Packing for the journal is done here, where it is shared out."""
-    books = engine.replicate(_built(trial)[0], number)
+    books = engine.replicate(built(trial)[0], number)
     return books, pack(books)
 
 
 def summarise(trial: Subject, tally: Tally) -> Tables:
-    return tally.tables(*_built(trial))
+    return tally.tables(*built(trial))
 
 
 def forget() -> None:
     """Give back the memory of what this process has built."""
-    _built.cache_clear()
+    built.cache_clear()
 
 
 @lru_cache(SUBJECTS_KEPT)
-def _built(trial: Subject) -> tuple[engine.Experiment, Plan]:
+def built(trial: Subject) -> tuple[engine.Experiment, Plan]:
     """The plan's routings are most of its size, and the experiment has them as arrays."""
     case, whole_plan, *setup = trial.content
     return engine.Experiment.of(case, whole_plan, *setup), whole_plan.model_copy(update={"routings": ()})
