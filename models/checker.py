@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from models.bounds import UNBOUNDED, bound_holds
 from models.case import Case
 from models.collector import collector_paused
 from models.errors import InputError
@@ -34,13 +35,16 @@ def check(case: Case[Any], plan: Plan) -> Verdict:
 
 @collector_paused()
 def reprice(case: Case[Any], plan: Plan) -> tuple[Plan, tuple[str, ...]]:
-    """The plan's decisions under this case's facts and prices, and the rules that it breaks there."""
+    """Return the plan's decisions under this case's facts and prices, and the rules that it breaks there.
+
+    The plan keeps its bound only on the problem that the bound was proved for.
+    """
     verdict = check(case, plan)
     if plan.model:
         plan = model_named(plan.model).restate(case, plan)
-    same_price = math.isclose(verdict.cost, plan.cost, rel_tol=1e-9)
+    proved = math.isclose(verdict.cost, plan.cost, rel_tol=1e-9) and not verdict.violations and bound_holds(case, plan)
     price = {"cost": verdict.cost, "costs": verdict.costs, "vmt": verdict.vmt}
-    return plan.model_copy(update=price | {"bound": plan.bound if same_price else None}), verdict.violations
+    return plan.model_copy(update=price if proved else price | UNBOUNDED), verdict.violations
 
 
 def _first(messages: list[str]) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""The two ways in which a request fails through no fault of the program."""
+"""The two ways in which a request fails through no fault of the program, and the warning of a fault in it."""
 
 
 class InputError(ValueError):
@@ -14,3 +14,7 @@ class InputError(ValueError):
 
 class InfeasibleError(Exception):
     """The case is valid, but no plan keeps its rules. The message gives the reason."""
+
+
+class BoundWarning(UserWarning):
+    """A method gave a lower bound that its own plan disproves. The project's tests treat this as an error."""

@@ -55,6 +55,8 @@ class Model:
     baselines: Mapping[str, Baseline] = field(default_factory=dict)
     slowed: Callable[[Case[Any], float], Case[Any]] = lambda case, share: case
     """The case with every trip longer by this share. Only a model whose design heeds time needs it."""
+    heeds_traffic: bool = True
+    """Whether the model's prices or rules depend on `[traffic]`, so that a change there voids a plan's bound."""
     redesigns: str | None = None
     """For `twin harden`, a "module:function", imported on use. It takes the true case and a plan's `Measurements`,
     and yields `Redesign`s, the most promising first. Without it, plans for more demand are tried."""

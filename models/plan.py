@@ -236,7 +236,11 @@ class Plan(Record):
     seconds: float = 0.0
     cost: float = 0.0
     bound: float | None = None
-    """No plan for the case costs less."""
+    """No plan for the case that it was made for costs less."""
+    bound_for: str | None = None
+    """A digest of the bound and of the problem that it was proved for. On any other problem the bound is dropped."""
+    warnings: tuple[str, ...] = ()
+    """What went wrong in making the plan, short of spoiling it."""
     costs: dict[str, float] = Field(default_factory=dict)
     vmt: float = 0.0
     release: Annotated[tuple[Clock, ...], Field(min_length=1, max_length=2)] = (0.0,)
@@ -253,8 +257,11 @@ class Plan(Record):
 
     @property
     def gap(self) -> float | None:
-        """The most by which a better plan could undercut this one, as a share of its cost."""
-        if self.bound is None:
+        """The most by which a better plan could undercut this one, as a share of its cost.
+
+        It is None without a bound, and with one that the plan's own cost disproves.
+        """
+        if self.bound is None or self.bound > self.cost * (1 + OPTIMAL_GAP) + 1e-6:
             return None
         return max(0.0, 1 - self.bound / self.cost) if self.cost > 0 else 0.0
 

@@ -7,11 +7,12 @@ from typing import Any
 
 from numba.core import event
 
+from models.bounds import with_bound
 from models.budget import Budget
 from models.case import Case
 from models.checker import check
 from models.errors import InputError
-from models.plan import OPTIMAL_GAP, Plan
+from models.plan import Plan
 from models.registry import model_named
 
 
@@ -36,7 +37,7 @@ def solve(case: Case[Any], method: str, budget: Budget) -> Plan:
     if verdict.violations or not math.isclose(verdict.cost, plan.cost, rel_tol=1e-6, abs_tol=1e-6):
         found = "; ".join(verdict.violations) or f"it costs {verdict.cost}, not {plan.cost}"
         raise RuntimeError(f"The checker rejects the plan from {method}: {found}")
-    return plan.model_copy(
+    checked = plan.model_copy(
         update={
             "method": method,
             "seed": budget.seed,
@@ -45,13 +46,6 @@ def solve(case: Case[Any], method: str, budget: Budget) -> Plan:
             "cost": verdict.cost,
             "costs": verdict.costs,
             "vmt": verdict.vmt,
-            "bound": _credible(plan.bound, verdict.cost),
         }
     )
-
-
-def _credible(bound: float | None, cost: float) -> float | None:
-    """A bound may pass the plan's cost by a solver's tolerance. Any further, and the plan disproves it."""
-    if bound is None or bound > cost * (1 + OPTIMAL_GAP) + 1e-6:
-        return None
-    return min(bound, cost)
+    return with_bound(case, checked, plan.bound)

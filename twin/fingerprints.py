@@ -32,7 +32,8 @@ def of_case(case: Case[Any]) -> str:
 
 def of_plan(plan: Plan) -> str:
     """Of what it decides and costs, however it was found."""
-    return fingerprint(plan.model_dump_json(exclude={"method", "seed", "stopped", "seconds", "bound"}))
+    how = {"method", "seed", "stopped", "seconds", "bound", "bound_for", "warnings"}
+    return fingerprint(plan.model_dump_json(exclude=how))
 
 
 def _digest(rows: pd.DataFrame) -> str:

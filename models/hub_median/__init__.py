@@ -25,5 +25,6 @@ MODEL = Model(
     audit=audit,
     restate=restate,
     baselines=BASELINES,
+    heeds_traffic=False,
     redesigns="models.hub_median.feedback:redesigns",
 )

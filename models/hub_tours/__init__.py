@@ -29,5 +29,6 @@ MODEL = Model(
     restate=restate,
     baselines={"trucks-only": Baseline(overrides=lambda case: {"road_only": True})},
     slowed=slowed,
+    heeds_traffic=False,
     redesigns="models.hub_tours.feedback:redesigns",
 )

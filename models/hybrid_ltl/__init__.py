@@ -33,5 +33,6 @@ MODEL = Model(
     restate=restate,
     baselines=BASELINES,
     slowed=slowed,
+    heeds_traffic=False,
     redesigns="models.hybrid_ltl.feedback:redesigns",
 )

@@ -28,5 +28,6 @@ MODEL = Model(
     audit=audit,
     restate=restate,
     baselines=BASELINES,
+    heeds_traffic=False,
     redesigns="models.intermodal.feedback:redesigns",
 )

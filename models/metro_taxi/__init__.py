@@ -29,5 +29,6 @@ MODEL = Model(
     audit=audit,
     restate=restate,
     baselines=BASELINES,
+    heeds_traffic=False,
     redesigns="models.metro_taxi.feedback:redesigns",
 )

@@ -3,13 +3,14 @@
 import io
 import json
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
-from models.errors import InfeasibleError, InputError
+from models.errors import BoundWarning, InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -57,6 +58,7 @@ def reporting(as_json: bool) -> Iterator[Output]:
     """Turns what a user can cause into a message and an exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal's code page lacks is no reason to fail
+    warnings.filterwarnings("ignore", category=BoundWarning, append=True)  # the result says it, among its own warnings
     output = Output(as_json)
     try:
         yield output

@@ -31,7 +31,8 @@ def show_plan(output: Output, case: "twin.Case[Any]", found: "twin.Plan") -> Non
     from twin.reports.plans import plan_report
     from twin.results import plan_summary, screening_summary
 
-    output.result(plan_summary(found) | screening_summary(case), plan_report(case, found), case.warnings)
+    warnings = case.warnings + found.warnings
+    output.result(plan_summary(found) | screening_summary(case), plan_report(case, found), warnings)
 
 
 @contextmanager

@@ -55,7 +55,7 @@ def check(case: CaseLike, plan: PlanLike | None = None) -> Check:
     except InputError as error:
         where = "" if isinstance(plan, Plan) else f"{plan}: "
         raise InputError(*(where + problem for problem in error.problems)) from None
-    warnings = case.warnings
+    warnings = case.warnings + stated.warnings
     if stated.cost and not math.isclose(stated.cost, priced.cost, rel_tol=1e-6):
         warnings += (f"The plan states a cost of {stated.cost:,.2f}; in this case it costs {priced.cost:,.2f}.",)
     return Check(case, priced, violations, warnings)
