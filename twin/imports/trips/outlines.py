@@ -41,23 +41,28 @@ class Outlines:
         return Outlines([self.ids[zone] for zone in zones], [self.names[zone] for zone in zones], self.shapes[zones])
 
     def holding(self, lat: Floats, lon: Floats) -> Ints:
-        """The zone of each point. Each outline tests only the points in its box, and no point becomes an object."""
+        """Return the zone of each point. Where zones overlap it is the smallest, so that an enclave is never lost.
+
+        Each outline tests only the points in its box, and no point becomes an object.
+        """
         shapely.prepare(self.shapes)
         zones, order = np.full(len(lat), NOWHERE), np.argsort(lon)
         lat, lon = lat[order], lon[order]
-        for zone, (west, south, east, north) in enumerate(shapely.bounds(self.shapes)):
+        for zone in np.argsort(-shapely.area(self.shapes), kind="stable"):
+            west, south, east, north = self.shapes[zone].bounds
             first, last = np.searchsorted(lon, west), np.searchsorted(lon, east, side="right")
             near = first + np.flatnonzero((lat[first:last] >= south) & (lat[first:last] <= north))
             zones[order[near[shapely.intersects_xy(self.shapes[zone], lon[near], lat[near])]]] = zone
         return zones
 
     def table(self) -> pd.DataFrame:
-        """As a case's `zones` table: simplified, and without holes."""
+        """Return the outlines, simplified, as a case's `zones` table. A hole runs against the ring around it."""
+        outlines = shapely.orient_polygons(shapely.simplify(self.shapes, TOLERANCE_DEGREES), exterior_cw=True)
         rows = [
-            (node, ring, round(lat, 5), round(lon, 5))
-            for node, outline in zip(self.ids, shapely.simplify(self.shapes, TOLERANCE_DEGREES), strict=True)
-            for ring, part in enumerate(shapely.get_parts(outline), start=1)
-            for lon, lat in shapely.get_coordinates(part.exterior).tolist()
+            (node, number, round(lat, 5), round(lon, 5))
+            for node, outline in zip(self.ids, outlines, strict=True)
+            for number, ring in enumerate(shapely.get_rings(shapely.get_parts(outline)), start=1)
+            for lon, lat in shapely.get_coordinates(ring).tolist()
         ]
         return pd.DataFrame(rows, columns=["node", "ring", "lat", "lon"])
 
@@ -69,7 +74,26 @@ def outlines_in(case: Case[Any]) -> Outlines | None:
     for (node, _), ring in table.groupby(["node", "ring"], sort=False, dropna=False):
         if len(ring) >= 3:
             parts[case.ids[node]].append(shapely.Polygon(ring[["lon", "lat"]].to_numpy(float)))
-    return _joined(parts, {}) if parts else None
+    return _joined({zone: _with_holes(rings) for zone, rings in parts.items()}, {}) if parts else None
+
+
+def _with_holes(rings: list[Any]) -> list[Any]:
+    """Return a zone's polygons. A ring that lies inside another and runs the other way is a hole in it."""
+    polygons: list[tuple[Any, list[Any]]] = []
+    for ring in sorted(rings, key=lambda ring: -ring.area):
+        inside = _mended(ring).point_on_surface()
+        for shell, holes in reversed(polygons):
+            opposed = shell.exterior.is_ccw != ring.exterior.is_ccw
+            if opposed and shell.intersects(inside) and shell.envelope.covers(ring.envelope):
+                holes.append(ring.exterior)
+                break
+        else:
+            polygons.append((ring, []))
+    return [shapely.Polygon(shell.exterior, holes) for shell, holes in polygons]
+
+
+def _mended(polygons: Any) -> Any:
+    return shapely.make_valid(polygons, method="structure", keep_collapsed=False)
 
 
 def read_outlines(path: Path, id_property: str | None = None) -> Outlines:
@@ -112,7 +136,5 @@ def _first(properties: dict[str, Any], keys: Sequence[str]) -> str:
 
 
 def _joined(parts: dict[str, list[Any]], names: dict[str, str]) -> Outlines:
-    mended = (shapely.make_valid(own, method="structure", keep_collapsed=False) for own in parts.values())
-    return Outlines(
-        list(parts), [names.get(zone, "") for zone in parts], np.array(list(map(shapely.union_all, mended)))
-    )
+    shapes = np.array([shapely.union_all(_mended(own)) for own in parts.values()])
+    return Outlines(list(parts), [names.get(zone, "") for zone in parts], shapes)
