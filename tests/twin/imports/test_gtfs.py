@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 import twin
 from models.errors import InputError
 from twin.cli import app
+from twin.imports.gtfs.geometry import hop_metres
 from twin.imports.gtfs.importer import import_gtfs
 from twin.imports.revision import case_in
 
@@ -25,6 +26,8 @@ HOP_KM = 1.112
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
 CALLS = "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
 TRANSFERS = "from_stop_id,to_stop_id,transfer_type,min_transfer_time\n"
+SHAPES = "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n"
+RED_ONLY = "route_id,service_id,trip_id\nr,w,east\nr,w,west\n"
 # Red runs A, B, C every 10 minutes, and Blue between C and D every 20. They have their own platforms at C.
 FEED = {
     "stops": "stop_id,stop_name,stop_lat,stop_lon,location_type,parent_station\n"
@@ -35,8 +38,8 @@ FEED = {
     "stop_times": CALLS + "east,0:00:00,0:00:00,007,1\neast,,,B,2\neast,0:08:00,0:08:00,C1,10\n"
     "west,0:00:00,0:00:00,C1,1\nwest,0:04:00,0:04:00,B,2\nwest,0:08:00,0:08:00,007,3\n"
     "north,0:00:00,0:00:00,C2,1\nnorth,0:05:00,0:05:00,D,2\nsouth,0:00:00,0:00:00,D,1\nsouth,0:05:00,0:05:00,C2,2\n",
-    "frequencies": "trip_id,start_time,end_time,headway_secs\neast,06:00:00,25:00:00,600\nwest,06:00:00,25:00:00,600\n"
-    "north,06:00:00,22:00:00,1200\nsouth,06:00:00,22:00:00,1200\n",
+    "frequencies": "trip_id,start_time,end_time,headway_secs,exact_times\neast,06:00:00,25:00:00,600,1\n"
+    "west,06:00:00,25:00:00,600,1\nnorth,06:00:00,22:00:00,1200,1\nsouth,06:00:00,22:00:00,1200,1\n",
 }
 
 
@@ -115,6 +118,71 @@ def test_distance_follows_the_shape(feed):
     )
     table = rides(feed(trips=trips, shapes=shape))
     assert (table.at[("C", "D"), "distance"], table.at[("D", "C"), "distance"]) == (2 * HOP_KM, HOP_KM)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_loop_is_measured_on_round_to_its_start(feed, order):
+    """The shape is a rectangle, drawn either way round. From D back to A is two of its sides."""
+    corners = ["0,0", "0,0.02", "0.01,0.02", "0.01,0", "0,0"][::order]
+    shape = SHAPES + "".join(f"s,{corner},{number}\n" for number, corner in enumerate(corners))
+    calls = CALLS + "".join(f"east,0:{n}0:00,,{stop},{n}\n" for n, stop in enumerate(["007", "C1", "D", "007"]))
+    table = rides(feed(trips="route_id,service_id,trip_id,shape_id\nr,w,east,s\n", stop_times=calls, shapes=shape))
+    assert table.at[("D", "007"), "distance"] == pytest.approx(3 * HOP_KM, abs=0.001)
+
+
+def test_stops_on_a_track_that_is_run_out_and_back_are_matched_in_order():
+    shape = np.array([[0, 0, 0], [0, 3000, 0], [4000, 3000, 0], [0, 3000, 0], [0, 0, 0]], float)
+    stops = np.array([[0, 0, 0], [1000, 3000, 0], [4000, 3000, 0], [2000, 3000, 0], [0, 1000, 0]], float)
+    assert hop_metres(stops, shape) == pytest.approx([4000, 3000, 2000, 4000])
+
+
+@pytest.mark.parametrize("hours", [(6, 6.4, 7.1), (18.9, 19.5, 20), (2, 3, 3.5)])
+def test_a_service_that_barely_meets_the_daytime_has_the_headway_of_its_own_hours(feed, hours):
+    """Twice the mean wait is the sum of the gaps' squares over the sum of the gaps."""
+    starts = [f"{int(hour)}:{round(hour % 1 * 60):02}:00" for hour in hours]
+    once = "".join(f"{trip},{start},{start},600,1\n" for trip in ("east", "west") for start in starts)
+    table = rides(feed(trips=RED_ONLY, frequencies=FEED["frequencies"].split("east")[0] + once))
+    gaps = 60 * np.diff(hours)
+    assert table.at[("007", "C"), "headway_minutes"] == pytest.approx(gaps @ gaps / gaps.sum(), abs=0.01)
+
+
+@pytest.mark.parametrize("start", ["06:10", "06:11"])
+def test_without_exact_times_a_change_waits_half_a_headway_whatever_the_listed_start(feed, start):
+    """From A it is 5 minutes' wait, 8 on Red, 3 to change, 10 for Blue and 5 on it."""
+    loose = FEED["frequencies"].replace(",1\n", ",0\n").replace("north,06:00", f"north,{start}")
+    ride = rides(feed(frequencies=loose)).loc["007", "D"]
+    assert ride["headway_minutes"] / 2 + ride["minutes"] == pytest.approx(5 + 8 + 3 + 10 + 5, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("block", "rules", "exact", "minutes"),
+    [
+        ("k", "", 1, 14),
+        ("", "east,north,4", 1, 14),
+        ("k", "", 0, 14),
+        ("", "", 1, 24),
+        ("k", "east,north,5", 1, 24),
+    ],
+)
+def test_freight_stays_aboard_a_train_that_runs_on_as_another_trip(feed, block, rules, exact, minutes):
+    """Blue leaves C every 10 minutes, one minute after Red arrives, which is too soon for a change."""
+    trips = f"route_id,service_id,trip_id,block_id\nr,w,east,{block}\nr,w,west\nb,w,north,{block}\nb,w,south\n"
+    often = FEED["frequencies"].replace("north,06:00:00,22:00:00,1200", "north,06:09:00,22:00:00,600")
+    transfers = "from_trip_id,to_trip_id,transfer_type\n" + rules
+    revision = import_gtfs(feed(trips=trips, frequencies=often.replace(",1\n", f",{exact}\n"), transfers=transfers))
+    assert revision.tables["metro"].set_index(["origin", "destination"]).at[("007", "D"), "minutes"] == minutes
+    assert not revision.dropped
+
+
+def test_trips_and_calls_on_demand_are_dropped_with_a_note(feed):
+    calls = FEED["stop_times"].replace("stop_sequence", "stop_sequence,location_id")
+    calls += "dial,,,,1,area\ndial,,,,2,area\neast,,,,5,area\n"
+    revision = import_gtfs(flex := feed(trips=FEED["trips"] + "r,w,dial\n", stop_times=calls))
+    assert [each.what for each in revision.dropped] == ["1 of the day's trips", "1 of the calls of other trips"]
+    assert all("on demand" in each.why for each in revision.dropped)
+    pd.testing.assert_frame_equal(rides(flex), rides(feed()))
+    with pytest.raises(InputError, match="every trip of the day runs on demand"):
+        import_gtfs(feed(trips="route_id,service_id,trip_id\nr,w,dial\n", stop_times=calls))
 
 
 def test_the_typical_day_of_an_expired_calendar_is_no_holiday(feed):

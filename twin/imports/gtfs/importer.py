@@ -64,7 +64,10 @@ def import_gtfs(
     tables = {"metro": metro, "lines": _lines(timetable, ids, places[candidates], station, reach)}
     settings: dict[str, Any] = {"parameters.metro.listed_only": True}
     hours = " to ".join(format_clock(seconds / 3600) for seconds in DAYTIME)
-    notes = [f"Rides and headways are means from {hours} on {timetable.date:%A} {timetable.date}, changes included."]
+    day = f"{timetable.date:%A} {timetable.date}"
+    notes = [f"Rides and headways are means on {day}, from {hours} or while trains run, changes included."]
+    if timetable.hops["loose_headway"].any():
+        notes[0] += " Where frequencies.txt gives no exact times, a change waits for half a headway on average."
     if case is None:
         tables |= {"nodes": stations.iloc[candidates], "demand": placeholders.demand(ids)}
         settings = placeholders.settings(path.resolve().stem, len(ids)) | settings

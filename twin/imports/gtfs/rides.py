@@ -12,11 +12,16 @@ import pandas as pd
 
 from models.case import Floats, Ints
 from models.compiled import compiled
+from twin.imports.gtfs.phases import shifted_hops
 from twin.imports.gtfs.timetable import DAY_SECONDS, Timetable
 
 DAYTIME = (7 * 3600.0, 19 * 3600.0)
-"""Figures are means for freight that is ready at any moment of these hours, or of the pair's own if it has none."""
+"""Figures are means for freight that is ready at any moment of these hours.
+
+If a pair's service starts later or ends earlier, they are over as many of its own hours, or over all if it has fewer.
+"""
 FIGURES = ("metres", "seconds", "headway", "first", "last")
+MEANS = FIGURES.index("first")
 WALK_HEADWAY_SECONDS = 60.0
 
 
@@ -28,8 +33,10 @@ class Graph(NamedTuple):
     end: Ints
     boards: np.ndarray
     alights: np.ndarray
-    stay: Ints
-    """The same train's next hop."""
+    stays_from: Ints
+    """Where each hop's entries in `stays` begin."""
+    stays: Ints
+    """The same train's next hop, which may be on another trip. A train that divides has several."""
     wait: Ints
     """The next hop from the same platform."""
     changes_from: Ints
@@ -41,8 +48,7 @@ class Graph(NamedTuple):
 class Rides:
     def __init__(self, timetable: Timetable, changes: pd.DataFrame) -> None:
         self.stops = stops = timetable.stops
-        self.hops = timetable.hops.sort_values("leaves", kind="stable", ignore_index=True)
-        self.graph = _graph(self.hops, changes)
+        self.timetable, self.changes = timetable, changes
         # A journey may begin or end on foot, between a station and a platform of its neighbour.
         walks = changes.assign(origin=stops.station[changes["start"]], destination=stops.station[changes["end"]])
         self.walks = walks[walks["origin"] != walks["destination"]]
@@ -54,7 +60,22 @@ class Rides:
 
     def between(self, stations: Ints) -> dict[str, Floats]:
         """Each of `FIGURES` as a matrix, origins down the side, NaN where there is no journey. Times are seconds."""
-        boarding = self.hops.loc[self.hops["boards"], ["start", "leaves"]].reset_index(names="hop")
+        figures = self._figures(self.timetable.hops, stations)
+        # The first and last departures stay as listed.
+        means, total, count = figures[:MEANS], np.zeros_like(figures[:MEANS]), np.zeros_like(figures[:MEANS])
+        for hops in shifted_hops(self.timetable):
+            drawn = self._figures(hops, stations)[:MEANS]
+            total += np.nan_to_num(drawn)
+            count += ~np.isnan(drawn)
+        np.divide(total, count, out=means, where=(count > 0) & ~np.isnan(means))
+        self._walk_where_quicker(figures, pd.Index(stations))
+        return dict(zip(FIGURES, figures, strict=True))
+
+    def _figures(self, hops: pd.DataFrame, stations: Ints) -> Floats:
+        """Return the figures of one timetable, as [figure, origin, destination]."""
+        hops = hops.sort_values("leaves", kind="stable", ignore_index=True)
+        graph = _graph(hops, self.timetable.through, self.changes)
+        boarding = hops.loc[hops["boards"], ["start", "leaves"]].reset_index(names="hop")
         starts = self.ways_in[self.ways_in["origin"].isin(stations)].merge(boarding, left_on="end", right_on="start")
         place = pd.Index(stations)
         starts = starts.assign(origin=place.get_indexer(starts["origin"]), leaves=starts["leaves"] - starts["seconds"])
@@ -67,13 +88,12 @@ class Rides:
             exits = self.ways_out[self.ways_out["destination"] == station]
             walk_out = np.full(len(self.stops.ids), np.inf)
             walk_out[exits["start"]] = exits["seconds"]
-            arrival, metres = _scan(self.graph, walk_out)
+            arrival, metres = _scan(graph, walk_out)
             figures[:, :, column] = _summaries(bounds, hop, leaves, arrival, metres).T
-        self._walk_where_quicker(figures, place)
-        return dict(zip(FIGURES, figures, strict=True))
+        return figures
 
     def _walk_where_quicker(self, figures: Floats, place: pd.Index) -> None:
-        hours = self.hops["leaves"].min(), self.hops["leaves"].max()
+        hours = self.timetable.hops["leaves"].min(), self.timetable.hops["leaves"].max()
         for walk in self.walks[self.walks["origin"].isin(place) & self.walks["destination"].isin(place)].itertuples():
             ride = figures[:, place.get_loc(walk.origin), place.get_loc(walk.destination)]
             if not ride[1] + ride[2] / 2 <= walk.seconds + WALK_HEADWAY_SECONDS / 2:
@@ -81,9 +101,15 @@ class Rides:
                 ride[:] = metres, walk.seconds, WALK_HEADWAY_SECONDS, *hours
 
 
-def _graph(hops: pd.DataFrame, changes: pd.DataFrame) -> Graph:
+def _graph(hops: pd.DataFrame, through: pd.DataFrame, changes: pd.DataFrame) -> Graph:
     count, number = len(hops), pd.Series(np.arange(len(hops)))
     stay, wait = (np.array(number.groupby(hops[key]).shift(-1).fillna(count), np.int64) for key in ("train", "start"))
+    of_train = number.groupby(hops["train"])
+    before = np.r_[number, of_train.last()[through["train"]]]
+    after = np.r_[stay, of_train.first()[through["onward"]]]
+    in_time = np.r_[hops["leaves"], np.inf][after] >= hops["arrives"].to_numpy()[before]
+    stays = np.flatnonzero(in_time & (after > before))
+    stays = stays[before[stays].argsort()]
     arrivals = hops.loc[hops["alights"], ["end", "arrives"]].reset_index(names="hop").rename(columns={"end": "start"})
     options = arrivals.merge(changes, on="start").sort_values("hop")
     soonest = np.maximum(np.searchsorted(hops["leaves"], options["arrives"] + options["seconds"]), options["hop"] + 1)
@@ -97,7 +123,8 @@ def _graph(hops: pd.DataFrame, changes: pd.DataFrame) -> Graph:
         end=np.array(hops["end"], np.int64),
         boards=np.array(hops["boards"], bool),
         alights=np.array(hops["alights"], bool),
-        stay=stay,
+        stays_from=np.searchsorted(before[stays], np.arange(count + 1)),
+        stays=after[stays],
         wait=wait,
         changes_from=np.searchsorted(options["hop"][made], np.arange(count + 1)),
         changes=caught[made],
@@ -111,7 +138,9 @@ def _scan(graph: Graph, walk_out: Floats) -> tuple[Floats, Floats]:
     aboard, aboard_metres = np.full(count + 1, np.inf), np.zeros(count + 1)
     waiting, waiting_metres = np.full(count + 1, np.inf), np.zeros(count + 1)
     for hop in range(count - 1, -1, -1):
-        best = aboard[graph.stay[hop]], aboard_metres[graph.stay[hop]]
+        best = np.inf, 0.0
+        for stay in range(graph.stays_from[hop], graph.stays_from[hop + 1]):
+            best = _better(best, (aboard[graph.stays[stay]], aboard_metres[graph.stays[stay]]))
         if graph.alights[hop]:
             best = _better(best, (graph.arrives[hop] + walk_out[graph.end[hop]], 0.0))
         for change in range(graph.changes_from[hop], graph.changes_from[hop + 1]):
@@ -146,7 +175,8 @@ def _summaries(bounds: Ints, hop: Ints, leaves: Floats, arrival: Floats, metres:
         if count == 0:
             continue
         first, last = leaves[best[count - 1]], leaves[best[0]]
-        opens, closes = DAYTIME if first < DAYTIME[1] and last > DAYTIME[0] else (first, last)
+        opens = max(first, min(DAYTIME[0], last - (DAYTIME[1] - DAYTIME[0])))
+        closes = opens + DAYTIME[1] - DAYTIME[0]
         span = length = ride = headway = 0.0
         for journey in range(count - 1):
             # A journey is taken by whatever becomes ready in the gap before it.

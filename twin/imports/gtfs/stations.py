@@ -19,7 +19,7 @@ NAMESAKE_METRES = 200.0
 """Stops without a parent that share a name and lie this close are one station."""
 CHANGE_SECONDS = 180.0
 WALK_METRES_PER_SECOND = 1.2
-TIMED, FORBIDDEN = 1, 3
+TIMED, FORBIDDEN, IN_SEAT, NOT_IN_SEAT = 1, 3, 4, 5
 NARROWERS = ("from_route_id", "to_route_id", "from_trip_id", "to_trip_id")
 
 
@@ -67,6 +67,7 @@ def read_changes(feed: Feed, stops: Stops, walk_metres: float) -> tuple[pd.DataF
     seconds = {pair: _on_foot(stops, *pair) for pair in (*pairs, *near, *(pair[::-1] for pair in near))}
 
     file = feed.read("transfers", (), ("from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time", *NARROWERS))
+    file = file.only(pd.Series(~np.isin(file.numbers("transfer_type", 0), [IN_SEAT, NOT_IN_SEAT]), file.rows.index))
     narrow = (file.rows[list(NARROWERS)] != "").any(axis=1)
     rules = file.only(~narrow)
     named = defaultdict(list)

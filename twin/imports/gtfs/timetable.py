@@ -16,11 +16,14 @@ from twin.imports.gtfs.feed import Feed, File
 from twin.imports.gtfs.geometry import hop_metres
 from twin.imports.gtfs.modes import MODE_OF_TYPE
 from twin.imports.gtfs.stations import Stops, read_stops
+from twin.imports.gtfs.through import through_trains
 from twin.imports.imported import Dropped
 
 DAY_SECONDS = 86_400
 MOST_HOPS = 10_000_000
 NOT_SERVED = "1"
+ON_DEMAND = ("location_group_id", "location_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window")
+"""A call that has any of these columns filled in is made on request, in an area or within a window (GTFS-Flex)."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,12 @@ class Timetable:
     date: datetime.date
     stops: Stops
     hops: pd.DataFrame
-    """train, start, end (platforms), leaves, arrives (seconds), metres, boards, alights; each train's in order."""
+    """train, trip, start, end (platforms), leaves, arrives (seconds), metres, boards, alights; each train's in order.
+
+    `loose_headway` is the headway in seconds of a train that keeps no exact times, and otherwise 0.
+    """
+    through: pd.DataFrame
+    """Each `train` that continues as the train `onward`."""
     patterns: pd.Series
     """The number of trips, by route and the platforms at which they call, commonest first."""
     dropped: list[Dropped]
@@ -40,11 +48,12 @@ def read_timetable(feed: Feed, modes: set[str], date: datetime.date | None) -> T
     file = feed.read(
         "stop_times",
         ("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence"),
-        ("pickup_type", "drop_off_type"),
+        ("pickup_type", "drop_off_type", *ON_DEMAND),
         among=("trip_id", trips.index),
     )
     if file.rows.empty:
         raise InputError(f"{file.label}: none of the trips of {date} is here. The file may be cut short.")
+    file, trips = _without_on_demand(file, trips, dropped)
     stops = read_stops(feed, file)
     calls = _calls(file, trips, stops)
     sequences = calls.groupby("trip")["stop"].agg(lambda platforms: tuple(platforms.tolist()))
@@ -62,7 +71,9 @@ def read_timetable(feed: Feed, modes: set[str], date: datetime.date | None) -> T
     if stops.unserved:
         dropped.append(Dropped(f"{stops.unserved:,} of the stops", "none of these trips calls there"))
     patterns = pd.DataFrame({"route": trips["route"].to_numpy()[sound], "stops": sequences[sound].to_numpy()})
-    return Timetable(date, stops, _hops(calls, _trains(feed, trips, calls)), patterns.value_counts(), dropped)
+    hops = _hops(calls, _trains(feed, trips, calls))
+    through = through_trains(feed, trips, hops, stops.station)
+    return Timetable(date, stops, hops, through, patterns.value_counts(), dropped)
 
 
 def _route_names(feed: Feed, modes: set[str], dropped: list[Dropped]) -> dict[str, str]:
@@ -82,7 +93,8 @@ def _route_names(feed: Feed, modes: set[str], dropped: list[Dropped]) -> dict[st
 def _trips_of_the_day(
     feed: Feed, routes: dict[str, str], date: datetime.date | None, dropped: list[Dropped]
 ) -> tuple[pd.DataFrame, datetime.date]:
-    file = feed.read("trips", ("route_id", "service_id", "trip_id"), ("shape_id",), among=("route_id", list(routes)))
+    among = ("route_id", list(routes))
+    file = feed.read("trips", ("route_id", "service_id", "trip_id"), ("shape_id", "block_id"), among=among)
     if file.rows.empty:
         raise InputError(f"{file.label}: the chosen routes have no trips. The file may be cut short.")
     trips = file.rows.drop_duplicates("trip_id").set_index("trip_id")
@@ -93,6 +105,22 @@ def _trips_of_the_day(
     if not running.all():
         dropped.append(Dropped(f"{(~running).sum():,} of the trips", f"they do not run on {date:%A} {date}"))
     return trips.assign(route=trips["route_id"].map(routes))[running], date
+
+
+def _without_on_demand(file: File, trips: pd.DataFrame, dropped: list[Dropped]) -> tuple[File, pd.DataFrame]:
+    """Return the calls that keep a timetable, and the trips but for those that are then left without a hop."""
+    trip, on_demand = file.rows["trip_id"], (file.rows[list(ON_DEMAND)] != "").any(axis=1)
+    if not on_demand.any():
+        return file, trips
+    timetabled = (~on_demand).groupby(trip).transform("sum")
+    lost = trip.isin(trip[on_demand & (timetabled < 2)])
+    if lost.all():
+        raise InputError(f"{file.label}: every trip of the day runs on demand (GTFS-Flex), so there is no timetable.")
+    if lost.any():
+        dropped.append(Dropped(f"{trip[lost].nunique():,} of the day's trips", "they run on demand, to no timetable"))
+    if detours := (on_demand & ~lost).sum():
+        dropped.append(Dropped(f"{detours:,} of the calls of other trips", "they are made on demand"))
+    return file.only(~on_demand & ~lost), trips.drop(trip[lost].unique())
 
 
 def _calls(file: File, trips: pd.DataFrame, stops: Stops) -> pd.DataFrame:
@@ -148,7 +176,7 @@ def _trains(feed: Feed, trips: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFram
     """Each `trip` that is run, and its `shift` from the listed times: a trip in frequencies.txt is only a pattern."""
     listed_start = calls.groupby("trip")["leaves"].first()
     columns = ("trip_id", "start_time", "end_time", "headway_secs")
-    file = feed.read("frequencies", columns, among=("trip_id", trips.index[listed_start.index]))
+    file = feed.read("frequencies", columns, ("exact_times",), among=("trip_id", trips.index[listed_start.index]))
     for column in ("start_time", "end_time"):
         file.refuse(file.rows[column] == "", column, "is not a time, such as 08:30:00.")
     start, end, headway = file.seconds("start_time"), file.seconds("end_time"), file.numbers("headway_secs")
@@ -163,7 +191,9 @@ def _trains(feed: Feed, trips: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFram
     leaves = start[row] + headway[row] * (np.arange(len(row)) - (runs.cumsum() - runs)[row])
     once = listed_start.index.difference(repeated).to_numpy()
     shift = np.r_[np.zeros(len(once)), leaves - listed_start[repeated[row]].to_numpy()]
-    return pd.DataFrame({"trip": np.r_[once, repeated[row]], "shift": shift}).drop_duplicates()
+    loose = np.r_[np.zeros(len(once)), np.where(file.numbers("exact_times", blank=0) == 1, 0, headway)[row]]
+    trains = pd.DataFrame({"trip": np.r_[once, repeated[row]], "shift": shift, "loose_headway": loose})
+    return trains.drop_duplicates(["trip", "shift"])
 
 
 def _hops(calls: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
@@ -178,4 +208,4 @@ def _hops(calls: pd.DataFrame, trains: pd.DataFrame) -> pd.DataFrame:
     hops = hops[following["trip"] == calls["trip"]].astype({"end": int, "alights": bool})
     run = trains.assign(train=np.arange(len(trains))).merge(hops, on="trip").sort_values(["train", "sequence"])
     run = run.assign(leaves=run["leaves"] + run["shift"], arrives=run["arrives"] + run["shift"])
-    return run.drop(columns=["trip", "shift", "sequence"]).reset_index(drop=True)
+    return run.drop(columns=["shift", "sequence"]).reset_index(drop=True)
