@@ -1,6 +1,5 @@
 """A stored plan's trace, for the functions that pages run in the pool, and the command that prints it."""
 
-import shlex
 from functools import lru_cache
 from pathlib import Path
 
@@ -8,6 +7,7 @@ from dashboard.jobs import opened
 from models.errors import InputError
 from sim.trace import Trace
 from twin.results import Simulation
+from twin.shell import command_line
 from twin.studies.tracing import simulation_named, trace
 
 KEPT = 2
@@ -42,7 +42,7 @@ def traced(store_folder: str | Path, run_id: str, plan_name: str | None) -> Trac
 
 def trace_command(store_folder: Path, run_id: str, plan_name: str | None, *options: object) -> str:
     plan = ["--plan", plan_name] if plan_name else []
-    return shlex.join(["twin", "trace", run_id, *plan, *map(str, options), "--runs", str(store_folder)])
+    return command_line("trace", run_id, *plan, *options, "--runs", store_folder)
 
 
 @lru_cache(KEPT)

@@ -1,7 +1,6 @@
 """What the studies return. Each has `to_dict`, which is what `--json` prints, and reads well when printed."""
 
 import json
-import shlex
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +13,7 @@ from models.plan import Passing, Plan
 from sim.causes import CAUSES
 from sim.outcome import Outcome
 from twin.differences import Differences
+from twin.shell import command_line
 
 
 class Readable:
@@ -214,10 +214,6 @@ def flags(**options: object) -> list[str]:
     """Keyword arguments as the command line spells them, without those that are None."""
     given = ((f"--{name.replace('_', '-')}", str(value)) for name, value in options.items() if value is not None)
     return [word for pair in given for word in pair]
-
-
-def command_line(*words: object) -> str:
-    return shlex.join(["twin", *map(str, words)])
 
 
 def plan_summary(plan: Plan) -> dict[str, Any]:

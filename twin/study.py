@@ -9,7 +9,8 @@ import pandas as pd
 
 from models.case import Case
 from models.plan import Plan
-from twin.results import Simulation, Stored, command_line
+from twin.results import Simulation, Stored
+from twin.shell import command_line
 
 KINDS = {
     "sweep": "twin.studies.sweeping.result:Sweep",

@@ -1,6 +1,5 @@
 """How a command shows a plan, a study's result or an imported case."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import twin
 from twin.cli.output import INTERRUPTED, Output
+from twin.shell import command_line, shell_word
 
 if TYPE_CHECKING:
     from twin.imports.imported import Imported
@@ -24,7 +24,7 @@ def show(output: Output, result: "Check | Simulation | Comparison | Study") -> N
 def show_stored(output: Output, result: "twin.Run | Comparison | Study", runs: Path | None) -> None:
     show(output, result)
     if not output.as_json:
-        output.note("See it with: twin dashboard" + (f" --runs {shlex.quote(str(runs))}" if runs else ""), "dim")
+        output.note("See it with: twin dashboard" + (f" --runs {shell_word(runs)}" if runs else ""), "dim")
 
 
 def show_plan(output: Output, case: "twin.Case[Any]", found: "twin.Plan") -> None:
@@ -46,7 +46,7 @@ def interruptible(output: Output, case: "twin.Case[Any]") -> Iterator[None]:
         show_plan(output, case, stop.plan)
         if stop.plan.stopped != "interrupt":  # the journal has it too, so the command needs nothing added
             output.fail(INTERRUPTED, f"Interrupted. The plan is in {stop.path}")
-        output.fail(INTERRUPTED, f"Interrupted. To go on with this plan, add: --plan {shlex.quote(str(stop.path))}")
+        output.fail(INTERRUPTED, f"Interrupted. To go on with this plan, add: --plan {shell_word(stop.path)}")
 
 
 def show_imported(output: Output, imported: "Imported", out: Path) -> None:
@@ -56,7 +56,7 @@ def show_imported(output: Output, imported: "Imported", out: Path) -> None:
         f"Read {imported.case.name}: {', '.join(f'{name} {_plain(value)}' for name, value in imported.read.items())}.",
         *([f"Dropped {dropped.what}: {dropped.why}." for dropped in imported.dropped] or ["Dropped nothing."]),
         *imported.notes,
-        f"Wrote a {imported.case.model} case. Plan it with: twin plan {shlex.quote(str(out))}",
+        f"Wrote a {imported.case.model} case. Plan it with: {command_line('plan', out)}",
     ]
     output.result({"out": str(out), **imported.to_dict()}, map(text, lines), imported.case.warnings)
 

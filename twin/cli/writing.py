@@ -1,6 +1,5 @@
 """The commands that write files for people and for other programs."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +8,7 @@ from typer import Argument, Option
 import twin
 from twin.cli import options as opt
 from twin.cli.output import reporting
+from twin.shell import command_line
 
 # Spelt out, because the registry is slow to import.
 MODEL_HELP = "hub-median, hub-tours, hybrid-ltl, intermodal, metro-taxi, micro-hubs or vrptw."
@@ -25,7 +25,7 @@ def new(
         from twin.plain import text
 
         write_starter(model, out)
-        said = f"Wrote a generated {model} case to {out}. Run it with: twin run {shlex.quote(str(out))}"
+        said = f"Wrote a generated {model} case to {out}. Run it with: {command_line('run', out)}"
         output.result({"model": model, "out": str(out)}, [text(said)])
 
 

@@ -1,6 +1,5 @@
 """An upload's own page: what is wrong with it, or what it holds and the button that runs it."""
 
-import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,6 +16,7 @@ from dashboard.pages.polling import ticker
 from dashboard.views import Services
 from models.errors import InputError
 from twin.phrases import counted
+from twin.shell import command_line
 
 STOPPED = "The check was stopped. Reload the page to start it again."
 
@@ -39,11 +39,11 @@ def upload_page(services: Services, token: str) -> html.Main:
 def _report(upload: Upload, verdict: Verdict) -> list[Any]:
     """A zip stands for the folder that it was made from."""
     case = (upload.name[: -len(".zip")] or ".") if upload.is_archive else upload.name
-    case = shlex.quote(f"./{case}" if case.startswith("-") else case)
+    case = f"./{case}" if case.startswith("-") else case
     if verdict.errors:
         errors = _findings("Errors", "Rows are numbered as in the spreadsheet.", verdict.errors, upload)
         said = html.P("This case cannot be run yet. Mend what is listed, and upload it again.", className="verdict")
-        return [said, errors, drop_zone("Upload it again"), repeat("check", f"twin check {case}")]
+        return [said, errors, drop_zone("Upload it again"), repeat("check", command_line("check", case))]
     facts = html.Dl([html.Div([html.Dt(term), html.Dd(value)]) for term, value in verdict.facts])
     start = html.Div([facts, html.Button("Run this case", id="cases-run", className="primary")], className="summary")
     problems = problem_list(id="cases-run-problems")
@@ -54,7 +54,7 @@ def _report(upload: Upload, verdict: Verdict) -> list[Any]:
         card(verdict.name, note, start, problems, name="cases-summary"),
         _findings("Warnings", "These do not stop a run.", verdict.warnings, upload) if verdict.warnings else None,
         drop_zone("Upload another", primary=False),
-        repeat("on the command line", f"twin run {case}"),
+        repeat("on the command line", command_line("run", case)),
     ]
 
 

@@ -1,7 +1,6 @@
 """From what a form holds to a study that is ready to start, with the command that does the same."""
 
 import math
-import shlex
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +14,7 @@ from models.case import Case
 from models.errors import InputError
 from models.registry import model_named
 from twin.files.findings import listed
+from twin.shell import command_line
 from twin.studies.arguments import as_share
 from twin.studies.sweeping.grid import parse_axes, points_of, written
 from twin.studies.sweeping.points import prepare
@@ -34,7 +34,7 @@ class Order:
 
     @property
     def command(self) -> str:
-        return shlex.join(["twin", self.kind, *(word for pair in self.options.items() for word in _words(*pair))])
+        return command_line(self.kind, *(word for pair in self.options.items() for word in _words(*pair)))
 
 
 def order_of(kind: str, visit: Visit, filled: Filled) -> Order:

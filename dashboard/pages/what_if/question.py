@@ -1,6 +1,5 @@
 """A what-if as it is asked: which stored plan, what changes, and the command that asks the same."""
 
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ from models.registry import model_named
 from sim.causes import CAUSES
 from twin.files.overrides import parse_value
 from twin.results import Simulation
+from twin.shell import command_line
 from twin.studies.inputs import load
 
 MOST_REPLICATIONS = 200
@@ -48,7 +48,7 @@ class Question:
         words += ["--warmup", stored.warmup]
         if stored.switched_on != CAUSES:
             words += ["--causes", ",".join(stored.switched_on) or "none"]
-        return shlex.join(["twin", *map(str, words)])
+        return command_line(*words)
 
 
 def read_question(
