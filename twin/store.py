@@ -18,6 +18,7 @@ from twin.files.findings import did_you_mean
 from twin.files.plans import write_plan
 from twin.results import Comparison, Run
 from twin.run_folder import Entry, read_entry, read_result
+from twin.studies.signatures import type_checked
 from twin.study import Study
 
 if TYPE_CHECKING:
@@ -73,11 +74,13 @@ def _new_id(name: str) -> str:
     return "-".join([f"{datetime.now():%Y%m%d-%H%M}", *(word[:12] for word in words), secrets.token_hex(3)])
 
 
+@type_checked
 def runs(*, runs: str | Path | None = None) -> pd.DataFrame:
     """The stored runs, newest first."""
     return pd.DataFrame(map(asdict, Store(runs).list()), columns=[field.name for field in fields(Entry)])
 
 
+@type_checked
 def load_run(run: str, *, runs: str | Path | None = None) -> "Run | Comparison | Sweep | Stress | Hardening":
     """Reopen a stored run, comparison or study by its id."""
     return cast("Run | Comparison | Sweep | Stress | Hardening", Store(runs).open(run))

@@ -11,11 +11,14 @@ import numpy as np
 
 from models.errors import InputError
 from models.settings import Settings
-from twin.files.findings import Findings, did_you_mean, near_miss
+from twin.files.findings import Findings, did_you_mean, near_miss, quoted
 from twin.files.records import KeyPath, dotted
 
 SECTIONS = sorted(Settings.model_fields.keys() - {"format", "name", "model", "files"})
 """Those that a key may be a slip for. `modes.ship` is none for `model`."""
+DEEPEST = 32
+"""Levels of keys and lists. No setting has a quarter as many, and a few hundred would exhaust Python's stack."""
+TOO_DEEP = f"this is nested more than {DEEPEST} levels deep, which no setting is."
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,10 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
     for assignment in assignments:
         key, _, value = (part.strip() for part in assignment.partition("="))
         if key and value:
-            overrides[key] = parse_value(value)
+            try:
+                overrides[key] = parse_value(value)
+            except InputError as error:
+                problems.append(f"--set {key}={error}")
         else:
             problems.append(f"--set {assignment}: write it as key=value, such as hubs=8.")
     if problems:
@@ -66,15 +72,32 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
 def parse_value(text: str) -> object:
     """A TOML value, or else the text itself: a shell eats the quotes of "08:00" and ["08:00", "18:00"]."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        value = tomllib.loads(f"value = {text}")["value"]
+    except RecursionError:
+        raise InputError(f"{quoted(text)}: {TOO_DEEP}") from None
     except tomllib.TOMLDecodeError:
         if text.startswith("[") and text.endswith("]") and "[" not in text[1:]:
             return [parse_value(item.strip()) for item in text[1:-1].split(",")]
         return text
+    except ValueError:
+        raise InputError(f"{quoted(text)}: this number has too many digits.") from None
+    refuse_deep(value, quoted(text))
+    return value
+
+
+def refuse_deep(value: object, place: str, depth: int = 0) -> None:
+    """Raise an `InputError` that names `place` if the value is nested too deeply, or contains itself."""
+    if depth > DEEPEST:
+        raise InputError(f"{place}: {TOO_DEEP}")
+    if isinstance(value, Mapping | list | tuple):
+        for part in value.values() if isinstance(value, Mapping) else value:
+            refuse_deep(part, place, depth + 1)
 
 
 def apply_overrides(data: dict[str, Any], overrides: Mapping[str, object], findings: Findings) -> Document:
     """A copy of `data` with each override that names a place in it."""
+    for key, given in data.items():
+        refuse_deep(given, f"case.toml, {key}")
     data = copy.deepcopy(data)
     assignments: dict[KeyPath, str] = {}
     for key, given in overrides.items():
@@ -84,8 +107,12 @@ def apply_overrides(data: dict[str, Any], overrides: Mapping[str, object], findi
                 parameters[given.parameter] = [*(had if isinstance(had, list | tuple) else [had]), *given.entries]
                 assignments["parameters", given.parameter] = f"{key} (with the case's own)" if had else key
             continue
-        value = given.tolist() if isinstance(given, np.generic | np.ndarray) else copy.deepcopy(given)
-        assignment = f"--set {key}={value if isinstance(value, str) else json.dumps(value, default=str)}"
+        refuse_deep(given, f"--set {quoted(key)}", depth=key.count("."))
+        try:
+            value = given.tolist() if isinstance(given, np.generic | np.ndarray) else copy.deepcopy(given)
+            assignment = f"--set {key}={value if isinstance(value, str) else json.dumps(value, default=str)}"
+        except (TypeError, ValueError):
+            raise InputError(f"--set {key}: give what TOML can hold: text, a number, a list or a dict.") from None
         with findings.collecting():
             assignments[_assign(data, full_path(key.split(".")), value, assignment)] = assignment
     return Document(data, assignments)

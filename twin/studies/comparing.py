@@ -17,8 +17,10 @@ from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
 from twin.studies.replaying import staged
 from twin.studies.rivals import Unplanned, name_of, on_equal_terms, rivals
+from twin.studies.signatures import type_checked
 
 
+@type_checked
 def compare(
     case: CaseLike,
     plan: PlanLike | None = None,

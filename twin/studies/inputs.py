@@ -15,11 +15,13 @@ from twin.files.cases import read_case, with_overrides
 from twin.files.findings import listed
 from twin.files.plans import read_plan, write_plan
 from twin.results import Check
+from twin.studies.signatures import described, type_checked
 
 CaseLike = Case[Any] | str | Path
 PlanLike = Plan | str | Path
 
 
+@type_checked
 def load(case: CaseLike, overrides: Mapping[str, object] | None = None) -> Case[Any]:
     """A case from its folder or a demo's name. `overrides` are as `--set`: {"taxi.willing": 0.25}."""
     if isinstance(case, str) and case in DEMOS and not Path(case, "case.toml").exists():
@@ -29,6 +31,7 @@ def load(case: CaseLike, overrides: Mapping[str, object] | None = None) -> Case[
     return read_case(case, overrides or {})
 
 
+@type_checked
 def load_plan(path: str | Path) -> Plan:
     """A plan from its JSON file."""
     return read_plan(path)
@@ -38,11 +41,15 @@ def as_plan(plan: PlanLike) -> Plan:
     return plan if isinstance(plan, Plan) else read_plan(plan)
 
 
+@type_checked
 def save_plan(plan: Plan, path: str | Path) -> None:
     """Write a plan as JSON, atomically."""
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan: give a Plan, not {described(plan)}. The plan comes first, and then its path.")
     write_plan(plan, Path(path))
 
 
+@type_checked
 def check(case: CaseLike, plan: PlanLike | None = None) -> Check:
     """Validate a case; with a plan, also price it and test its rules."""
     case = load(case)

@@ -17,6 +17,7 @@ from twin.progress import progress_bar
 from twin.store import Store
 from twin.studies.arguments import require_at_least, require_time_limit
 from twin.studies.inputs import CaseLike, load
+from twin.studies.signatures import type_checked
 
 
 class InterruptedRun(KeyboardInterrupt):
@@ -27,6 +28,7 @@ class InterruptedRun(KeyboardInterrupt):
         self.plan, self.path = plan, path
 
 
+@type_checked
 def plan(
     case: CaseLike,
     *,

@@ -16,10 +16,12 @@ from twin.studies.inputs import CaseLike, PlanLike, check
 from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
 from twin.studies.replaying import staged
+from twin.studies.signatures import type_checked
 
 FIGURES = ("cost", "vmt", "on_time")
 
 
+@type_checked
 def run(
     case: CaseLike,
     plan: PlanLike | None = None,

@@ -12,9 +12,11 @@ from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, check
 from twin.studies.lab import Lab
 from twin.studies.replaying import staged
+from twin.studies.signatures import type_checked
 from twin.workers.local import started_ahead
 
 
+@type_checked
 def simulate(
     case: CaseLike,
     plan: PlanLike,

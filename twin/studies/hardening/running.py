@@ -20,9 +20,11 @@ from twin.studies.hardening.result import Hardening
 from twin.studies.hardening.search import Search
 from twin.studies.inputs import CaseLike, PlanLike, check, load
 from twin.studies.lab import Lab
+from twin.studies.signatures import type_checked
 from twin.study import Contents
 
 
+@type_checked
 def harden(
     case: CaseLike,
     plan: PlanLike | None = None,

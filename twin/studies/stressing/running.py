@@ -16,6 +16,7 @@ from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, check, load
 from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
+from twin.studies.signatures import type_checked
 from twin.studies.stressing.bisection import Search, meets
 from twin.studies.stressing.probes import Probe
 from twin.studies.stressing.result import Stress
@@ -40,6 +41,7 @@ LARGE_FROM_SHIPMENTS = 15_000
 FEWEST_DAYS = 2
 
 
+@type_checked
 def stress(
     case: CaseLike,
     plan: PlanLike | None = None,

@@ -12,7 +12,7 @@ import numpy as np
 
 from models.errors import InputError
 from twin.files.findings import Findings
-from twin.files.overrides import parse_value
+from twin.files.overrides import parse_value, refuse_deep
 
 Values = dict[str, Any]
 """One point: a value for each key that varies, as JSON would hold it."""
@@ -53,6 +53,7 @@ def plain_axes(vary: Mapping[str, Iterable[object]]) -> dict[str, list[Any]]:
             raise InputError(f"--vary {key}: give a list of one value or more.")
         if len(values) > MOST_POINTS:
             raise _too_many(f"--vary {key}: it has over {MOST_POINTS} values")
+        refuse_deep(values, f"--vary {key}")
         axes[key] = json.loads(json.dumps(values, default=_plain))
     return axes
 

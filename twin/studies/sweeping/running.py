@@ -21,6 +21,7 @@ from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, as_plan, load
 from twin.studies.lab import Lab
 from twin.studies.rivals import ALL_BASELINES, name_of
+from twin.studies.signatures import type_checked
 from twin.studies.sweeping.grid import label, plain_axes, points_of, written
 from twin.studies.sweeping.measures import EXTRAS
 from twin.studies.sweeping.points import Point, prepare, work
@@ -31,6 +32,7 @@ from twin.studies.sweeping.verdict import verdict
 from twin.study import Contents
 
 
+@type_checked
 def sweep(
     case: CaseLike | None = None,
     vary: Mapping[str, Iterable[object]] | None = None,
