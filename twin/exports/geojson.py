@@ -1,5 +1,6 @@
 """A stored result as GeoJSON features, each with a `kind`: node, hub or flow."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +9,8 @@ from twin.exports.tables import Stored, hubs_of, plans_of, services_of
 from twin.results import Run, records
 
 Feature = dict[str, Any]
+Point = list[float]
+"""Longitude, then latitude."""
 
 
 def features_of(result: Stored) -> list[Feature]:
@@ -32,8 +35,29 @@ def _features(result: Stored) -> Iterator[Feature]:
             yield _feature("Point", place[hub["hub"]], {"kind": "hub"} | whose | hub)
         stops = {service.id: service.stops for service in plan.services}
         for flow in records(services_of(plan, simulation)):
-            line = [place[stop] for stop in stops[flow["service"]]]
-            yield _feature("LineString", line, {"kind": "flow"} | whose | flow)
+            parts = cut_at_antimeridian([place[stop] for stop in stops[flow["service"]]])
+            shape, line = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
+            yield _feature(shape, line, {"kind": "flow"} | whose | flow)
+
+
+def cut_at_antimeridian(points: list[Point]) -> list[list[Point]]:
+    """Return the line in parts that do not cross 180°, as RFC 7946 asks. Each leg goes the short way round."""
+    parts = [[points[0]]]
+    for lon, lat in points[1:]:
+        last_lon, last_lat = parts[-1][-1]
+        if abs(lon - last_lon) <= 180:
+            parts[-1].append([lon, lat])
+            continue
+        edge = math.copysign(180.0, last_lon)
+        if lon == -edge:  # a stop on the meridian itself belongs to both sides
+            parts[-1].append([edge, lat])
+        elif last_lon == edge:
+            parts.append([[-edge, last_lat], [lon, lat]])
+        else:
+            crossing = last_lat + (lat - last_lat) * (edge - last_lon) / (lon + 2 * edge - last_lon)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing], [lon, lat]])
+    return [part for part in parts if len(part) > 1] or parts
 
 
 def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> Feature:

@@ -3,18 +3,22 @@
 import csv
 import io
 import json
+import math
 import zipfile
 
 import openpyxl
 import pytest
+import shapely
 from typer.testing import CliRunner
 
 import twin
+from dashboard.figures.geography import positions
 from models.errors import InputError
 from tests.worlds import CASES
 from twin.cli import app
 from twin.exports import spreadsheets
 from twin.exports.formats import export_bytes
+from twin.exports.geojson import cut_at_antimeridian
 from twin.files.cases import build_case
 
 SMALL = {"replications": 2, "days": 2, "workers": 1}
@@ -109,3 +113,34 @@ def test_the_command(run, tmp_path, monkeypatch, options, written):
     result = CliRunner().invoke(app, ["export", run.id, "--runs", str(run.folder.parent), *options])
     assert result.exit_code == (0 if written else 2)
     assert len(list(tmp_path.glob(written or "*"))) == bool(written)
+
+
+@pytest.mark.parametrize(
+    ("line", "parts"),
+    [
+        ([[10, 0], [-20, 5]], [[[10, 0], [-20, 5]]]),
+        ([[170, 0], [-150, 8]], [[[170, 0], [180, 2]], [[-180, 2], [-150, 8]]]),
+        (
+            [[-170, 0], [170, 2], [-170, 4]],
+            [[[-170, 0], [-180, 1]], [[180, 1], [170, 2], [180, 3]], [[-180, 3], [-170, 4]]],
+        ),
+        ([[170, 0], [-180, 1], [-170, 2]], [[[170, 0], [180, 1]], [[-180, 1], [-170, 2]]]),
+        ([[180, 0], [-170, 1]], [[[-180, 0], [-170, 1]]]),
+        ([[180, 0], [-180, 1]], [[[180, 0], [180, 1]]]),
+    ],
+)
+def test_a_line_is_cut_at_180_degrees(line, parts):
+    assert cut_at_antimeridian(line) == parts
+
+
+def test_a_pacific_network_does_not_circle_the_globe():
+    nodes = {"id": ["Suva", "Apia", "Tonga"], "lat": [-18.14, -13.83, -21.14], "lon": [178.44, -171.76, -175.2]}
+    demand = {"origin": [0, 2], "destination": [1, 1], "quantity": [50.0, 30.0]}
+    case = build_case({"model": "hub-median", "parameters": {"hubs": 1}}, {"nodes": nodes, "demand": demand})
+    features = json.loads(export_bytes(twin.run(case, **SMALL), "geojson"))["features"]
+    shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
+    assert "MultiLineString" in {shape.geom_type for shape in shapes}
+    assert max(shape.length for shape in shapes) < 11
+    for tiled in (False, True):  # the dashboard's maps
+        suva, apia, _ = positions(case, tiled)
+        assert apia[0] > suva[0] and math.dist(suva, apia) == pytest.approx(case.distance[0, 1], rel=0.02)
