@@ -25,6 +25,9 @@ from loky.backend import get_context
 
 from twin.workers.jobs import SUBJECTS_KEPT, Job
 
+LOADED_FIRST = ("numpy", "scipy.linalg", "scipy.special")
+"""On Windows, loading their compiled libraries can deadlock while another thread is blocked on a pipe."""
+
 
 class Died(Exception):
     """The process ended before it answered."""
@@ -74,7 +77,9 @@ def spawn(serve: Callable[[Connection], None]) -> tuple[BaseProcess, Connection]
 
 
 def inbox_of(pipe: Connection, when_closed: Callable[[], object]) -> queue.SimpleQueue[bytes]:
-    """What the parent sends. A thread reads it, so that even a busy worker learns that its parent has gone."""
+    """Return what the parent sends. A thread reads it, so that even a busy worker learns that its parent has gone."""
+    for library in LOADED_FIRST:
+        importlib.import_module(library)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -96,9 +101,9 @@ def _settle_in(serve: Callable[[Connection], None], pipe: Connection) -> None:
 
 
 def _serve(imports: str | None, pipe: Connection) -> None:
-    inbox = inbox_of(pipe, lambda: os._exit(0))
     if imports:
         importlib.import_module(imports)
+    inbox = inbox_of(pipe, lambda: os._exit(0))
     answer: tuple[Any, Exception | None]
     while True:
         try:

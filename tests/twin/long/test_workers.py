@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -20,6 +21,7 @@ from twin.journal import Journal
 from twin.studies.lab import Lab
 from twin.workers.jobs import Backlog, Job, Subject
 from twin.workers.local import Cores, started_ahead
+from twin.workers.process import _serve
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -165,3 +167,17 @@ def test_without_dask_the_error_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(twin.InputError, match=r"freight-twin\[dask\]"):
         Lab(effort(scheduler="unused"), None, "sweep").__enter__()
+
+
+def test_libraries_are_loaded_before_a_thread_waits_on_the_pipe(monkeypatch):
+    """The other order can deadlock on Windows."""
+    loaded = []
+
+    def start(thread):
+        raise SystemExit(list(loaded))
+
+    monkeypatch.setattr("twin.workers.process.importlib", SimpleNamespace(import_module=loaded.append))
+    monkeypatch.setattr("threading.Thread.start", start)
+    with pytest.raises(SystemExit) as caught:
+        _serve("twin.workers.tasks", None)
+    assert {"twin.workers.tasks", "numpy", "scipy.linalg"} <= set(caught.value.code)
