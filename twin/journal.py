@@ -4,6 +4,7 @@ Each attempt writes a SQLite file of its own in the run store, and holds its loc
 can be opened is therefore one that an earlier attempt left behind.
 """
 
+import os
 import secrets
 import sqlite3
 import time
@@ -11,8 +12,10 @@ from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from twin.files.packing import Work, pack, unpack
+from twin.progress import alert
 
 ABANDONED_DAYS = 30
 """After this long, nobody will carry on from a journal."""
@@ -62,18 +65,31 @@ class Journal:
 
     def write(self, key: str, work: Work | bytes) -> None:
         """Bytes are work that a worker has already packed."""
+        if self.failure:
+            return
         packed = work if isinstance(work, bytes) else pack(work)
         try:
             self._file = self._file or _create(self._path)
             self._file.execute("INSERT OR REPLACE INTO work VALUES (?, ?)", (key, packed))
             self._written.add(key)
         except sqlite3.Error as error:
-            self.failure = str(error)
+            self.fail(str(error))
+
+    def fail(self, reason: str) -> None:
+        """Stop writing, and say so at once. Further tries could each wait for the disk, and take its last room."""
+        self.failure = reason
+        if self._path:
+            alert(
+                f"Warning: finished work cannot be kept in {self._path.parent} ({reason}). The work goes on. "
+                "If the disk is full, free some space before it ends."
+            )
 
     def close(self, *, finished: bool) -> None:
         """A finished study takes its journal away, and any earlier one that holds nothing but its own work."""
         if self._file:
             self._file.close()
+        if self._path and not self._written:
+            _remove(self._path)
         if finished and self._path:
             for path in (self._path, *(path for path, keys in self._earlier.items() if keys <= self._wanted)):
                 _remove(path)
@@ -89,7 +105,8 @@ def _create(path: Path | None) -> sqlite3.Connection:
 
 
 def _open(path: Path, patience: float) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.as_uri()}?mode=rw", timeout=patience, uri=True)
+    # `as_uri` would make a network share's server the host, which SQLite refuses, so every slash is escaped.
+    return sqlite3.connect(f"file:{quote(os.fsencode(path), safe='')}?mode=rw", timeout=patience, uri=True)
 
 
 def _read(file: sqlite3.Connection, key: str) -> Work:

@@ -49,6 +49,11 @@ def figure(value: float, scale: float | None = None, signed: bool = False) -> st
     return f"{round(value, decimals) + 0.0:{'+' if signed else ''},.{decimals}f}"
 
 
+def stored_as(run_id: str) -> str:
+    """Return the sentence that ends a report. A result that the disk refused has no id."""
+    return f"Stored as {run_id}." if run_id else "Not stored."
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

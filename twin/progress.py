@@ -1,7 +1,7 @@
 """Progress bars and notes, on standard error or for whoever listens."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 from rich.console import Console
@@ -11,21 +11,29 @@ Listener = Callable[[str, int, int | None], None]
 """Is told a step's label, how much of it is done, and of how much, if that is known."""
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_alerted: ContextVar[Callable[[str], None] | None] = ContextVar("alerted", default=None)
 
 
 @contextmanager
-def reported_to(listener: Listener) -> Iterator[None]:
-    """In this block bars go to `listener`, and nothing is printed."""
-    token = _listener.set(listener)
+def reported_to(listener: Listener, alerted: Callable[[str], None] | None = None) -> Iterator[None]:
+    """In this block bars go to `listener` and alerts to `alerted`, and nothing is printed."""
+    token, alert_token = _listener.set(listener), _alerted.set(alerted)
     try:
         yield
     finally:
         _listener.reset(token)
+        _alerted.reset(alert_token)
+
+
+def alert(message: str) -> None:
+    """Tell the user at once of something that they can still mend while the work goes on."""
+    (_alerted.get() or note)(message)
 
 
 def note(message: str) -> None:
     if not _listener.get():
-        Console(stderr=True, markup=False, highlight=False, soft_wrap=True).print(message)
+        with suppress(OSError):  # a log on a full disk is no reason to stop
+            Console(stderr=True, markup=False, highlight=False, soft_wrap=True).print(message)
 
 
 @contextmanager
@@ -40,7 +48,7 @@ def progress_bar(label: str, total: int | None, shown: bool, *, again: bool = Fa
     console = Console(stderr=True, markup=False, highlight=False)
     live = console.is_terminal or console.is_jupyter
     if shown and not live and not again:
-        console.print(f"{label}…")
+        note(f"{label}…")
     if not (shown and live):
         yield lambda **_: None
         return

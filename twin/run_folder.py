@@ -27,6 +27,7 @@ from models.case import Case
 from models.errors import InputError
 from models.schema import Record
 from sim.outcome import Outcome, Tables
+from twin.errors import NotStoredError, WriteError
 from twin.files import checksums
 from twin.files.atomic import new_folder
 from twin.files.cases import read_case, write_case
@@ -86,9 +87,10 @@ class _StudyFile(Record):
 
 def write_run(folder: Path, result: Simulation, causes: pd.DataFrame) -> Run:
     manifest = _describe(folder, result.case, result)
-    with _new(folder, manifest, result.case) as draft:
+    run = Run(**vars(result), causes=causes, **_identity(folder, manifest))
+    with _new(run, manifest) as draft:
         _write_simulation(draft / "plan.json", result, causes=causes)
-    return Run(**vars(result), causes=causes, **_identity(folder, manifest))
+    return run
 
 
 def write_comparison(
@@ -96,10 +98,11 @@ def write_comparison(
 ) -> Comparison:
     manifest = _describe(folder, case, next(iter(plans.values())), "compare", tuple(plans))
     manifest = manifest.model_copy(update={"left_out": left_out, "warnings": warnings})
-    with _new(folder, manifest, case) as draft:
+    comparison = Comparison(case, plans, left_out, warnings, **_identity(folder, manifest))
+    with _new(comparison, manifest) as draft:
         for number, (name, result) in enumerate(plans.items(), 1):
             _write_simulation(plan_file(draft, number, name), result)
-    return Comparison(case, plans, left_out, warnings, **_identity(folder, manifest))
+    return comparison
 
 
 def write_study(folder: Path, kind: type[S], case: Case[Any], contents: Contents, listed_as: Simulation) -> S:
@@ -113,7 +116,8 @@ def write_study(folder: Path, kind: type[S], case: Case[Any], contents: Contents
         plans=tuple(contents.plans),
         simulations={name: _setup(its) for name, its in contents.simulations.items()},
     )
-    with _new(folder, manifest, case) as draft:
+    study = kind(case, contents, **_identity(folder, manifest))
+    with _new(study, manifest) as draft:
         (draft / "study.json").write_text(described.model_dump_json(indent=1), encoding="utf-8")
         _write_tables(draft, contents.tables)
         for name, plan in contents.plans.items():
@@ -121,7 +125,7 @@ def write_study(folder: Path, kind: type[S], case: Case[Any], contents: Contents
             write_plan(plan, plan_of(draft, name))
         for name, result in contents.simulations.items():
             _write_simulation(plan_of(draft, name), result)
-    return kind(case, contents, **_identity(folder, manifest))
+    return study
 
 
 def read_entry(folder: Path) -> Entry:
@@ -160,12 +164,21 @@ def _read(folder: Path, case: Case[Any], manifest: _Manifest) -> Run | Compariso
 
 
 @contextmanager
-def _new(folder: Path, manifest: _Manifest, case: Case[Any]) -> Iterator[Path]:
-    with new_folder(folder) as draft:
-        (draft / "run.json").write_text(manifest.model_dump_json(indent=2), encoding="utf-8")
-        write_case(case, draft / "case")
-        yield draft
-        checksums.seal(draft)
+def _new(result: Run | Comparison | Study, manifest: _Manifest) -> Iterator[Path]:
+    """Yield the draft of the result's folder. If the disk refuses it, the error carries the result."""
+    try:
+        with new_folder(result.folder) as draft:
+            (draft / "run.json").write_text(manifest.model_dump_json(indent=2), encoding="utf-8")
+            write_case(result.case, draft / "case")
+            yield draft
+            checksums.seal(draft)
+    except WriteError as refusal:
+        remedy = "Free some space, or give" if refusal.full else "Give"
+        error = NotStoredError(
+            f"{result.folder.parent}: the result could not be stored ({refusal.reason}). {remedy} another --runs."
+        )
+        error.result = replace(result, id="")
+        raise error from None
 
 
 def _identity(folder: Path, manifest: _Manifest) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The run store: where runs are kept, and under which names."""
 
-import os
 import re
 import secrets
 from contextlib import suppress
@@ -10,10 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 import pandas as pd
-import platformdirs
 
 from models.errors import InputError
 from models.plan import Plan
+from twin.errors import WriteError
+from twin.files.atomic import probe, writing
+from twin.files.destinations import require_outside_runs, store_folder
 from twin.files.findings import did_you_mean
 from twin.files.plans import write_plan
 from twin.results import Comparison, Run
@@ -27,28 +28,33 @@ if TYPE_CHECKING:
 
 class Store:
     def __init__(self, folder: str | Path | None = None) -> None:
-        default = os.environ.get("TWIN_RUNS") or platformdirs.user_data_path("freight-twin") / "runs"
-        self.folder = Path(folder or default).expanduser().absolute()
+        self.folder = store_folder(folder)
 
-    def prepare(self) -> None:
-        """Fail before the work is done, if its result could not be kept."""
+    def prepare(self) -> str | None:
+        """Fail before the work is done, if its result could never be kept. Return the reason if the disk is full."""
+        require_outside_runs(self.folder)
         try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
+            with writing(self.folder):
+                self.folder.mkdir(parents=True, exist_ok=True)
+                probe(self.folder)
+        except WriteError as error:
+            if error.full:
+                return error.reason
             raise InputError(
-                f"{self.folder}: runs cannot be stored here ({error.strerror}). Give another --runs."
+                f"{self.folder}: runs cannot be stored here ({error.reason}). Give another --runs."
             ) from None
-        if not os.access(self.folder, os.W_OK):
-            raise InputError(f"{self.folder}: runs cannot be stored here (it is read-only). Give another --runs.")
+        return None
 
     def place_for(self, name: str) -> Path:
         """A folder that does not exist yet, for a run of the case with this name."""
-        self.prepare()
         return self.folder / _new_id(name)
 
-    def rescue(self, name: str, plan: Plan) -> Path:
-        """Keep the plan of a run that was interrupted."""
-        write_plan(plan, path := self.folder / f"{_new_id(name)}-plan.json")
+    def rescue(self, name: str, plan: Plan) -> Path | None:
+        """Keep the plan of a run that was interrupted. Return its file, or None if the disk refuses it."""
+        try:
+            write_plan(plan, path := self.folder / f"{_new_id(name)}-plan.json")
+        except InputError:
+            return None
         return path
 
     def list(self) -> list[Entry]:

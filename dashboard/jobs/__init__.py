@@ -3,8 +3,8 @@
 Mark a function that takes seconds, such as a trace, with `@quick`: one worker is kept for those alone.
 """
 
-from dashboard.jobs.job import Status, quick
+from dashboard.jobs.job import Status, Unstored, quick
 from dashboard.jobs.pool import Pool
 from dashboard.jobs.worker import opened, publish
 
-__all__ = ["Pool", "Status", "opened", "publish", "quick"]
+__all__ = ["Pool", "Status", "Unstored", "opened", "publish", "quick"]

@@ -16,6 +16,14 @@ def quick(function: F) -> F:
 
 
 @dataclass(frozen=True)
+class Unstored:
+    """The result of a job that finished its work, but found no room to store it."""
+
+    report: str
+    """As the command line prints it."""
+
+
+@dataclass(frozen=True)
 class Status:
     state: State
     title: str = ""
@@ -27,6 +35,7 @@ class Status:
     """What it last published."""
     result: Any = None
     problems: tuple[str, ...] = ()
+    """Why it failed or, while it runs, what will make it fail unless the user acts."""
     seconds: float = 0.0
     """Since it was asked for, up to its end."""
 

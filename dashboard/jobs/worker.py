@@ -13,8 +13,10 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from dashboard.jobs.job import Unstored
 from dashboard.shelf import Result, Shelf
 from models.errors import InfeasibleError, InputError
+from twin.errors import NO_ROOM, NotStoredError, no_room
 from twin.progress import reported_to
 from twin.store import Store
 from twin.workers.process import inbox_of
@@ -55,16 +57,24 @@ def serve(pipe: Connection) -> None:
 def _do(call: bytes) -> None:
     try:
         function, arguments, options = pickle.loads(call)
-        with reported_to(lambda label, done, total: _send(label=label, done=done, total=total)):
-            _send(state="done", result=function(*arguments, **options))
+        with reported_to(_report_progress, lambda warning: _send(problems=(warning,))):
+            _send(state="done", result=function(*arguments, **options), problems=())
+    except NotStoredError as error:
+        _send(state="failed", problems=error.problems, result=Unstored(str(error.result)))
     except InputError as error:
         _send(state="failed", problems=error.problems)
     except InfeasibleError as reason:
         _send(state="failed", problems=(f"No feasible plan: {reason}",))
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in NO_ROOM:
+            return _send(state="failed", problems=(no_room(error),))
         logging.getLogger(__name__).exception("A job failed.")
         fault = f"Freight Twin failed ({type(error).__name__}: {error}). The server's terminal has the details."
         _send(state="failed", problems=(fault,))
+
+
+def _report_progress(label: str, done: int, total: int | None) -> None:
+    _send(label=label, done=done, total=total)
 
 
 def _send(**changes: Any) -> None:

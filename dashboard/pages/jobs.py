@@ -5,7 +5,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from dashboard.addresses import run_path
-from dashboard.jobs import Status
+from dashboard.jobs import Status, Unstored
 from dashboard.pages.cards import problem_list
 from dashboard.pages.polling import gauge, ticker
 from dashboard.views import Services, View, Visit
@@ -72,9 +72,11 @@ def register(app: Dash, services: Services) -> None:
 
 
 def _report(status: Status) -> list[Any]:
-    if not status.ended:
-        return [*gauge(status), html.P("You may leave this page: the work goes on.", className="note")]
     problems = problem_list(status.problems)
+    if not status.ended:
+        return [*gauge(status), problems, html.P("You may leave this page: the work goes on.", className="note")]
+    if isinstance(status.result, Unstored):
+        return [html.P("Finished, but not stored.", role="status"), problems, html.Pre(status.result.report)]
     return [html.P(ENDINGS[status.state], role="status"), problems]
 
 

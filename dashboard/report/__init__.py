@@ -15,6 +15,8 @@ from dashboard.text import date
 from dashboard.views import Services, Visit
 from models.errors import InputError
 from twin.files.atomic import write_text
+from twin.files.destinations import require_place_for_file
+from twin.files.kinds import REPORT
 
 HERE = Path(__file__).parent
 ASSETS = HERE.with_name("assets")
@@ -28,6 +30,7 @@ def write_report(services: Services, run_id: str, out: Path | None) -> Path:
     out = out or Path(f"{result.id}.html")
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{out}: a report is HTML. Name a file that ends in .html; a browser can print it as PDF.")
+    require_place_for_file(out, REPORT, result.folder.parent)
     write_text(out, report(services, result))
     return out
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import twin
 from models.errors import InputError
+from twin.errors import WriteError
 
 
 def load(case: "str | twin.Case[Any]", options: dict[str, Any]) -> "twin.Case[Any]":
@@ -21,9 +22,25 @@ def rivals_in(words: list[str]) -> list[str]:
     return [part.strip() for word in words for part in ([word] if Path(word).is_file() else word.split(","))]
 
 
-def require_somewhere_to_write(path: Path | None) -> None:
-    """Before the work, so that a slip in the name does not cost its result."""
-    if path and path.is_dir():
-        raise InputError(f"{path}: this is a folder. Give --out a file's name, such as {path / 'plan.json'}.")
-    if path and not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist.")
+def require_place_for_plan(path: Path | None, runs: Path | None = None) -> None:
+    """Refuse a bad `--out` before the work. A full disk only draws a warning, since the user may yet make room."""
+    from twin.files.atomic import probe, writing
+    from twin.files.destinations import require_place_for_file
+    from twin.files.kinds import PLAN
+    from twin.progress import alert
+
+    if path is None:
+        return
+    with writing(path):
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Give --out a file's name, such as {path / 'plan.json'}.")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: the folder {path.parent} does not exist.")
+    require_place_for_file(path, PLAN, runs)
+    try:
+        with writing(path):
+            probe(path.resolve().parent)
+    except WriteError as error:
+        if not error.full:
+            raise
+        alert(f"Warning: {error} The work goes on.")

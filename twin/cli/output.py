@@ -5,12 +5,13 @@ import json
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
 from models.errors import BoundWarning, InfeasibleError, InputError
+from twin.errors import NO_ROOM, NotStoredError, no_room
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -24,6 +25,15 @@ class Output:
     def __init__(self, as_json: bool) -> None:
         self.as_json = as_json
         self._answered = False
+        self._unwritten: list[str] = []
+
+    @contextmanager
+    def saving(self) -> Iterator[None]:
+        """If the block cannot write its file, the command goes on to show its result, and fails after that."""
+        try:
+            yield
+        except InputError as error:
+            self._unwritten += error.problems
 
     def result(self, facts: dict[str, Any], report: "Iterable[RenderableType]", warnings: Iterable[str] = ()) -> None:
         from rich.console import Console
@@ -32,18 +42,29 @@ class Output:
         for warning in warnings:
             self.note(f"Warning: {warning}", "yellow")
         if self.as_json:
-            print(json.dumps(facts, indent=2, allow_nan=False), flush=True)
-            return
-        console = Console(highlight=False, width=None if sys.stdout.isatty() else 120)
-        for part in report:
-            console.print(part)
+            errors = {"errors": self._unwritten} if self._unwritten else {}
+            print(json.dumps(facts | errors, indent=2, allow_nan=False), flush=True)
+        else:
+            console = Console(highlight=False, width=None if sys.stdout.isatty() else 120)
+            for part in report:
+                console.print(part)
+        if self._unwritten:
+            self.fail(BAD_INPUT, *self._unwritten)
+
+    def unstored(self, error: NotStoredError) -> None:
+        """Show the result that the run store could not take, and fail."""
+        from twin.reports import report
+
+        self._unwritten += error.problems
+        self.result(error.result.to_dict() | {"run": None}, report(error.result), error.result.warnings)
 
     def note(self, message: str, style: str = "") -> None:
         from rich.console import Console
 
         from twin.plain import text
 
-        Console(stderr=True, soft_wrap=True).print(text(message, style))
+        with suppress(OSError):  # a log on a full disk is no reason to withhold the result
+            Console(stderr=True, soft_wrap=True).print(text(message, style))
 
     def fail(self, status: int, *problems: str) -> NoReturn:
         for problem in problems:
@@ -61,7 +82,14 @@ def reporting(as_json: bool) -> Iterator[Output]:
     warnings.filterwarnings("ignore", category=BoundWarning, append=True)  # the result says it, among its own warnings
     output = Output(as_json)
     try:
-        yield output
+        try:
+            yield output
+        except NotStoredError as error:
+            output.unstored(error)
+    except OSError as error:  # of a temporary file, or of standard output itself
+        if error.errno not in NO_ROOM:
+            raise
+        output.fail(BAD_INPUT, no_room(error))
     except InputError as error:
         output.fail(BAD_INPUT, *error.problems)
     except InfeasibleError as error:

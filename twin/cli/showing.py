@@ -44,6 +44,8 @@ def interruptible(output: Output, case: "twin.Case[Any]") -> Iterator[None]:
         yield
     except InterruptedRun as stop:
         show_plan(output, case, stop.plan)
+        if stop.path is None:
+            output.fail(INTERRUPTED, f"Interrupted. {stop}")
         if stop.plan.stopped != "interrupt":  # the journal has it too, so the command needs nothing added
             output.fail(INTERRUPTED, f"Interrupted. The plan is in {stop.path}")
         output.fail(INTERRUPTED, f"Interrupted. To go on with this plan, add: --plan {shell_word(stop.path)}")

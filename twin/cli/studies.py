@@ -8,10 +8,11 @@ from typer import Exit, Option
 import twin
 from models.errors import InputError
 from twin.cli import options as opt
-from twin.cli.inputs import load, require_somewhere_to_write, rivals_in
+from twin.cli.inputs import load, require_place_for_plan, rivals_in
 from twin.cli.options import EFFORT, KEYWORDS, with_options
-from twin.cli.output import INFEASIBLE, INTERRUPTED, reporting
+from twin.cli.output import INFEASIBLE, INTERRUPTED, Output, reporting
 from twin.cli.showing import interruptible, show, show_plan, show_stored
+from twin.errors import NotStoredError
 
 
 @with_options()
@@ -37,12 +38,10 @@ def plan(
 ) -> None:
     """Optimise a case. Ctrl-C stops with the best plan so far."""
     with reporting(as_json) as output:
-        require_somewhere_to_write(out)
+        require_place_for_plan(out)
         loaded = load(case, options)
         found = twin.plan(loaded, **options, progress=True)
-        if out:
-            twin.save_plan(found, out)
-            output.note(f"Saved the plan to {out}.")
+        _save(output, found, out)
         show_plan(output, loaded, found)
         if found.stopped == "interrupt":
             raise Exit(INTERRUPTED)
@@ -137,11 +136,20 @@ def harden(
 ) -> None:
     """Find the plan that costs least in simulation and meets an on-time target."""
     with reporting(as_json) as output:
-        require_somewhere_to_write(out)
+        require_place_for_plan(out, options["runs"])
         loaded = load(case, options)
         options |= {"time_limit": time_limit, "replications": replications, "days": days}
-        result = twin.harden(loaded, plan, on_time=on_time, worst_days=worst_days, **options, progress=True)
-        if out:
-            twin.save_plan(result.plan, out)
-            output.note(f"Saved the plan to {out}.")
+        try:
+            result = twin.harden(loaded, plan, on_time=on_time, worst_days=worst_days, **options, progress=True)
+        except NotStoredError as error:
+            _save(output, error.result.plan, out)  # it may be on another disk
+            raise
+        _save(output, result.plan, out)
         show_stored(output, result, options["runs"])
+
+
+def _save(output: Output, found: "twin.Plan", out: Path | None) -> None:
+    if out:
+        with output.saving():
+            twin.save_plan(found, out)
+            output.note(f"Saved the plan to {out}.")

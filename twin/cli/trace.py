@@ -30,11 +30,14 @@ def trace(
     with reporting(as_json) as output:
         from twin.exports.spreadsheets import csv_bytes
         from twin.files.atomic import new_folder
+        from twin.files.destinations import require_place_for_folder
         from twin.reports.traces import day_report, journey_report
         from twin.studies import tracing
 
         if sum(asked is not None for asked in (shipment, node, service)) > 1:
             raise InputError("Give one of --shipment, --node and --service.")
+        if out:
+            require_place_for_folder(out, runs)
         simulation = tracing.simulation_named(twin.load_run(run, runs=runs), plan)
         if day > (simulated := days or simulation.days):
             raise InputError(f"--day: {day} is beyond the {simulated} simulated. Give more --days.")
@@ -44,7 +47,7 @@ def trace(
         else:
             facts, report = journey_report(traced, shipment)
         if out:
-            with new_folder(out) as folder:
+            with output.saving(), new_folder(out) as folder:
                 for name in ("hops", "legs", "shipments"):
                     (folder / f"{name}.csv").write_bytes(csv_bytes(getattr(traced, name)))
         output.result(facts, report)

@@ -10,7 +10,9 @@ from twin.exports.geojson import features_of
 from twin.exports.spreadsheets import csv_bytes, workbook_bytes
 from twin.exports.tables import Stored, tables_of
 from twin.files.atomic import new_folder, write_bytes
+from twin.files.destinations import require_place_for_file, require_place_for_folder
 from twin.files.findings import listed
+from twin.files.kinds import EXPORTS
 
 SUFFIXES = {"xlsx": ".xlsx", "csv": ".zip", "geojson": ".geojson"}
 """Each format, and how the name of its one file ends."""
@@ -42,10 +44,12 @@ def export(result: Stored, out: Path | None = None, format: str | None = None) -
     if implied not in (None, format):
         raise InputError(f"{out}: this name is for {implied}, but --format is {format}. Change either.")
     if format == "csv" and not implied:
+        require_place_for_folder(out, result.folder.parent)
         with new_folder(out) as folder:
             for name, table in tables_of(result).items():
                 write_bytes(folder / f"{name}.csv", csv_bytes(table))
     else:
+        require_place_for_file(out, EXPORTS[format], result.folder.parent)
         write_bytes(out, export_bytes(result, format))
     return out, format
 

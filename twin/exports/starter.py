@@ -16,6 +16,7 @@ from twin.exports.keys import Section, sections, toml
 from twin.exports.spreadsheets import workbook_bytes
 from twin.files.atomic import new_folder, write_bytes, write_text
 from twin.files.cells import format_cells
+from twin.files.destinations import require_outside_store
 from twin.files.findings import listed, not_among
 
 PREFACE = (
@@ -27,6 +28,7 @@ PREFACE = (
 def write_starter(model: str, out: Path) -> None:
     if model not in MODELS:
         raise InputError(not_among(model, MODELS, "a model"))
+    require_outside_store(out)
     settings, case = example(model)
     parts, schemas = list(sections(type(case.settings), settings)), model_named(model).tables
     tables = {table.name: _as_written(case, table) for table in schemas if table.name in case.tables}

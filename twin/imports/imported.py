@@ -9,6 +9,7 @@ from models.case import Case
 from models.errors import InputError
 from twin.files.atomic import new_folder
 from twin.files.cases import build_case, write_case
+from twin.files.destinations import require_outside_store
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Imported:
 
     def save(self, folder: str | Path) -> None:
         """All of the case or none of it, and never over anything."""
+        require_outside_store(Path(folder))
         with new_folder(folder) as draft:
             write_case(self.case, draft)
 

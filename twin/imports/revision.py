@@ -18,6 +18,7 @@ from models.registry import model_named
 from twin.files.atomic import new_folder, writing
 from twin.files.case_toml import toml_text
 from twin.files.cases import read_case
+from twin.files.destinations import require_outside_store, require_place_for_folder
 from twin.files.folders import table_files
 from twin.files.sheets import SUFFIXES
 from twin.files.tables import sheet_of
@@ -28,9 +29,13 @@ SETTINGS = "case.toml"
 
 def case_in(folder: str | Path) -> Case[Any] | None:
     """The case that an import would add to, if there is one."""
+    require_outside_store(Path(folder))
     if Path(folder).is_file():
         raise InputError(f"{folder}: this is a file. Give --out a case's folder, or a new one.")
-    return read_case(folder) if Path(folder, SETTINGS).exists() else None
+    if Path(folder, SETTINGS).exists():
+        return read_case(folder)
+    require_place_for_folder(Path(folder))
+    return None
 
 
 def nodes_of(case: Case[Any]) -> pd.DataFrame:
@@ -53,6 +58,7 @@ class Revision:
     def save(self, folder: str | Path) -> Imported:
         """Nothing is written unless the result is a valid case. The files that it replaces are kept."""
         folder, notes = Path(folder), self.notes
+        require_outside_store(folder)
         if not (folder / SETTINGS).exists():
             with new_folder(folder) as draft:
                 case = self._apply(draft, "format = 1\n")

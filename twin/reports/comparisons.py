@@ -10,6 +10,7 @@ from twin.phrases import (
     points_span,
     quality,
     span,
+    stored_as,
 )
 from twin.plain import Report, table, text
 from twin.results import Comparison
@@ -29,7 +30,7 @@ def comparison_report(result: Comparison) -> Report:
         yield _differences(result)
     yield ""
     yield text(result.verdict, "bold")
-    yield text(f"{effort_words(result.main)} ± is the 95% interval. Stored as {result.id}.", "dim")
+    yield text(f"{effort_words(result.main)} ± is the 95% interval. {stored_as(result.id)}", "dim")
 
 
 def _side_by_side(result: Comparison) -> Table:

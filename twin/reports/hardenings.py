@@ -4,7 +4,7 @@ import numpy as np
 from rich.table import Table
 
 from twin.differences import Difference, total
-from twin.phrases import figure, percent, period_name, points_span, span
+from twin.phrases import figure, percent, period_name, points_span, span, stored_as
 from twin.plain import Report, table, text
 from twin.studies.hardening.goal import TAIL
 from twin.studies.hardening.result import Hardening
@@ -33,7 +33,7 @@ def hardening_report(result: Hardening) -> Report:
     its = result.hardened
     days = f"{its.replications} × {its.days} {period_name(result.case)}s that the search never saw, seed {its.seed}"
     interval = " ± is the paired 95% interval." if result.improved else ""
-    yield text(f"Judged on {days}.{interval} Stored as {result.id}.", "dim")
+    yield text(f"Judged on {days}.{interval} {stored_as(result.id)}", "dim")
 
 
 def _side_by_side(result: Hardening) -> Table:

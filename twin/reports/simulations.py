@@ -13,6 +13,7 @@ from twin.phrases import (
     percent,
     period_name,
     span,
+    stored_as,
     verdict,
 )
 from twin.plain import Report, table, text
@@ -29,7 +30,7 @@ def simulation_report(result: Simulation) -> Report:
     yield from _service(result)
     yield ""
     yield text(verdict(result), "bold")
-    yield text(effort_words(result) + (f" Stored as {result.id}." if isinstance(result, Run) else ""), "dim")
+    yield text(effort_words(result) + (f" {stored_as(result.id)}" if isinstance(result, Run) else ""), "dim")
 
 
 def _planned_to_simulated(result: Simulation) -> Table:

@@ -6,7 +6,7 @@ from typing import Any
 from rich.table import Table
 
 from twin.differences import total
-from twin.phrases import figure, percent, period_name, points_span, span
+from twin.phrases import figure, percent, period_name, points_span, span, stored_as
 from twin.plain import Report, table, text
 from twin.studies.stressing.result import Stress
 from twin.studies.stressing.wording import target_words
@@ -33,7 +33,7 @@ def stress_report(result: Stress) -> Report:
     closures = f" All that a closure does is charged to one {period}." if any(result.threats["kind"] == "hub") else ""
     yield text(
         f"{count} simulations of the same {calm.replications} × {calm.days} {period}s, "
-        f"seed {calm.seed}. ± is the 95% interval.{closures} Stored as {result.id}.",
+        f"seed {calm.seed}. ± is the 95% interval.{closures} {stored_as(result.id)}",
         "dim",
     )
 

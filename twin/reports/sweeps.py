@@ -8,7 +8,7 @@ from typing import Any
 from rich.console import Console, ConsoleOptions, RenderableType
 from rich.table import Table
 
-from twin.phrases import figure, percent, period_name, points_span, span
+from twin.phrases import figure, percent, period_name, points_span, span, stored_as
 from twin.plain import Report, table, text
 from twin.studies.sweeping.grid import label, shown
 from twin.studies.sweeping.measures import EXTRAS, SHARES
@@ -36,7 +36,7 @@ def sweep_report(result: Sweep) -> Report:
     yield from _infeasible(result)
     yield text(result.verdict, "bold")
     days = f"Simulated {facts['replications']} × {facts['days']} {period}s at each point, seed {facts['seed']}."
-    yield text(f"{days} ± is the 95% interval. Stored as {result.id}.", "dim")
+    yield text(f"{days} ± is the 95% interval. {stored_as(result.id)}", "dim")
 
 
 def studies_report() -> Report:

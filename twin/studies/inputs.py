@@ -12,7 +12,9 @@ from models.plan import Plan
 from models.registry import MODELS
 from twin.demos import DEMOS, demo_case
 from twin.files.cases import read_case, with_overrides
+from twin.files.destinations import require_place_for_file
 from twin.files.findings import listed
+from twin.files.kinds import PLAN
 from twin.files.plans import read_plan, write_plan
 from twin.results import Check
 from twin.studies.signatures import described, type_checked
@@ -43,9 +45,10 @@ def as_plan(plan: PlanLike) -> Plan:
 
 @type_checked
 def save_plan(plan: Plan, path: str | Path) -> None:
-    """Write a plan as JSON, atomically."""
+    """Write a plan as JSON, atomically. It may replace another plan, but no other file and nothing in the run store."""
     if not isinstance(plan, Plan):
         raise InputError(f"plan: give a Plan, not {described(plan)}. The plan comes first, and then its path.")
+    require_place_for_file(Path(path), PLAN)
     write_plan(plan, Path(path))
 
 

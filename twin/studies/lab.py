@@ -46,9 +46,9 @@ class Lab:
         self._label = ""
 
     def __enter__(self) -> Self:
-        if self._store:
-            self._store.prepare()
         self._journal = Journal(self._store.folder if self._store else None, self._name)
+        if self._store and (full := self._store.prepare()):
+            self._journal.fail(full)
         scheduler = self.effort.scheduler
         self._workers: Workers = Cluster(scheduler) if scheduler else Cores(self.effort.workers)
         return self

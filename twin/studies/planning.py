@@ -21,10 +21,10 @@ from twin.studies.signatures import type_checked
 
 
 class InterruptedRun(KeyboardInterrupt):
-    """Ctrl-C stopped a study after it had a plan. The plan is kept in `path`."""
+    """Ctrl-C stopped a study after it had a plan. The plan is kept in `path`, unless the disk refused it."""
 
-    def __init__(self, plan: Plan, path: Path) -> None:
-        super().__init__(f"The best plan so far is in {path}")
+    def __init__(self, plan: Plan, path: Path | None) -> None:
+        super().__init__(f"The best plan so far is in {path}" if path else "The plan could not be stored.")
         self.plan, self.path = plan, path
 
 

@@ -9,6 +9,7 @@ from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from dashboard.guard import MOST_UPLOAD_BYTES
 from models.errors import InputError
+from twin.errors import NO_ROOM
 from twin.files.findings import listed, quoted
 from twin.files.limits import open_archive
 from twin.files.workbooks import SUFFIXES as WORKBOOKS
@@ -36,7 +37,9 @@ def unpack(path: Path, into: Path) -> Path:
             try:
                 with archive.open(member) as source, (into / name).open("wb") as target:
                     shutil.copyfileobj(source, target)
-            except (BadZipFile, EOFError, NotImplementedError, OSError, lzma.LZMAError, zlib.error):
+            except (BadZipFile, EOFError, NotImplementedError, OSError, lzma.LZMAError, zlib.error) as error:
+                if isinstance(error, OSError) and error.errno in NO_ROOM:
+                    raise
                 raise InputError(f"{path}: {quoted(name)} cannot be unpacked. Zip the folder again.") from None
     return into / entry if is_workbook else into
 
