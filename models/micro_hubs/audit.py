@@ -62,10 +62,11 @@ class _Books:
 
     def enter_hub(self, facility: Facility) -> Iterator[str]:
         hub, start = facility.node, facility.open[0] if facility.open else self.p.slot_starts[0]
-        if (rent := self._rent(hub, start)) is None or not facility.open:
+        rent, listed = self._rent(hub, start)
+        if not (listed and hub in self.sites and start in self.p.slot_starts and facility.open):
             slot = f"at {format_clock(start)}" if facility.open else "without a slot"
             yield f"No lease of {hub} {slot} is on offer."
-        self.costs["leases"] += (rent or 0.0) * self.p.hub_cost_factor
+        self.costs["leases"] += rent * self.p.hub_cost_factor
 
         legs = [self.services[name] for name in self.riders if self.services[name].stops[0] == hub]
         customers = [customer for leg in legs for customer in self.riders[leg.id]]
@@ -158,13 +159,14 @@ class _Books:
         timetabled = isinstance(service.leaves, Timetable)
         return service.vehicle == "truck" and timetabled and service.stops == (self.depot, hub, self.depot)
 
-    def _rent(self, hub: str, start: float) -> float | None:
-        if hub not in self.sites or start not in self.p.slot_starts:
-            return None
+    def _rent(self, hub: str, start: float) -> tuple[float, bool]:
+        """Return the rent, and whether it is listed. A room is never free: unlisted, it costs the dearest like it."""
         if (leases := self.case.tables.get("leases")) is None:
-            return _cell(self.node[hub].hub_cost, self.p.hub_cost)
-        listed = (leases["hub"].to_numpy() == self.case.index[hub]) & (leases["slot"].to_numpy() == start)
-        return float(leases["cost"].to_numpy()[listed][0]) if listed.any() else None
+            return _cell(self.node[hub].hub_cost, self.p.hub_cost), True
+        rents, here = leases["cost"].to_numpy(), leases["hub"].to_numpy() == self.case.index[hub]
+        if (listed := here & (leases["slot"].to_numpy() == start)).any():
+            return float(rents[listed][0]), True
+        return float(np.max(rents[here] if here.any() else rents, initial=0.0)), False
 
     def _truck_speed(self, start: float) -> float:
         """The mean over one slot's length, from the running total of the speed factors over three days."""

@@ -84,13 +84,13 @@ class Offer:
         return {hub: self.lease(hub, start) for _, start, hub in dearest_first if hub in forced}
 
     def lease(self, hub: int, start: float) -> Lease:
-        """The terms for any hub and slot. One that is not on offer has no rent."""
+        """The terms for any hub and slot, on offer or not, since a plan that is held must pay for what it uses."""
         truck, hours = self.parameters.truck, self.parameters.slot_hours
         out, back = float(self.case.distance[self.depot, hub]), float(self.case.distance[hub, self.depot])
         hours_out = out / planning_speed(self.case, start - hours, start)
         hours_back = back / planning_speed(self.case, start, start + hours)
         truck_cost = truck.fixed + truck.per_distance * (out + back) + truck.per_hour * (hours_out + hours_back)
-        rent = self._rents.get((hub, start), 0.0) * self.parameters.hub_cost_factor
+        rent = self._rent(hub, start) * self.parameters.hub_cost_factor
         return Lease(hub, start, start + hours, rent, hours_out, hours_back, truck_cost)
 
     def speed(self, way: Way) -> float:
@@ -145,6 +145,16 @@ class Offer:
     def _refuses_locker(self) -> Floats:
         answer, lockers = self.case.nodes["locker"].to_numpy(), self.parameters.lockers
         return (answer == "no" if lockers and lockers.accepted else answer != "yes").astype(float)
+
+    def _rent(self, hub: int, start: float) -> float:
+        """Return the listed rent; for a slot that is not listed, the hub's dearest, or else the dearest of all."""
+        if (hub, start) in self._rents:
+            return self._rents[hub, start]
+        if (table := self.case.tables.get("leases")) is None:
+            return float(self.case.by_node("hub_cost", self.parameters.hub_cost)[hub])
+        own = table[table["hub"] == hub]
+        nearest = next((rows for rows in (own[own["slot"] == start], own, table) if len(rows)), None)
+        return 0.0 if nearest is None else float(nearest["cost"].max())
 
     @cached_property
     def _rents(self) -> dict[tuple[int, float], float]:

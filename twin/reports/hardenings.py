@@ -6,7 +6,7 @@ from rich.table import Table
 from twin.differences import Difference, total
 from twin.phrases import figure, percent, period_name, points_span, span, stored_as
 from twin.plain import Report, table, text
-from twin.studies.hardening.goal import TAIL
+from twin.studies.hardening.tail import TAIL
 from twin.studies.hardening.result import Hardening
 
 MOST_POINTS_SHOWN = 8

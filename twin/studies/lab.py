@@ -24,7 +24,7 @@ from twin.studies.arguments import require_time_limit
 from twin.studies.effort import Effort
 from twin.studies.planning import optimise
 from twin.studies.series import Series, entry
-from twin.studies.size import refuse_too_much
+from twin.studies.size import refuse_many_periods, refuse_too_much
 from twin.workers import tasks
 from twin.workers.cluster import Cluster
 from twin.workers.jobs import Backlog, Job, Subject, Workers
@@ -39,6 +39,7 @@ class Lab:
     """
 
     def __init__(self, effort: Effort, store: Store | None, name: str) -> None:
+        refuse_many_periods(effort.first_count, effort.days, effort.warmup or 0)
         self.effort, self._store, self._name = effort, store, name
         self._inherited: dict[str, str] = {}
         self._started = time.monotonic()

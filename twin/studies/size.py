@@ -17,13 +17,7 @@ MOST_SERVICE_DAYS = 100_000_000
 
 
 def refuse_too_much(case: Case[Any], plan: Plan, causes: Causes, replications: int, days: int, warmup: int) -> None:
-    if replications > MOST_REPLICATIONS:
-        raise InputError(f"replications: {replications:,} are asked for, and the limit is {MOST_REPLICATIONS:,}.")
-    if (periods := replications * (days + warmup)) > MOST_PERIODS:
-        raise InputError(
-            f"days: {replications:,} × ({days:,} + {warmup:,} of warm-up) is {periods:,} periods to simulate, and the "
-            f"limit is {MOST_PERIODS:,}. Give fewer --days, --warmup or --replications."
-        )
+    refuse_many_periods(replications, days, warmup)
     if days * len(plan.services) > MOST_SERVICE_DAYS:
         raise InputError(
             f"days: the limit for a plan of {len(plan.services):,} services is "
@@ -31,6 +25,17 @@ def refuse_too_much(case: Case[Any], plan: Plan, causes: Causes, replications: i
         )
     if causes.names:  # with none, freight moves in bulk
         _refuse_many_shipments(case, causes)
+
+
+def refuse_many_periods(replications: int, days: int, warmup: int) -> None:
+    """Refuse what is too much for any plan, so that a study can ask before it spends time on planning."""
+    if replications > MOST_REPLICATIONS:
+        raise InputError(f"replications: {replications:,} are asked for, and the limit is {MOST_REPLICATIONS:,}.")
+    if (periods := replications * (days + warmup)) > MOST_PERIODS:
+        raise InputError(
+            f"days: {replications:,} × ({days:,} + {warmup:,} of warm-up) is {periods:,} periods to simulate, and the "
+            f"limit is {MOST_PERIODS:,}. Give fewer --days, --warmup or --replications."
+        )
 
 
 def _refuse_many_shipments(case: Case[Any], causes: Causes) -> None:

@@ -15,7 +15,8 @@ from models.case import Case
 from models.errors import InputError
 from twin.defaults import REPLICATIONS
 from twin.phrases import period_name
-from twin.studies.hardening.goal import ON_TIME, TAIL
+from twin.studies.hardening.goal import ON_TIME
+from twin.studies.hardening.tail import TAIL
 
 FIELDS = {
     "compare": ("against", "replications", "seconds"),

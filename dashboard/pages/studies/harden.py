@@ -14,7 +14,7 @@ from dashboard.text import capital, cost_unit, number
 from twin.differences import total
 from twin.phrases import counted, percent, period_name
 from twin.results import Simulation
-from twin.studies.hardening.goal import TAIL
+from twin.studies.hardening.tail import TAIL
 from twin.studies.hardening.result import Hardening
 from twin.studies.stressing.wording import target_words
 from twin.study import contents_of

@@ -58,9 +58,9 @@ class Prices:
 class Allowance:
     """A count of work, of which a part is kept for the judgement."""
 
-    def __init__(self, prices: Prices, judged: int | None) -> None:
-        """`judged` is the number of replications for the judgement, if the user chose it."""
-        self.prices, self._chosen, self._spent = prices, judged, 0.0
+    def __init__(self, prices: Prices, judged: int | None, fewest: int = 1) -> None:
+        """`judged` is the number of replications for the judgement if the user chose it, or else `fewest` at least."""
+        self.prices, self._chosen, self._fewest, self._spent = prices, judged, fewest, 0.0
         sized = min(max(DAYS_OF_WORK * prices.day + PLANS_OF_WORK * prices.plan, LEAST_WORK), MOST_WORK)
         self._total = max(sized, FEWEST_REPLICATIONS_OF_WORK * prices.replication)
 
@@ -72,7 +72,7 @@ class Allowance:
     @property
     def judged(self) -> int:
         """The replications that the judgement should have."""
-        return self._chosen or max(JUDGED_USUALLY, self._pairs_in(SHARE_FOR_JUDGEMENT * self._total))
+        return self._chosen or max(JUDGED_USUALLY, self._fewest, self._pairs_in(SHARE_FOR_JUDGEMENT * self._total))
 
     def to_judge(self, needed: int) -> int:
         """A narrow lead gets more, from whatever the search left and the largest study may take."""

@@ -12,7 +12,8 @@ from twin.files.findings import listed
 from twin.phrases import figure, node_name, percent, period_name
 from twin.results import Check, Simulation
 from twin.studies.hardening.allowance import Allowance
-from twin.studies.hardening.goal import TAIL, Goal
+from twin.studies.hardening.goal import Goal
+from twin.studies.hardening.tail import TAIL
 from twin.studies.lab import Lab
 
 FIRST_UNSEEN = 10_000
@@ -73,8 +74,7 @@ class Judgement:
     @cached_property
     def dearer(self) -> Estimate:
         """The winner minus the nominal plan, in the figure that the goal makes least."""
-        ours, theirs = (self.goal.scores(its.outcome.totals()) for its in (self.winner, self.nominal))
-        return Estimate.of(ours - theirs)
+        return self.goal.estimate(self.winner.outcome.totals(), self.nominal.outcome.totals())
 
     @property
     def improved(self) -> bool:
@@ -97,7 +97,7 @@ class Judgement:
 
     def cost(self, simulated: Simulation) -> Estimate:
         """The figure that the goal makes least."""
-        return Estimate.of(self.goal.scores(simulated.outcome.totals())).within(0.0)
+        return self.goal.estimate(simulated.outcome.totals()).within(0.0)
 
     @cached_property
     def obstacles(self) -> pd.DataFrame:
@@ -124,8 +124,11 @@ class Judgement:
 
     @property
     def _cheaper(self) -> bool:
-        has_interval = len(self.nominal.outcome.tables.days) > 1
-        return has_interval and self.dearer.high < -ROUNDING * self.cost(self.nominal).mean
+        return self._can_tell and self.dearer.high < -ROUNDING * self.cost(self.nominal).mean
+
+    @property
+    def _can_tell(self) -> bool:
+        return len(self.nominal.outcome.tables.days) >= self.goal.fewest_days
 
     @property
     def _later(self) -> bool:
@@ -139,7 +142,7 @@ class Judgement:
         money = f"{figure(abs(gap.mean), before)} {case.settings.units.currency} a {period}"
         share = f" ({abs(gap.mean) / before:.1%})" if before else ""
         days = f" on the worst {TAIL:.0%} of {period}s" if self.goal.worst_days else ""
-        chance = "" if self._cheaper or gap.low > 0 else ", which may be chance"
+        chance = "" if self._cheaper or (self._can_tell and gap.low > 0) else ", which may be chance"
         ours, theirs = (percent(its.outcome.on_time.mean) for its in (self.winner, self.nominal))
         cost = f"costs {money}{share} {'less' if gap.mean < 0 else 'more'}{days}, penalties included{chance}"
         return f"{cost}, and delivers {ours} on time against {theirs}"

@@ -21,6 +21,7 @@ from twin.studies.hardening.search import Search
 from twin.studies.inputs import CaseLike, PlanLike, check, load
 from twin.studies.lab import Lab
 from twin.studies.signatures import type_checked
+from twin.studies.size import refuse_many_periods
 from twin.study import Contents
 
 
@@ -64,9 +65,10 @@ def harden(
         (first,) = lab.simulate([nominal.check], replications=1)
         nominal.record(first)
         prices = Prices.of(first)
-        allowance = (
-            TimedAllowance(prices, replications, time_limit, started) if time_limit else Allowance(prices, replications)
-        )
+        refuse_many_periods(effort.first_count, days, first.warmup)
+        allowance = Allowance(prices, replications, goal.usual_replications(days))
+        if time_limit:
+            allowance = TimedAllowance(prices, replications, time_limit, started)
 
         search = Search(lab, goal, allowance, nominal, method)
         winner = search.run()
@@ -113,7 +115,9 @@ def _contents(
             "candidates": _candidates(search, chosen),
         },
         simulations={"nominal": nominal} | ({"hardened": hardened} if improved else {}),
-        warnings=nominal.warnings + effort.shortfall(hardened.replications, hardened.outcome.cost),
+        warnings=nominal.warnings
+        + effort.shortfall(hardened.replications, hardened.outcome.cost)
+        + judgement.goal.shortfall(hardened.replications * hardened.days),
     )
 
 
