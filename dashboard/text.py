@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Callable
 from datetime import datetime
 
 from models.case import Case
@@ -31,6 +32,11 @@ def capital(phrase: str) -> str:
 def number(value: float, like: float | None = None) -> str:
     """As the command line prints it; with `like`, to as many decimals as that number gets."""
     return figure(value, like).replace("-", MINUS) if math.isfinite(value) else MISSING
+
+
+def interval(low: float, high: float, show: Callable[[float], str]) -> str:
+    """Return a 95% interval in words, or nothing if it has no width, as that of a single day has none."""
+    return f"95% interval {show(low)} to {show(high)}" if low < high else ""
 
 
 def signed(value: float, like: float) -> str:

@@ -64,7 +64,7 @@ class Tables:
     zones: pd.DataFrame
     """zone, mode, quantity, share: how a zone's own freight leaves and reaches it."""
     delivery: pd.DataFrame
-    """percentile, hours: the time from release to delivery."""
+    """percentile, hours: the time from release until that share of all freight is delivered; NaN if it never is."""
     reasons: pd.DataFrame
     """status (late or undelivered), reason, place, quantity: totals over all days, of every such shipment."""
     shipments: pd.DataFrame
@@ -85,6 +85,11 @@ class Outcome:
         """A column of the days table, with a row for each replication."""
         days = self.tables.days
         return days[column].to_numpy(float).reshape(days["replication"].nunique(), -1)
+
+    @property
+    def has_interval(self) -> bool:
+        """Whether there is more than one day. With only one, each estimate's `low` and `high` are its mean."""
+        return len(self.tables.days) > 1
 
     def totals(self) -> Floats:
         """Cost with penalties, by replication and day."""

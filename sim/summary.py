@@ -31,7 +31,7 @@ def summarise(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) 
             services=lines.drop(columns=["distance", "peak_loads", "offered"]),
             hubs=_hubs(network, accounts, periods),
             zones=_zones(network, np.sum([a.zones for a in accounts], axis=0) / periods),
-            delivery=_delivery(np.sum([a.delivery for a in accounts], axis=0)),
+            delivery=_delivery(accounts),
             reasons=_reasons(network, accounts),
             shipments=_shipments(experiment, accounts[0]),
             disruptions=_disruptions(network, accounts),
@@ -146,9 +146,13 @@ def _zones(network: Network, quantity: Floats) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["zone", "mode", "quantity", "share"])
 
 
-def _delivery(histogram: Floats) -> pd.DataFrame:
-    bins = np.searchsorted(np.cumsum(histogram), np.array(PERCENTILES) / 100 * histogram.sum())
-    return pd.DataFrame({"percentile": PERCENTILES, "hours": DELIVERY_BINS[bins] if histogram.any() else np.nan})
+def _delivery(accounts: Sequence[Accounts]) -> pd.DataFrame:
+    """Return the percentiles of all freight, in which the undelivered comes last and has no time."""
+    delivered = np.cumsum(np.sum([books.delivery for books in accounts], axis=0))
+    everything = delivered[-1] + sum(books.quantities["undelivered"].sum() for books in accounts)
+    bins = np.searchsorted(delivered, np.array(PERCENTILES) / 100 * everything * (1 - 1e-12))
+    hours = np.append(DELIVERY_BINS, np.nan)[bins]
+    return pd.DataFrame({"percentile": PERCENTILES, "hours": hours if everything else np.nan})
 
 
 def _reasons(network: Network, accounts: Sequence[Accounts]) -> pd.DataFrame:

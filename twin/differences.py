@@ -34,8 +34,8 @@ class Differences:
     @classmethod
     def between(cls, ours: Outcome, theirs: Outcome) -> Self:
         def judged(paired: Estimate, scale: float) -> Difference:
-            noise, has_interval = ROUNDING * scale, len(ours.tables.days) > 1
-            sign = (paired.low > noise) - (paired.high < -noise) if has_interval else 0
+            noise = ROUNDING * scale
+            sign = (paired.low > noise) - (paired.high < -noise) if ours.has_interval else 0
             return Difference(paired.mean, paired.low, paired.high, sign)
 
         money = max(total(ours), total(theirs))

@@ -48,7 +48,8 @@ def _gains_and_losses(ours: Simulation, theirs: Simulation, gap: Differences) ->
         (gains if sign < 0 else losses).append(f"drives {amount} {'fewer' if sign < 0 else 'more'} miles")
     shares = percent(ours.outcome.on_time.mean), percent(theirs.outcome.on_time.mean)
     if (sign := gap.on_time.sign) and abs(gap.on_time.mean) >= ON_TIME_WORTH_A_WORD:
-        clause = f"delivers {'more' if sign > 0 else 'less'} on time ({shares[0]} against {shares[1]})"
+        what = "of the freight" if ours.no_deadline == theirs.no_deadline == 1 else "on time"
+        clause = f"delivers {'more' if sign > 0 else 'less'} {what} ({shares[0]} against {shares[1]})"
         (gains if sign > 0 else losses).append(clause)
     return gains, losses
 

@@ -1,7 +1,7 @@
 """Results in words, the same on the command line and in the dashboard."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -65,6 +65,30 @@ def percent(share: float) -> str:
     return f"{min(share, 0.9999):.2%}" if share >= 0.999 else f"{share:.1%}"
 
 
+def share_on_time(share: float, no_deadline: float) -> str:
+    """Return a cell for a column of shares on time. Freight with no deadline can only be delivered or not."""
+    if no_deadline < 1:
+        return percent(share)
+    return "no deadline" if share > 1 - 1e-9 else f"no deadline, {percent(share)} delivered"
+
+
+def punctuality(share: float, no_deadline: float) -> str:
+    """Return the words that follow "delivers", such as "98.0% on time"."""
+    if no_deadline < 1:
+        return f"{percent(share)} on time"
+    return f"{'all' if share > 1 - 1e-9 else percent(share)} of the freight, which has no deadline"
+
+
+def in_brackets(low: float, high: float, show: Callable[[float], str]) -> str:
+    """Return an interval to follow its figure, or nothing if it has no width, as that of a single day has none."""
+    return f" ({show(low)} to {show(high)})" if low < high else ""
+
+
+def plus_minus(half: float, show: Callable[[float], str]) -> str:
+    """Return an interval's half-width to follow its figure, or nothing if it has no width."""
+    return f" ± {show(half).lstrip('+')}" if half > 0 else ""
+
+
 def points(change: float, signed: bool = False) -> str:
     """A change in a share, in percentage points."""
     return figure(100 * change, 1, signed)
@@ -72,7 +96,7 @@ def points(change: float, signed: bool = False) -> str:
 
 def span(mean: float, high: float, scale: float, signed: bool = True) -> str:
     """A change and the half-width of its interval, from that interval's upper end."""
-    return f"{figure(mean, scale, signed)} ± {figure(high - mean, scale)}"
+    return figure(mean, scale, signed) + plus_minus(high - mean, lambda half: figure(half, scale))
 
 
 def points_span(mean: float, high: float) -> str:
@@ -119,10 +143,13 @@ def verdict(result: Simulation) -> str:
         against = "as planned"
     else:
         against = f"{abs(change):.1%} {'more' if change > 0 else 'less'} than planned"
-        if outcome.cost.low <= plan.cost <= outcome.cost.high:
+        one_random_day = not outcome.has_interval and set(result.switched_on) - {"operations"}
+        if one_random_day or outcome.cost.low <= plan.cost <= outcome.cost.high:
             against += " (which may be chance)"
-    sentence = f"In simulation this plan costs {cost}, {against}, and delivers {percent(outcome.on_time.mean)} on time"
-    if isinstance(result, Run) and change >= 5e-4 and outcome.cost.low > plan.cost and len(result.causes) > 1:
+    service = punctuality(outcome.on_time.mean, result.no_deadline)
+    sentence = f"In simulation this plan costs {cost}, {against}, and delivers {service}"
+    dearer = change >= 5e-4 and outcome.has_interval and outcome.cost.low > plan.cost
+    if isinstance(result, Run) and dearer and len(result.causes) > 1:
         sure = result.causes[result.causes["cost_low"] > 0]  # the others may be the luck of these days
         if len(sure):
             largest = CAUSE_LABELS[sure.loc[sure["cost"].idxmax(), "cause"]]

@@ -86,6 +86,11 @@ class Simulation(Readable):
     seconds: float
     warnings: tuple[str, ...]
 
+    @cached_property
+    def no_deadline(self) -> float:
+        """The share of the demand that has no deadline, and so counts as on time whenever it is delivered."""
+        return share_without_deadline(self.case, self.plan)
+
     def to_dict(self) -> dict[str, Any]:
         outcome = self.outcome
         estimates = ("cost", "penalty", "vmt", "on_time", "co2_kg")
@@ -96,7 +101,8 @@ class Simulation(Readable):
             "simulated": {name: asdict(getattr(outcome, name)) for name in estimates}
             | {name: getattr(outcome, name) for name in totals}
             | {name: records(getattr(outcome.tables, name)) for name in details}
-            | {"disruptions": records(outcome.disruptions), "recovery_hours": outcome.recovery_hours},
+            | {"disruptions": records(outcome.disruptions), "recovery_hours": outcome.recovery_hours}
+            | {"no_deadline": self.no_deadline},
             "seed": self.seed,
             "replications": self.replications,
             "days": self.days,
@@ -198,6 +204,20 @@ class Comparison(Stored):
 def plan_file(folder: Path, number: int, name: str) -> Path:
     """Where a stored comparison keeps a plan. A plan is called after its file, so a repeat has the same names."""
     return folder / str(number) / f"{name}.json"
+
+
+def share_without_deadline(case: Case[Any], plan: Plan) -> float:
+    """Return the share of the routed demand for which the plan has no deadline: exactly 1 if it has none at all."""
+    index, dated, undated = case.index, 0.0, 0.0
+    if all(routing.within_hours is not None or routing.by is not None for routing in plan.routings):
+        return 0.0
+    for routing in plan.routings:
+        quantity = float(case.demand[index[routing.origin], index[routing.destination]])
+        if routing.within_hours is None and routing.by is None:
+            undated += quantity
+        else:
+            dated += quantity
+    return undated / (dated + undated) if undated else 0.0
 
 
 def uses_taxis(plan: Plan) -> bool:

@@ -55,6 +55,8 @@ class Entry:
     """The names of the plans, if it is a comparison. The figures are then those of the first."""
     kind: str = "run"
     """The command that made it: run, compare, sweep, stress or harden."""
+    no_deadline: float = 0.0
+    """The share of the freight that has no deadline."""
 
 
 class _Manifest(Record):
@@ -194,7 +196,7 @@ def _describe(
 ) -> _Manifest:
     now, currency = datetime.now().astimezone().isoformat(), case.settings.units.currency
     figures = (result.plan.cost, result.outcome.cost.mean, result.outcome.on_time.mean)
-    entry = Entry(folder.name, case.name, case.model, now, currency, *figures, plans, kind)
+    entry = Entry(folder.name, case.name, case.model, now, currency, *figures, plans, kind, result.no_deadline)
     versions = edition() | {"python": platform.python_version()}
     return _Manifest(format=1, summary=entry, versions=versions, **_setup(result))
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from dashboard.figures.charts import add_band, tint, titled_chart, up_to_all
 from dashboard.text import escape
 from dashboard.theme import INK, SIMULATED, WORSE
-from twin.phrases import percent
+from twin.phrases import in_brackets, percent
 from twin.studies.stressing.bisection import meets
 from twin.studies.stressing.result import Stress
 
@@ -48,5 +48,5 @@ def breaking_curve(result: Stress, point: Any) -> go.Figure:
 
 
 def _hover(row: Any) -> str:
-    share = f"{percent(row.on_time)} on time ({percent(row.on_time_low)} to {percent(row.on_time_high)})"
+    share = f"{percent(row.on_time)} on time{in_brackets(row.on_time_low, row.on_time_high, percent)}"
     return f"<b>{escape(row.label) if row.level else 'Unstressed'}</b><br>{escape(share)}"

@@ -5,7 +5,7 @@ from itertools import cycle
 import plotly.graph_objects as go
 
 from dashboard.figures.charts import LEGEND
-from dashboard.text import capital, cost_unit, escape, number, shorten
+from dashboard.text import capital, cost_unit, escape, interval, number, shorten
 from dashboard.theme import COMPONENT_COLOURS, INK, MODE_COLOURS, PLANNED, SIMULATED, blank_figure
 from twin.results import Comparison, Run
 
@@ -49,7 +49,7 @@ def cost_components(run: Run) -> go.Figure:
         marker={"color": SIMULATED},
         error_x={"array": costs["high"] - costs["mean"], "color": INK, "thickness": 1, "width": 3},
         hovertext=[
-            f"95% interval {number(low, like)} to {number(high, like)} {unit}"
+            f"{words} {unit}" if (words := interval(low, high, lambda end: number(end, like))) else ""
             for low, high in zip(costs["low"], costs["high"], strict=True)
         ],
         hoverinfo="text",

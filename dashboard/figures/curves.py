@@ -25,6 +25,7 @@ from dashboard.theme import (
     SKY,
     WORSE,
 )
+from twin.phrases import in_brackets
 from twin.studies.sweeping.grid import is_numeric, label, shown
 from twin.studies.sweeping.result import Sweep
 from twin.studies.sweeping.verdict import break_even, rounded
@@ -218,7 +219,7 @@ def _draw(
 def _hover(name: str, row: Any, show: Callable[[float], str]) -> str:
     if pd.isna(row.label):
         return ""
-    interval = "" if math.isnan(row.low) else f" ({show(row.low)} to {show(row.high)})"
+    interval = in_brackets(row.low, row.high, show)
     lines = [
         f"<b>{escape(row.label)}</b>",
         escape(name) if name not in row.label else "",

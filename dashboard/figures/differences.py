@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from dashboard.text import escape, shorten
+from dashboard.text import escape, interval, shorten
 from dashboard.theme import BETTER, INK, MUTED, PLANNED, RULE, WORSE, blank_figure
 from twin.differences import Differences
+from twin.phrases import plus_minus
 
 ROW_PIXELS = 58
 COLOURS = {1: BETTER, 0: PLANNED, -1: WORSE}
@@ -34,9 +35,8 @@ def difference_plot(
     for row, (name, gap) in enumerate(gaps.items()):
         colour, y = COLOURS[good * gap.sign], row + 0.72
         reach = 1.15 * max(-gap.low, gap.high) if show(gap.low) != show(gap.high) or gap.sign else math.inf
-        interval = f"{show(gap.low)} to {show(gap.high)}"
         figure.add_annotation(words, x=0, xanchor="left", y=row + 0.3, text=f"vs {escape(shorten(name, 16))}")
-        value = f"<b style='font-size:16px'>{show(gap.mean)}</b> ± {show(gap.high - gap.mean).lstrip('+')}"
+        value = f"<b style='font-size:16px'>{show(gap.mean)}</b>{plus_minus(gap.high - gap.mean, show)}"
         figure.add_annotation(words, x=1, xanchor="right", y=row + 0.3, text=value)
         for x0, x1, y0, y1, ink in ((-1, 1, y, y, RULE), (0, 0, y - 0.2, y + 0.2, INK)):
             figure.add_shape(type="line", x0=x0, x1=x1, y0=y0, y1=y1, line={"color": ink, "width": 1}, layer="below")
@@ -46,7 +46,7 @@ def difference_plot(
             mode="markers",
             marker={"color": colour, "size": 11},
             error_x={"array": [(gap.high - gap.mean) / reach], "color": colour, "thickness": 3, "width": 4},
-            hovertext=f"95% interval {interval}",
+            hovertext=interval(gap.low, gap.high, show),
             hoverinfo="text",
         )
     return figure

@@ -8,6 +8,7 @@ from dashboard.figures.charts import add_band
 from dashboard.text import escape
 from dashboard.theme import BETTER, INK, MUTED, RULE, SIMULATED, SMALL, WORSE, blank_figure
 from twin.differences import Difference
+from twin.phrases import in_brackets
 
 HEIGHT = 220
 COLOURS = {1: BETTER, 0: SIMULATED, -1: WORSE}
@@ -48,7 +49,7 @@ def narrowing(
         mode="lines+markers",
         line={"color": colour, "width": 2},
         marker={"size": [5] * (len(each) - 1) + [10], "opacity": 1, "line_width": 0},
-        hovertext=[f"After {n}: {show(its.mean)} ({show(its.low)} to {show(its.high)})" for n, its in steps.items()],
+        hovertext=[f"After {n}: {show(its.mean)}{in_brackets(its.low, its.high, show)}" for n, its in steps.items()],
         hoverinfo="text",
     )
     latest = each[-1]

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.text import capital, cost_unit, escape, miles_unit, number, signed
+from dashboard.text import capital, cost_unit, escape, interval, miles_unit, number, signed
 from dashboard.theme import BETTER, PLANNED, SIMULATED, WORSE, blank_figure
 from twin.phrases import CAUSE_LABELS, causes_shown
 from twin.results import Run
@@ -29,8 +29,8 @@ def waterfall(run: Run, measure: Literal["cost", "vmt"]) -> go.Figure:
     bounds = zip(shown[f"{measure}_low"], shown[f"{measure}_high"], strict=True)
     intervals = [
         "",
-        *(f"<br>95% interval {signed(low, like)} to {signed(high, like)}" for low, high in bounds),
-        f"<br>95% interval {number(simulated.low, like)} to {number(simulated.high, like)}",
+        *(interval(low, high, lambda end: signed(end, like)) for low, high in bounds),
+        interval(simulated.low, simulated.high, lambda end: number(end, like)),
     ]
     rows = np.arange(len(labels))
     base, length = np.array([0, *levels[:-1], 0]), np.array([planned, *steps, simulated.mean])
@@ -61,6 +61,6 @@ def waterfall(run: Run, measure: Literal["cost", "vmt"]) -> go.Figure:
         base=base,
         x=length,
         marker={"color": [PLANNED, *(WORSE if step > 0 else BETTER for step in steps), SIMULATED]},
-        hovertext=[f"{a}<br>{b} {unit}{c}" for a, b, c in zip(labels, texts, intervals, strict=True)],
+        hovertext=[f"{a}<br>{b} {unit}<br>{c}" for a, b, c in zip(labels, texts, intervals, strict=True)],
         hoverinfo="text",
     )

@@ -15,7 +15,7 @@ from dashboard.pages.cards import card, graph, table
 from dashboard.pages.heading import heading, repeat
 from dashboard.text import cost_unit, number, shorten, signed, signed_points
 from twin.differences import Differences
-from twin.phrases import counted, matchup, percent, period_name, quality
+from twin.phrases import counted, matchup, period_name, quality, share_on_time
 from twin.results import Comparison, Simulation
 
 CANVASES = {2: np.array([570.0, 500.0]), 3: np.array([368.0, 380.0])}
@@ -98,7 +98,7 @@ def _figures(result: Comparison) -> html.Section:
         f"Penalties, apart, {currency}": lambda its: cost(its.outcome.penalty.mean),
         "Planned VMT, miles": lambda its: miles(its.plan.vmt),
         "Simulated VMT, miles": lambda its: miles(its.outcome.vmt.mean),
-        "On time": lambda its: percent(its.outcome.on_time.mean),
+        "On time": lambda its: share_on_time(its.outcome.on_time.mean, its.no_deadline),
         "CO₂, kg": lambda its: number(its.outcome.co2_kg.mean, main.co2_kg.mean),
     }
     cells = [[label, *map(show, result.plans.values())] for label, show in rows.items()]

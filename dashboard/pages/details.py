@@ -1,5 +1,6 @@
 """The tables below the map."""
 
+import math
 from collections.abc import Sequence
 
 from dash import html
@@ -71,12 +72,18 @@ def _terms(hubs: Sequence[Facility]) -> dict[str, dict[str, str]]:
 
 
 def _delivery(run: Run) -> html.Section | None:
-    delivery = run.outcome.tables.delivery.dropna()
-    if delivery.empty:
+    delivery = run.outcome.tables.delivery
+    if not run.outcome.delivered:
         return None
     longest = delivery["hours"].max() or 1
-    rows = [[f"{row.percentile:g}%", meter(row.hours / longest), duration(row.hours)] for row in delivery.itertuples()]
-    note = "From release to delivery."
+    rows = [
+        [
+            f"{row.percentile:g}%",
+            *(["", "never"] if math.isnan(row.hours) else [meter(row.hours / longest), duration(row.hours)]),
+        ]
+        for row in delivery.itertuples()
+    ]
+    note = "From release to delivery, of all the freight released."
     return card("Delivery times", note, table(["Freight", "", "Arrives within"], rows, words=2), name="delivery")
 
 

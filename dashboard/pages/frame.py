@@ -10,7 +10,7 @@ from dashboard.pages.offers import file_link, offers
 from dashboard.shelf import Result
 from dashboard.text import date, kind_name, number
 from dashboard.views import View, Visit
-from twin.phrases import counted, matchup, percent
+from twin.phrases import counted, matchup, share_on_time
 from twin.store import Entry
 
 MOST_LISTED = 30
@@ -84,7 +84,8 @@ def _runs(entries: Sequence[Entry], shown: str | None, link: Linker) -> html.Det
 
 def _lines(entry: Entry) -> list[Any]:
     costs = f"{number(entry.planned_cost)} planned, {number(entry.simulated_cost)} simulated ({entry.currency})"
-    figures = f"{costs} · {percent(entry.on_time)} on time" if entry.kind == "run" else kind_name(entry.kind)
+    service = share_on_time(entry.on_time, entry.no_deadline) + " on time" * (entry.no_deadline < 1)
+    figures = f"{costs} · {service}" if entry.kind == "run" else kind_name(entry.kind)
     return [
         html.Strong(entry.name),
         html.Span(f"{date(entry.created)} · {entry.model} · {entry.id}"),

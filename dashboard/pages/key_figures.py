@@ -5,7 +5,7 @@ from functools import partial
 
 from dash import html
 
-from dashboard.text import cost_unit, miles_unit, number
+from dashboard.text import cost_unit, interval, miles_unit, number
 from sim.outcome import Estimate
 from twin.phrases import co2_name, percent, period_name
 from twin.results import Run
@@ -13,14 +13,16 @@ from twin.results import Run
 
 def key_figures(run: Run) -> html.Div:
     outcome, period = run.outcome, period_name(run.case)
+    tile = partial(_tile, period=period, ranged=outcome.has_interval)
+    service = ("Delivered", "the freight has no deadline") if run.no_deadline == 1 else ("On time", "share of freight")
     money = cost_unit(run.case)
     cost, miles = partial(number, like=outcome.cost.mean), partial(number, like=outcome.vmt.mean)
     asides = [_aside("Penalty", money, outcome.penalty), _aside(co2_name(run.plan), f"kg a {period}", outcome.co2_kg)]
     return html.Div(
         [
-            _tile("Cost", money, outcome.cost, run.plan.cost, cost, period),
-            _tile("Vehicle miles (VMT)", miles_unit(run.case), outcome.vmt, run.plan.vmt, miles, period),
-            _tile("On time", "share of freight", outcome.on_time, None, percent, period),
+            tile("Cost", money, outcome.cost, run.plan.cost, cost),
+            tile("Vehicle miles (VMT)", miles_unit(run.case), outcome.vmt, run.plan.vmt, miles),
+            tile(*service, outcome.on_time, None, percent),
             html.Section(asides, className="card asides"),
         ],
         className="key-figures",
@@ -28,17 +30,25 @@ def key_figures(run: Run) -> html.Div:
 
 
 def _tile(
-    title: str, unit: str, simulated: Estimate, planned: float | None, show: Callable[[float], str], period: str
+    title: str,
+    unit: str,
+    simulated: Estimate,
+    planned: float | None,
+    show: Callable[[float], str],
+    period: str,
+    ranged: bool,
 ) -> html.Section:
     values = [_value(show(simulated.mean), "simulated")]
     if planned is not None:
         values.append(_value(show(planned), "planned"))
     # Millions leave no room for the longer label.
-    interval = "95% interval of the mean" if len(show(simulated.high)) < 8 else "95% interval"
+    label = "95% interval of the mean" if len(show(simulated.high)) < 8 else "95% interval"
     ranges = [
-        _range("interval", interval, show(simulated.low), show(simulated.high)),
+        _range("interval", label, show(simulated.low), show(simulated.high)),
         _range("days", f"9 {period}s in 10", show(simulated.p05), show(simulated.p95)),
     ]
+    if not ranged:
+        ranges = [html.P(f"One {period} gives no interval.", className="note")]
     content = [_title(title, unit), html.Div(values, className="values"), _strip(simulated, planned), *ranges]
     return html.Section(content, className="card tile")
 
@@ -76,6 +86,5 @@ def _strip(simulated: Estimate, planned: float | None) -> html.Div:
 
 
 def _aside(title: str, unit: str, simulated: Estimate) -> html.Div:
-    interval = f"{number(simulated.low, simulated.mean)} to {number(simulated.high, simulated.mean)}"
-    note = html.P(f"95% interval {interval}" if simulated.high > simulated.low else "", className="note")
+    note = html.P(interval(simulated.low, simulated.high, partial(number, like=simulated.mean)), className="note")
     return html.Div([_title(title, unit), html.Strong(number(simulated.mean)), note])

@@ -16,7 +16,7 @@ def spread(run: Run) -> html.Section:
     plots = [
         html.Div([html.H3("Cost"), graph(spread_of_days(run, "cost"))]),
         html.Div([html.H3("Vehicle miles (VMT)"), graph(spread_of_days(run, "vmt"))]),
-        html.Div([html.H3("On time"), graph(spread_of_days(run, "on_time"))]),
+        html.Div([html.H3("Delivered" if run.no_deadline == 1 else "On time"), graph(spread_of_days(run, "on_time"))]),
     ]
     note = f"{counted(len(run.outcome.tables.days), f'simulated {period}')}, with the plan marked among them."
     links = onward(run.id, {"studies": "Stress-test this plan"})

@@ -156,7 +156,7 @@ def _summary(result: Stored) -> pd.DataFrame:
             "planned VMT": its.plan.vmt,
             "simulated VMT": its.outcome.vmt.mean,
             "share on time": its.outcome.on_time.mean,
-        }
+        } | ({"share with no deadline": its.no_deadline} if its.no_deadline else {})
         rows += [(f"{name}: {key}" if len(simulations) > 1 else key, value) for key, value in figures.items()]
     rows += [("currency", units.currency), ("unit of quantity", units.quantity), ("unit of distance", units.distance)]
     rows.append(("hours in a period", case.parameters.period_hours))

@@ -5,10 +5,10 @@ from rich.table import Table
 from twin.phrases import (
     effort_words,
     figure,
-    percent,
     period_name,
     points_span,
     quality,
+    share_on_time,
     span,
     stored_as,
 )
@@ -41,7 +41,7 @@ def _side_by_side(result: Comparison) -> Table:
         (
             *(figure(cost, money) for cost in (its.outcome.cost.mean, its.plan.cost, its.outcome.penalty.mean)),
             *(figure(vmt, miles) for vmt in (its.outcome.vmt.mean, its.plan.vmt)),
-            percent(its.outcome.on_time.mean),
+            share_on_time(its.outcome.on_time.mean, its.no_deadline),
         )
         for its in result.plans.values()
     ]

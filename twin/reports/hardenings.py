@@ -4,10 +4,10 @@ import numpy as np
 from rich.table import Table
 
 from twin.differences import Difference, total
-from twin.phrases import figure, percent, period_name, points_span, span, stored_as
+from twin.phrases import figure, period_name, points_span, share_on_time, span, stored_as
 from twin.plain import Report, table, text
-from twin.studies.hardening.tail import TAIL
 from twin.studies.hardening.result import Hardening
+from twin.studies.hardening.tail import TAIL
 
 MOST_POINTS_SHOWN = 8
 MOST_STEPS_SHOWN = 3
@@ -58,7 +58,7 @@ def _side_by_side(result: Hardening) -> Table:
     bold = [len(rows) - 1, len(rows) + 1]
     rows.append(row("Vehicle miles", [its.outcome.vmt.mean for its in both], gaps.vmt, miles))
     change = f"{points_span(late.mean, late.high)} points"
-    rows.append(("On time", *(percent(its.outcome.on_time.mean) for its in both), change))
+    rows.append(("On time", *(share_on_time(its.outcome.on_time.mean, its.no_deadline) for its in both), change))
     headers = [f"A {period}, {result.case.settings.units.currency}", "Nominal", "Hardened", "Difference"]
     columns = len(headers) if result.improved else 2
     return table(headers[:columns], (cells[:columns] for cells in rows), bold=bold)
@@ -72,7 +72,12 @@ def _frontier(result: Hardening) -> Table:
     shown = plans[plans.index.isin(spaced) | (plans["role"] != "")]
     money = total(result.nominal.outcome)
     rows = [
-        (row.role or _shortened(row.plan), figure(row.cost, money), percent(row.on_time)) for row in shown.itertuples()
+        (
+            row.role or _shortened(row.plan),
+            figure(row.cost, money),
+            share_on_time(row.on_time, result.nominal.no_deadline),
+        )
+        for row in shown.itertuples()
     ]
     cost = f"Worst {TAIL:.0%}" if result.worst_days else "With penalties"
     title = f"The frontier of {len(plans):,} plans, on the search's own days"

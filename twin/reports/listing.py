@@ -5,7 +5,7 @@ import pandas as pd
 from twin.phrases import (
     figure,
     matchup,
-    percent,
+    share_on_time,
 )
 from twin.plain import Report, table, text
 from twin.study import KINDS
@@ -21,7 +21,7 @@ def runs_report(listing: pd.DataFrame) -> Report:
             _title(run.name, run.kind, run.plans),
             figure(run.planned_cost),
             figure(run.simulated_cost),
-            percent(run.on_time),
+            share_on_time(run.on_time, run.no_deadline),
         )
         for run in listing.itertuples()
     ]

@@ -2,7 +2,7 @@
 
 from rich.table import Table
 
-from sim.outcome import Estimate
+from sim.outcome import Estimate, Outcome
 from twin.phrases import (
     CAUSE_LABELS,
     aftermath,
@@ -10,6 +10,7 @@ from twin.phrases import (
     co2_name,
     effort_words,
     figure,
+    in_brackets,
     percent,
     period_name,
     span,
@@ -48,21 +49,20 @@ def _planned_to_simulated(result: Simulation) -> Table:
             (f"  {CAUSE_LABELS[s.cause]}", span(s.cost, s.cost_high, cost.mean), span(s.vmt, s.vmt_high, vmt.mean))
             for s in causes_shown(result).itertuples()
         ]
-    rows += [
-        row("Simulated", cost.mean, vmt.mean),
-        ("  95% interval of the mean", between(cost, cost.low, cost.high), between(vmt, vmt.low, vmt.high)),
-        (
-            f"  Nine {period_name(result.case)}s in ten",
-            between(cost, cost.p05, cost.p95),
-            between(vmt, vmt.p05, vmt.p95),
-        ),
-    ]
+    bold = [0, len(rows)]
+    rows.append(row("Simulated", cost.mean, vmt.mean))
+    if result.outcome.has_interval:
+        days = f"  Nine {period_name(result.case)}s in ten"
+        rows += [
+            ("  95% interval of the mean", between(cost, cost.low, cost.high), between(vmt, vmt.low, vmt.high)),
+            (days, between(cost, cost.p05, cost.p95), between(vmt, vmt.p05, vmt.p95)),
+        ]
     headers = [
         f"A {period_name(result.case)}",
         f"Cost, {result.case.settings.units.currency}",
         "Vehicle miles",
     ]
-    return table(headers, rows, bold=[0, len(rows) - 3])
+    return table(headers, rows, bold=bold)
 
 
 def _components(result: Simulation) -> Table:
@@ -78,11 +78,8 @@ def _components(result: Simulation) -> Table:
 def _service(result: Simulation) -> Report:
     outcome, tables = result.outcome, result.outcome.tables
     on_time = outcome.on_time
-    line = f"On time: {percent(on_time.mean)} ({percent(on_time.low)} to {percent(on_time.high)})."
-    if outcome.delivered:
-        hours = tables.delivery.set_index("percentile")["hours"]
-        line += f" Half arrives within {_duration(hours[50])}, 95% within {_duration(hours[95])}."
-    yield text(line)
+    line = f"On time: {percent(on_time.mean)}{in_brackets(on_time.low, on_time.high, percent)}."
+    yield text(f"{'The freight has no deadline.' if result.no_deadline == 1 else line}{_delivery_times(outcome)}")
     for (status, reason), quantity in (
         tables.reasons.groupby(["status", "reason"])["quantity"].sum().nlargest(3).items()
     ):
@@ -92,6 +89,15 @@ def _service(result: Simulation) -> Report:
     fills = [f"{vehicle.vehicle} {vehicle.fill:.0%}" for vehicle in tables.vehicles.dropna().itertuples()]
     filled = f"Vehicle fill: {', '.join(fills)}. " if fills else ""
     yield text(f"{filled}{co2_name(result.plan)}: {figure(outcome.co2_kg.mean)} kg a {period_name(result.case)}.")
+
+
+def _delivery_times(outcome: Outcome) -> str:
+    hours = outcome.tables.delivery.set_index("percentile")["hours"].dropna()
+    times = [f"Half arrives within {_duration(hours[50])}"] if 50 in hours else []
+    times += [f"95% within {_duration(hours[95])}"] if 95 in hours else []
+    lost = outcome.undelivered / outcome.released if outcome.released else 0.0
+    never = [f"{percent(lost)} never arrives"] if lost >= 5e-4 else []
+    return f" {', '.join(times + never)}." if times or never else ""
 
 
 def _duration(hours: float) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from rich.table import Table
 
 from twin.differences import total
-from twin.phrases import figure, percent, period_name, points_span, span, stored_as
+from twin.phrases import figure, in_brackets, percent, period_name, points_span, punctuality, span, stored_as
 from twin.plain import Report, table, text
 from twin.studies.stressing.result import Stress
 from twin.studies.stressing.wording import target_words
@@ -17,10 +17,8 @@ def stress_report(result: Stress) -> Report:
     calm, period = result.unstressed, period_name(result.case)
     on_time, money = calm.outcome.on_time, f"{figure(total(calm.outcome))} {result.case.settings.units.currency}"
     yield text(result.case.name, "bold")
-    yield text(
-        f"Unstressed, the plan costs {money} a {period} with penalties, and delivers {percent(on_time.mean)} on time "
-        f"({percent(on_time.low)} to {percent(on_time.high)})."
-    )
+    service = punctuality(on_time.mean, calm.no_deadline) + in_brackets(on_time.low, on_time.high, percent)
+    yield text(f"Unstressed, the plan costs {money} a {period} with penalties, and delivers {service}.")
     yield ""
     yield _threats(result)
     if (result.breaking_points["status"] != "missed").any():

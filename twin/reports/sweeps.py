@@ -8,7 +8,7 @@ from typing import Any
 from rich.console import Console, ConsoleOptions, RenderableType
 from rich.table import Table
 
-from twin.phrases import figure, percent, period_name, points_span, span, stored_as
+from twin.phrases import figure, period_name, points_span, share_on_time, span, stored_as
 from twin.plain import Report, table, text
 from twin.studies.sweeping.grid import label, shown
 from twin.studies.sweeping.measures import EXTRAS, SHARES
@@ -111,7 +111,7 @@ def _headline(result: Sweep) -> _ByPoint:
             "" if number == best else _span(margin, money),
             figure(planned["vmt"], miles),
             figure(simulated["vmt"]["mean"], miles),
-            percent(simulated["on_time"]["mean"]),
+            share_on_time(simulated["on_time"]["mean"], simulated.get("no_deadline", 0.0)),
         ]
     headers = [*["Hubs"] * counted, "Planned\ncost", "Simulated\ncost", "Penalty", "Both, minus\nthe least"]
     return _ByPoint(result, [*headers, "Planned\nmiles", "Simulated\nmiles", "On time"], cells, bold=[best - 1])

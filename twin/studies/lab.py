@@ -14,11 +14,12 @@ from models.solve import method_for
 from sim.causes import Causes
 from sim.incidents import harmless
 from sim.outcome import Outcome
+from twin.files.findings import listed
 from twin.fingerprints import fingerprint, of_case, of_plan
 from twin.journal import Journal
-from twin.phrases import counted
+from twin.phrases import counted, percent
 from twin.progress import note, progress_bar
-from twin.results import Check, Simulation, uses_taxis
+from twin.results import Check, Simulation, share_without_deadline, uses_taxis
 from twin.store import Store
 from twin.studies.arguments import require_time_limit
 from twin.studies.effort import Effort
@@ -239,14 +240,27 @@ def _effective(causes: Causes, checked: Check) -> Causes:
     )
 
 
+def _shut_hubs(checked: Check) -> list[str]:
+    allowed = {checked.case.ids[node] for node in checked.case.candidates}
+    return [hub for hub in _plan_of(checked).hubs if hub not in allowed] if _plan_of(checked).model else []
+
+
 def _warnings(checked: Check, causes: Causes, replications: int, days: int) -> tuple[str, ...]:
     """A plan that breaks its model's rules is still simulated: that is how a fixed plan is stressed."""
     warnings = checked.warnings
     if checked.violations:
         more = " `twin check --plan` lists the rest." if len(checked.violations) > 1 else ""
         warnings += (f"The plan breaks a rule of this case: {checked.violations[0]}{more}",)
+    if checked.violations and (shut := _shut_hubs(checked)):
+        warnings += (
+            f"The plan is held as it is, so it still uses and pays for {listed(shut)}, which this case does not allow "
+            "as a hub. To do without, plan again; to see a hub fail, add a hub_closed disruption.",
+        )
     if causes.disruptions:
         warnings += tuple(harmless(checked.case, _plan_of(checked), days))
+    if share := share_without_deadline(checked.case, _plan_of(checked)):
+        freight = "The freight" if share == 1 else f"{percent(share)} of the freight"
+        warnings += (f"{freight} has no deadline, so it counts as on time however long it takes to arrive.",)
     if replications * days == 1:
         warnings += ("One day of one replication gives no interval.",)
     return warnings

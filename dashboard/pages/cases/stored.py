@@ -12,7 +12,7 @@ from dashboard.pages.offers import file_link, offers
 from dashboard.pages.paging import Page, pager
 from dashboard.text import date, kind_name, number, whole_number
 from dashboard.views import Services, Visit
-from twin.phrases import matchup, percent
+from twin.phrases import matchup, share_on_time
 from twin.store import Entry, Store
 
 PAGE_ROWS = 20
@@ -63,7 +63,7 @@ def _row(store: Store, entry: Entry) -> list[Any]:
         [kind_name(entry.kind), html.Span(matchup(entry.plans), className="note") if entry.plans else None],
         date(entry.created),
         *(f"{number(cost)} {entry.currency}" for cost in (entry.planned_cost, entry.simulated_cost)),
-        percent(entry.on_time),
+        share_on_time(entry.on_time, entry.no_deadline),
         [file_link(entry.id, offer.file, offer.title) for offer in offers(_has_latitudes(store, entry))],
     ]
 

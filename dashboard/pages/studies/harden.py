@@ -12,10 +12,10 @@ from dashboard.pages.heading import heading, repeat
 from dashboard.pages.offers import plan_link
 from dashboard.text import capital, cost_unit, number
 from twin.differences import total
-from twin.phrases import counted, percent, period_name
+from twin.phrases import counted, period_name, share_on_time
 from twin.results import Simulation
-from twin.studies.hardening.tail import TAIL
 from twin.studies.hardening.result import Hardening
+from twin.studies.hardening.tail import TAIL
 from twin.studies.stressing.wording import target_words
 from twin.study import contents_of
 
@@ -55,7 +55,7 @@ def _on_frontier(result: Hardening) -> html.Section | None:
         (
             html.Strong(capital(row.role)) if row.role else capital(row.plan),
             number(row.cost, money),
-            percent(row.on_time),
+            share_on_time(row.on_time, result.nominal.no_deadline),
         )
         for row in plans.itertuples()
     ]
@@ -98,7 +98,7 @@ def _figures(result: Hardening) -> html.Section:
     if result.worst_days:
         rows.append([_objective(result), *(number(result.objective[name]["mean"], money) for name in plans)])
     rows.append(["Vehicle miles", *(number(its.outcome.vmt.mean) for its in plans.values())])
-    rows.append(["On time", *(percent(its.outcome.on_time.mean) for its in plans.values())])
+    rows.append(["On time", *(share_on_time(its.outcome.on_time.mean, its.no_deadline) for its in plans.values())])
     period = period_name(result.case)
     note = f"For a {period}, in {result.case.settings.units.currency}, on {period}s that the search never saw."
     return card("Planned and simulated", note, table(["", *map(capital, plans)], rows), name="harden-figures")

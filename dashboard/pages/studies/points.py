@@ -1,5 +1,6 @@
 """A sweep's points and break-even points, as tables."""
 
+from functools import partial
 from typing import Any
 
 from dash import html
@@ -7,7 +8,7 @@ from dash import html
 from dashboard.pages.cards import card, table
 from dashboard.pages.offers import plan_link
 from dashboard.text import MISSING, cost_unit, number, signed
-from twin.phrases import percent
+from twin.phrases import plus_minus, share_on_time
 from twin.studies.sweeping.grid import label, shown
 from twin.studies.sweeping.result import Sweep, plan_name
 from twin.studies.sweeping.verdict import break_even
@@ -37,16 +38,17 @@ def points_table(result: Sweep) -> html.Section:
         if point["infeasible"]:
             return [*[MISSING] * (len(headings) - 1), "No plan found"]
         planned, simulated, gap = point["planned"], point["simulated"], margins.loc[position]
-        cost, behind = simulated["cost"], f"{signed(gap['mean'], money)} ± {number(gap['high'] - gap['mean'], money)}"
+        cost, show = simulated["cost"], partial(number, like=money)
+        behind = signed(gap["mean"], money) + plus_minus(gap["high"] - gap["mean"], show)
         return [
             *[len(point["plan"]["hubs"])] * with_hubs,
             number(planned["cost"], money),
-            f"{number(cost['mean'], money)} ± {number(cost['high'] - cost['mean'], money)}",
+            show(cost["mean"]) + plus_minus(cost["high"] - cost["mean"], show),
             number(simulated["penalty"]["mean"], money),
             html.Strong("the least") if position == best else behind,
             number(planned["vmt"], miles),
             number(simulated["vmt"]["mean"], miles),
-            percent(simulated["on_time"]["mean"]),
+            share_on_time(simulated["on_time"]["mean"], simulated.get("no_deadline", 0.0)),
             plan_link(result.id, plan_name(position), "Download plan"),
         ]
 

@@ -12,7 +12,7 @@ from dashboard.pages.studies.orders import baselines_of
 from dashboard.shelf import Result
 from dashboard.text import KIND_NAMES, date, number
 from dashboard.views import Visit
-from twin.phrases import matchup, percent
+from twin.phrases import matchup, share_on_time
 from twin.studies.sweeping.ready import PAPERS, STUDIES, Ready
 
 MOST_EARLIER = 20
@@ -50,7 +50,7 @@ def _earlier(visit: Visit, result: Result) -> html.Section:
             date(its.created),
             its.id,
             f"{number(its.simulated_cost)} {its.currency}",
-            percent(its.on_time),
+            share_on_time(its.on_time, its.no_deadline),
         )
         for its in visit.services.shelf.store.list()
         if its.kind in KIND_NAMES and its.name == result.case.name

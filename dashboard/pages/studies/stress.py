@@ -13,7 +13,7 @@ from dashboard.pages.cards import bullets, card, graph, table
 from dashboard.pages.heading import heading, repeat
 from dashboard.text import MINUS, capital, duration, signed, signed_points
 from twin.differences import total
-from twin.phrases import counted, figure, percent, period_name
+from twin.phrases import counted, figure, period_name, plus_minus
 from twin.studies.stressing.result import Stress
 from twin.studies.stressing.threats import place_name
 from twin.studies.stressing.wording import target_words
@@ -50,8 +50,9 @@ def _ranking(result: Stress) -> html.Section:
         "Recovers in": [_recovery(row) for row in threats.itertuples()],
     }
     period = period_name(result.case)
+    service = punctuality(calm.on_time.mean, result.unstressed.no_deadline)
     note = (
-        f"The change from {figure(total(calm))} {units.currency} a {period} and {percent(calm.on_time.mean)} on time, "
+        f"The change from {figure(total(calm))} {units.currency} a {period} and {service}, "
         "with its 95% interval; grey where that takes in zero."
     ) + f" All that a closure does is charged to one {period}." * any(threats["kind"] == "hub")
     ranked = table(list(columns), zip(*columns.values(), strict=True), words=3)
@@ -76,7 +77,7 @@ def _bars(spans: pd.DataFrame, show: Callable[[float], str], harmful: int) -> li
     for mean, low, high in spans.itertuples(index=False):
         kind = "unsure" if low <= 0 <= high else "worse" if mean * harmful > 0 else "better"
         marks = html.Span([stretch(0, mean, kind), stretch(low, high, "reach"), stretch(0, 0, "zero")])
-        words = html.Span([html.Strong(show(mean)), f" ± {show((high - low) / 2).lstrip('+')}"], className="figure")
+        words = html.Span([html.Strong(show(mean)), plus_minus((high - low) / 2, show)], className="figure")
         bars.append(html.Div([words, marks], className="study-bar"))
     return bars
 

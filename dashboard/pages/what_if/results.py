@@ -24,7 +24,7 @@ from dashboard.text import (
     signed_points,
 )
 from twin.differences import Difference
-from twin.phrases import counted, percent, period_name
+from twin.phrases import counted, percent, period_name, punctuality
 from twin.results import Simulation
 
 ROUNDING = 1e-9
@@ -48,10 +48,11 @@ def measures_of(stored: Simulation) -> list[Measure]:
         like = getattr(stored.outcome, name).mean or 1.0
         return Measure(name, title, unit, unit, partial(number, like=like), partial(signed, like=like))
 
+    service = "Delivered (no deadline)" if stored.no_deadline == 1 else "On time"
     return [
         amount("cost", "Cost", cost_unit(stored.case)),
         amount("vmt", "Vehicle miles (VMT)", miles_unit(stored.case)),
-        Measure("on_time", "On time", "share of freight", "points", percent, signed_points, good=1, scale=100.0),
+        Measure("on_time", service, "share of freight", "points", percent, signed_points, good=1, scale=100.0),
     ]
 
 
@@ -92,7 +93,7 @@ def verdict(stored: Simulation, question: Question, answer: Answer) -> str:
         amount = number(abs(gaps.cost.mean), before["cost"].mean)
         cost = f"{amount} {money} a {period}{share} {'more' if gaps.cost.mean > 0 else 'less'}"
         cost += "" if gaps.cost.sign else ", which may be chance"
-    sentence = f"{subject} costs {cost}, and delivers {percent(answer.after['on_time'].mean)} on time."
+    sentence = f"{subject} costs {cost}, and delivers {punctuality(answer.after['on_time'].mean, answer.no_deadline)}."
     if gaps.penalty.sign:
         amount = number(abs(gaps.penalty.mean))
         sentence += f" Penalties {'rise' if gaps.penalty.sign > 0 else 'fall'} by {amount} {money}."

@@ -45,6 +45,8 @@ class Answer:
     """After minus before, as it stood at each count of replications."""
     warnings: tuple[str, ...]
     design: Design | None
+    no_deadline: float = 0.0
+    """The share of the freight that has no deadline after the changes."""
 
     @property
     def replications(self) -> int:
@@ -77,7 +79,7 @@ def answer(folder: Path, question: Question) -> Plan | None:
             update(advance=count - max(differences, default=0))
             differences = differences | {count: Differences.between(after, before)}
             warnings = tuple(line for line in changed.warnings if line not in stored.warnings)
-            publish(Answer(_figures(before), _figures(after), differences, warnings, design))
+            publish(Answer(_figures(before), _figures(after), differences, warnings, design, changed.no_deadline))
     return plan
 
 

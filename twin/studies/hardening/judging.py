@@ -9,7 +9,7 @@ from sim.outcome import Estimate
 from sim.records import REASONS, Reason
 from twin.differences import ROUNDING, Differences
 from twin.files.findings import listed
-from twin.phrases import figure, node_name, percent, period_name
+from twin.phrases import figure, node_name, percent, period_name, punctuality
 from twin.results import Check, Simulation
 from twin.studies.hardening.allowance import Allowance
 from twin.studies.hardening.goal import Goal
@@ -145,12 +145,16 @@ class Judgement:
         chance = "" if self._cheaper or (self._can_tell and gap.low > 0) else ", which may be chance"
         ours, theirs = (percent(its.outcome.on_time.mean) for its in (self.winner, self.nominal))
         cost = f"costs {money}{share} {'less' if gap.mean < 0 else 'more'}{days}, penalties included{chance}"
+        if self.nominal.no_deadline == 1:
+            return f"{cost}, and delivers {punctuality(self.winner.outcome.on_time.mean, 1.0)}"
         return f"{cost}, and delivers {ours} on time against {theirs}"
 
     @property
     def _target(self) -> str:
         on_time, target = self.hardened.outcome.on_time, f"{100 * self.goal.on_time:g}% on time"
         it = "The nominal plan" if self.hardened is not self.winner else "It"
+        if self.met and self.hardened.no_deadline == 1:
+            return f"The freight has no deadline, so the target of {target} asks only that it be delivered."
         if self.met:
             narrowly = ", though by less than the interval" if on_time.low < self.goal.on_time - 1e-9 else ""
             return f"{it} meets the target of {target}{narrowly}."

@@ -45,6 +45,8 @@ def _cheapest(points: Sequence[Point], margins: pd.DataFrame) -> Iterator[str]:
     number, best = cheapest(points)
     money = f"{figure(total(best.outcome))} {best.case.settings.units.currency} a {period_name(best.case)}"
     figures = f"{money}, with {percent(best.outcome.on_time.mean)} on time"
+    if best.no_deadline == 1:
+        figures = f"{money}, for freight with no deadline"
     if not margins["mean"].any():
         where = "every point" if len(margins) == len(points) > 1 else _some(list(margins["label"]))
         yield f"Simulated cost with penalties is {figures}, at {where}."
