@@ -35,6 +35,15 @@ class Case(Generic[P]):
     spare: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The nodes file's other columns, as text by the file's row numbers: a later screening may name them."""
 
+    checked_nodes: pd.DataFrame = field(init=False)
+    """The nodes table as it was when the case was made. A user may edit `nodes`, and `twin.load` then sees that."""
+
+    def __post_init__(self) -> None:
+        # pandas copies on write, so these are cheap, and an edit reaches no other case.
+        nodes = self.tables["nodes"]
+        object.__setattr__(self, "tables", {**self.tables, "nodes": nodes.copy(deep=False)})
+        object.__setattr__(self, "checked_nodes", nodes.copy(deep=False))
+
     def __repr__(self) -> str:
         quantity = f"{self.demand.sum():,.6g} {self.settings.units.quantity}"
         return f"<Case {self.name!r}: {self.model}, {len(self.ids)} nodes, {quantity} a period>"

@@ -86,7 +86,7 @@ class Simulation(Readable):
     seconds: float
     warnings: tuple[str, ...]
 
-    @cached_property
+    @property
     def no_deadline(self) -> float:
         """The share of the demand that has no deadline, and so counts as on time whenever it is delivered."""
         return share_without_deadline(self.case, self.plan)

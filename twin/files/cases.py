@@ -16,9 +16,9 @@ from models.collector import collector_paused
 from models.errors import InputError
 from models.model import Model
 from models.registry import MODELS, model_named
-from models.schema import Table
+from models.schema import Table, format_clock
 from models.settings import Files, Settings, Units
-from twin.files import coherence, forcing, workbooks
+from twin.files import coherence, forcing, magnitudes, workbooks
 from twin.files.atomic import write_text, writing
 from twin.files.case_sheet import read_keys, settings_sheet
 from twin.files.case_toml import read_toml
@@ -71,6 +71,38 @@ def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any
     # Another model has other columns, so it reads the tables afresh.
     tables = case.tables if model.name == case.model else _tables(_sheets(case), model, criteria, findings)
     return _assemble(settings, tables, case.spare, model, document, findings)
+
+
+def with_edits(case: Case[Any]) -> Case[Any]:
+    """Return the case itself; or, if a user has edited its `nodes`, a new case with the edits checked and in force."""
+    if case.nodes.equals(case.checked_nodes):
+        return case
+    before, findings = replace(case, tables={**case.tables, "nodes": case.checked_nodes}), Findings()
+    model, document = model_named(case.model), Document(case.settings.model_dump(mode="json"), assignments={})
+    outdated = coherence.warnings(before)
+    findings.warnings += [warning for warning in case.warnings if warning not in outdated]
+    edited = _edited_sheet(case.nodes, model.tables[0])
+    tables = _tables(_sheets(before) | {"nodes": edited}, model, _criteria(document), findings)
+    # The screening's columns are read from the edited table, and the others are kept if their rows still match.
+    spare = case.spare if case.nodes.get("id", pd.Series()).tolist() == list(before.ids) else pd.DataFrame()
+    fresh = spare_columns(edited, model.tables[0], _criteria(document))
+    kept = [name for name in spare if plain_name(name) not in map(plain_name, fresh)]
+    spare = pd.concat([spare[kept].set_axis(fresh.index), fresh], axis=1) if kept else fresh
+    return _assemble(case.settings, tables, spare, model, document, findings)
+
+
+def _edited_sheet(nodes: pd.DataFrame, table: Table) -> Sheet:
+    """Return the table as text, whatever was put in it, with its rows numbered as pandas numbers them."""
+    clocks = {column.name for column in table.columns if column.kind == "clock"}
+
+    def written(name: object, value: Any) -> str:
+        if pd.isna(value) is True:
+            return ""
+        return format_clock(value) if name in clocks and isinstance(value, float | int) else str(value)
+
+    columns = {str(name): [written(name, value) for value in cells.tolist()] for name, cells in nodes.items()}
+    header = [name for name, cells in columns.items() if any(cells)]
+    return Sheet("case.nodes", header, [columns[name] for name in header], range(len(nodes)))
 
 
 def build_case(settings: dict[str, Any], columns: Mapping[str, dict[str, Any]]) -> Case[Any]:
@@ -248,7 +280,10 @@ def _assemble(
     """The case, once its parts are valid and agree with each other."""
     if settings is None or findings.errors:
         raise InputError(*findings.errors)
-    case = load_criteria(Case(settings, tables, spare=spare), findings)
+    case = Case(settings, tables, spare=spare)
+    if too_large := [*magnitudes.problems(case)]:
+        raise InputError(*map(document.relocate, too_large))
+    case = load_criteria(case, findings)
     # A model's own checks count candidates, which takes sound criteria and names.
     problems = [*findings.errors, *forcing.problems(case)]
     if problems := [*coherence.problems(case), *(problems or model.problems(case))]:

@@ -11,7 +11,7 @@ from models.errors import InputError
 from models.plan import Plan
 from models.registry import MODELS
 from twin.demos import DEMOS, demo_case
-from twin.files.cases import read_case, with_overrides
+from twin.files.cases import read_case, with_edits, with_overrides
 from twin.files.destinations import require_place_for_file
 from twin.files.findings import listed
 from twin.files.kinds import PLAN
@@ -29,6 +29,7 @@ def load(case: CaseLike, overrides: Mapping[str, object] | None = None) -> Case[
     if isinstance(case, str) and case in DEMOS and not Path(case, "case.toml").exists():
         case = demo_case(case)
     if isinstance(case, Case):
+        case = with_edits(case)
         return with_overrides(case, overrides) if overrides else case
     return read_case(case, overrides or {})
 
