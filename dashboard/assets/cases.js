@@ -7,7 +7,7 @@
     if (files.length !== 1) return "Upload one file. If the case is a folder, zip it first.";
     const [file] = files;
     if (!zone.dataset.accept.split(",").some((suffix) => file.name.toLowerCase().endsWith(suffix))) {
-      return `"${file.name}" is not a case. Upload an .xlsx workbook, or a .zip of a case's folder.`;
+      return `"${file.name}" is not a case. Upload a workbook, or a .zip of a case's folder.`;
     }
     // The server keeps the limit. Asking here only saves the wait.
     return file.size > Number(zone.dataset.most) ? zone.dataset.tooLarge : "";

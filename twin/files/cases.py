@@ -20,10 +20,11 @@ from models.schema import Table, format_clock
 from models.settings import Files, Settings, Units
 from twin.files import coherence, forcing, magnitudes, workbooks
 from twin.files.atomic import write_text, writing
-from twin.files.case_sheet import read_keys, settings_sheet
+from twin.files.case_sheet import Rows, read_keys, settings_sheet, with_row
 from twin.files.case_toml import read_toml
 from twin.files.columns import frame_of, ignored
 from twin.files.criteria import load_criteria, spare_columns, with_criteria, without_criteria
+from twin.files.currencies import other_currencies
 from twin.files.findings import Findings, listed, not_among
 from twin.files.folders import Sheets, read_sheets, read_worksheets, table_files
 from twin.files.headings import LENGTHS, names_of, plain_name, unit_faults
@@ -44,7 +45,7 @@ def read_case(path: str | Path, overrides: Mapping[str, object] = {}) -> Case[An
     if file.suffix.lower() == ".toml":
         encoding = overrides.get("files.encoding")
         keys = read_toml(file, encoding if isinstance(encoding, str) else None, findings.warnings.append)
-        return _read(keys, overrides, partial(read_sheets, file.parent), {}, findings)
+        return _read(keys, overrides, partial(read_sheets, file.parent), {}, findings, {})
     with workbooks.open_workbook(file) as book:
         title = settings_sheet(book)
         if title is None and "model" not in overrides:
@@ -53,8 +54,8 @@ def read_case(path: str | Path, overrides: Mapping[str, object] = {}) -> Case[An
                 "model, hub-median. If this is one table of a case, name the folder that holds case.toml."
             )
         places = {"case.toml": book.label(title or "case")}
-        keys = read_keys(book, title) if title else {}
-        return _read(keys, overrides, partial(read_worksheets, book), places, findings)
+        keys, rows = read_keys(book, title, findings.warnings.append) if title else ({}, {})
+        return _read(keys, overrides, partial(read_worksheets, book), places, findings, rows)
 
 
 def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any]:
@@ -149,7 +150,7 @@ def _settings_file(path: Path) -> Path:
             raise InputError(f"{file}: rename this to case.toml. Windows may be hiding the .txt.")
         return file
     if path.suffix.lower() not in (".toml", *workbooks.SUFFIXES):
-        raise InputError(f"{path}: this is not a case. Name the folder that holds case.toml, or an .xlsx workbook.")
+        raise InputError(f"{path}: this is not a case. Name the folder that holds case.toml, or a workbook.")
     return path
 
 
@@ -159,6 +160,7 @@ def _read(
     sheets_of: Callable[[Sequence[Table], Files, Findings], Sheets],
     places: dict[str, str],
     findings: Findings,
+    rows: Rows,
 ) -> Case[Any]:
     """Checks speak of case.toml and nodes.csv. `places` gathers what this case calls them."""
     if isinstance(units := keys.get("units"), dict) and isinstance(length := units.get("distance"), str):
@@ -175,13 +177,14 @@ def _read(
         places |= {f"{name}.csv": sheet.name for name, sheet in sheets.items() if sheet}
         if settings:
             findings.errors += _other_units(sheets, model, settings.units)
+            findings.warnings += _other_currencies(sheets, model, settings.units.currency)
         tables = _tables(sheets, model, _criteria(document), findings)
         nodes = sheets.get("nodes")
         spare = spare_columns(nodes, model.tables[0], _criteria(document)) if nodes else pd.DataFrame()
         case = _assemble(settings, tables, spare, model, document, findings)
     except InputError as error:
-        raise InputError(*(_renamed(problem, places) for problem in error.problems)) from None
-    return replace(case, warnings=tuple(_renamed(warning, places) for warning in case.warnings))
+        raise InputError(*(_renamed(with_row(problem, rows), places) for problem in error.problems)) from None
+    return replace(case, warnings=tuple(_renamed(with_row(warning, rows), places) for warning in case.warnings))
 
 
 def _renamed(message: str, places: Mapping[str, str]) -> str:
@@ -205,6 +208,16 @@ def _other_units(sheets: Sheets, model: Model, units: Units) -> Iterator[str]:
             used = [heading for heading, name in zip(sheet.header, names, strict=True) if name]
             for heading in (*sheet.name.split(", sheet ")[1:], *used):
                 yield from (f"{sheet.name}: {fault}" for fault in unit_faults(heading, units))
+
+
+def _other_currencies(sheets: Sheets, model: Model, currency: str) -> Iterator[str]:
+    for table in tables_read_by(model):
+        if sheet := sheets.get(table.name):
+            labels = [column.name for column in table.columns if column.kind != "number"]
+            names = names_of(sheet.header, [column.name for column in table.columns])
+            for heading, name, cells in zip(sheet.header, names, sheet.columns, strict=True):
+                if name not in labels and (name or (table.square and not any(names[1:]))):
+                    yield from other_currencies(cells, currency, partial(sheet.place, heading=heading))
 
 
 def _model(document: Document, findings: Findings) -> Model:

@@ -27,6 +27,11 @@ DOUBT = (
     'Name the decimal mark: decimal = "," or "." under [files] in case.toml, or --decimal in an import.'
 )
 
+LARGEST = 1e15
+"""Beyond this, a float cannot count in ones, and solvers take a number for infinity."""
+TOO_LARGE = "is too large; no number may be beyond 1e15. Where there is no limit, leave the cell empty."
+INFINITE = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
+
 NodeNumbers = Mapping[str, int] | None
 """Each id's row in the nodes table; None if that table is unreadable, so that no id can be judged."""
 
@@ -108,7 +113,7 @@ def plain_numbers(cells: Sequence[str], column: Column) -> Floats | None:
         return None
     too_low = column.minimum is not None and (values < column.minimum).any()
     too_high = column.maximum is not None and (values > column.maximum).any()
-    return None if too_low or too_high or np.isinf(values).any() else values
+    return None if too_low or too_high or (np.abs(values) > LARGEST).any() else values
 
 
 def format_cells(series: pd.Series, column: Column, ids: Sequence[str] = ()) -> list[str]:
@@ -131,12 +136,14 @@ def number(cell: str) -> float:
     """The value of 1234.5, 1,234.5, 1.234,5, 1 234,5 or $1234.50."""
     if isinstance(cell, Unreadable):
         raise CellError(cell.written, cell.fault)
-    if math.isinf(value := float(cell if PLAIN.fullmatch(cell) else _plain(cell))):
-        raise CellError(cell, "is too large.")
+    if abs(value := float(cell if PLAIN.fullmatch(cell) else _plain(cell))) > LARGEST:
+        raise CellError(cell, TOO_LARGE)
     return value
 
 
 def _plain(cell: str) -> str:
+    if INFINITE.fullmatch(cell):
+        raise CellError(cell, TOO_LARGE)
     meanings = set(readings(cell).values())
     if len(meanings) > 1:
         raise CellError(cell, DOUBT)

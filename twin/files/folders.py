@@ -7,7 +7,7 @@ from models.schema import Table
 from models.settings import Files
 from twin.files.decimals import settle
 from twin.files.findings import Findings, listed, near_miss
-from twin.files.grids import Sheet, find_table
+from twin.files.grids import Sheet
 from twin.files.headings import SHEETS, names_of, plain_name
 from twin.files.sheets import SUFFIXES, read_as_written
 from twin.files.workbooks import Workbook
@@ -15,14 +15,16 @@ from twin.files.workbooks import Workbook
 Sheets = dict[str, Sheet | None]
 """By table, for those that the case has; None where one is misnamed or unreadable."""
 
-TABLE_SUFFIXES = {*SUFFIXES, ".xls", ".xlsb", ".ods", ".numbers"} - {".txt"}
+TABLE_SUFFIXES = {*SUFFIXES, ".xlsb", ".numbers"} - {".txt"}
+LESSER = (".txt", ".xls", ".ods")
+"""Beside another file of the same name, these hold notes, or are what that file was saved from."""
 PROSE = ("case", "settings", "readme", "read_me", "notes", "about", "help")
 
 
 def table_files(folder: Path, name: str) -> list[Path]:
-    """The files that hold a table; more than one is a mistake. A .txt beside another is taken for notes."""
+    """The files that hold a table; more than one is a mistake. A `LESSER` file beside another is passed over."""
     files = [path for path in _files(folder) if path.suffix.lower() in SUFFIXES and _stem(path) == name]
-    return [path for path in files if path.suffix.lower() != ".txt"] or files
+    return [path for path in files if path.suffix.lower() not in LESSER] or files
 
 
 def read_sheets(folder: Path, tables: Sequence[Table], stated: Files, findings: Findings) -> Sheets:
@@ -45,6 +47,8 @@ def read_sheets(folder: Path, tables: Sequence[Table], stated: Files, findings: 
             findings.errors.append(f"{path.name}: this cannot be read. Save it as {name}.csv or {name}.xlsx.")
         elif path.suffix.lower() not in TABLE_SUFFIXES:
             continue
+        elif name in chosen:
+            findings.warnings.append(f"{path.name}: this file is ignored. The model reads {chosen[name][0].name}.")
         elif meant := near_miss(name, absent):
             sheets[meant] = None
             findings.errors.append(f'{path.name}: this is not a known table. Did you mean "{meant}{path.suffix}"?')
@@ -67,9 +71,8 @@ def read_worksheets(book: Workbook, tables: Sequence[Table], stated: Files, find
         elif name:
             sheets[name] = None
             with findings.collecting():
-                grid, exact = book.grid(title)
-                if grid:
-                    sheets[name] = find_table(grid, label, True, None, exact)
+                if (cells := book.cells(title)).grid:
+                    sheets[name] = cells.table(label)
                 else:
                     del sheets[name]
         elif meant := near_miss(plain_name(title), absent):

@@ -1,10 +1,12 @@
 """Finds the table in rows of cells: under any title, above any totals and footnotes."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
+from typing import NamedTuple, Self
 
 from models.errors import InputError
 from twin.files.findings import capped, quoted
@@ -41,23 +43,38 @@ class Sheet:
         return f"{self.name}, row {self.rows[position]}, column {heading}"
 
 
+class Merged(NamedTuple):
+    """A range of cells that a workbook shows as one. Rows are numbered as in a grid, and columns from 0."""
+
+    rows: range
+    columns: range
+
+    @classmethod
+    def between(cls, first: tuple[int, int], last: tuple[int, int]) -> Self:
+        """Return the range with these corners, whose rows count from 0."""
+        return cls(range(first[0] + 1, last[0] + 2), range(first[1], last[1] + 1))
+
+
 def is_total(cell: str) -> bool:
     return bool(TOTAL.fullmatch(cell.casefold().strip(": ")))
 
 
-def find_table(grid: Grid, name: str, header: bool, separator: str | None, exact: Set[str] = frozenset()) -> Sheet:
+def find_table(
+    grid: Grid,
+    name: str,
+    header: bool,
+    separator: str | None,
+    exact: Set[str] = frozenset(),
+    merged: Sequence[Merged] = (),
+) -> Sheet:
     """Takes the grid apart as it goes. Without a `header`, the columns are named by their numbers."""
     if not grid:
         raise InputError(f"{name}: the {'file' if separator else 'sheet'} is empty.")
-    first = _first_row(grid, header)
-    for row in [row for row in islice(grid, TOP_ROWS) if row < first]:
-        del grid[row]
-    width = len(grid[first]) if header and separator else max(map(len, grid.values()))
+    first = first_row(grid, header)
     if header:
-        headings = [*(cell.strip() for cell in grid.pop(first)), *[""] * width][:width]
-        headings = _with_units(headings, grid)
-    else:
-        headings = [str(at + 1) for at in range(width)]
+        first = _lower_headings(grid, first, merged)
+    headings = take_headings(grid, first, header, separator)
+    width = len(headings)
     _drop_footnotes(grid, sum(map(bool, headings)))
     short = _even_out(grid, width, name)
     # A workbook's cells come trimmed, and some carry a fault that `strip` would drop.
@@ -65,6 +82,7 @@ def find_table(grid: Grid, name: str, header: bool, separator: str | None, exact
     rows = list(grid)
     if _ends_in_totals(columns):
         columns, rows = [cells[:-1] for cells in columns], rows[:-1]
+    _spread(merged, headings, columns, rows)
     while header and len(columns) > 1 and not headings[0] and not any(columns[0]):  # a margin
         del headings[0], columns[0]
     warnings = []
@@ -74,11 +92,42 @@ def find_table(grid: Grid, name: str, header: bool, separator: str | None, exact
     return Sheet(name, headings, columns, rows, first if header else 0, separator, exact, warnings)
 
 
+def take_headings(grid: Grid, first: int, header: bool, separator: str | None) -> list[str]:
+    """Return the headings of a table that begins in row `first`, and leave only its body in the grid."""
+    for row in [row for row in islice(grid, TOP_ROWS) if row < first]:
+        del grid[row]
+    width = len(grid[first]) if header and separator else max(map(len, grid.values()))
+    if not header:
+        return [str(at + 1) for at in range(width)]
+    return _with_units([*(cell.strip() for cell in grid.pop(first)), *[""] * width][:width], grid)
+
+
+def _lower_headings(grid: Grid, first: int, merged: Sequence[Merged]) -> int:
+    """Return the last row of a header that is merged over several, with its gaps filled from the rows above."""
+    spans = [span.rows for span in merged if first in span.rows and len(span.rows) > 1 and span.rows[0] in grid]
+    last = max((rows[-1] for rows in spans if rows[-1] in grid), default=first)
+    if not spans or all(map(is_unit, _filled(grid[last]))):
+        return first
+    above = [cells for row, cells in islice(grid.items(), TOP_ROWS) if min(rows[0] for rows in spans) <= row <= last]
+    grid[last] = tuple(next(filter(None, cells), "") for cells in zip_longest(*reversed(above), fillvalue=""))
+    return last
+
+
+def _spread(merged: Sequence[Merged], headings: Sequence[str], columns: list[list[str]], rows: list[int]) -> None:
+    """Give a merged cell of the body to every row that it spans, and to every such column that has a heading."""
+    for span in merged:
+        top, bottom, left = bisect_left(rows, span.rows.start), bisect_left(rows, span.rows.stop), span.columns.start
+        if top < bottom and rows[top] == span.rows.start and left < len(columns) and (cell := columns[left][top]):
+            for at in range(left, min(span.columns.stop, len(columns))):
+                if at == left or headings[at]:
+                    columns[at][top:bottom] = [cell] * (bottom - top)
+
+
 def _filled(record: Sequence[str]) -> list[str]:
     return [cell.strip() for cell in record if cell.strip()]
 
 
-def _first_row(grid: Grid, header: bool) -> int:
+def first_row(grid: Grid, header: bool) -> int:
     """The first row that names known columns; else the first that is about as full as those below."""
     top = {row: _filled(record) for row, record in islice(grid.items(), TOP_ROWS)}
     fullest = 0

@@ -10,7 +10,7 @@ NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 """Finds, in many cells at once, a sign that one of them is not `PLAIN`."""
 DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 MAY_BE_DOUBTFUL = re.compile(r"[.,]\d{3}(?!\d)")
-MONEY = re.compile(r"^([+-]?)(?:US|R)?[$€£¥₹₺] ?| ?[$€£¥₹₺元°]$")
+MONEY = re.compile(r"^([+-]?)(?:US|R)?[$€£¥₹₺₩] ?| ?[$€£¥₹₺₩元°]$")
 OWED = re.compile(r"\(([^()]+)\)|([\d.,]+)-")
 """An accountant's negative numbers: (6.5) and 6.5-."""
 MINUS = str.maketrans("\u2212\u2013\u2019", "--'")

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,9 @@ from twin.files.limits import MOST_BYTES, refuse_large, refuse_many_rows
 
 def read_parquet(path: Path, header: bool) -> Sheet:
     """Rows are numbered as in a spreadsheet, with the column names as row 1."""
-    table = _table(path)
+    table = _with_range_index(_table(path))
     # pandas keeps its index last, where a square table needs it first; an unnamed one of numbers only counts rows.
-    index = [name for name in _index_names(table) if name in table.column_names]
+    index = [name if isinstance(name, str) else name.get("name") for name in _index_names(table)]
     order = sorted(range(table.num_columns), key=lambda at: table.column_names[at] not in index)
     names, columns, exact = [], [], set()
     for at in order:
@@ -55,9 +56,19 @@ def _table(path: Path) -> Any:
         raise InputError(f"{path.name}: this Parquet file is damaged or was cut short. Copy it again.") from None
 
 
+def _with_range_index(table: Any) -> Any:
+    """Return the table with a column for a named index such as 1, 2, 3, of which pandas keeps only the ends."""
+    for index in _index_names(table):
+        if isinstance(index, dict) and index.get("name") not in (None, *table.column_names):
+            with suppress(KeyError, TypeError, ValueError):
+                if len(values := range(index["start"], index["stop"], index["step"])) == table.num_rows:
+                    return table.append_column(index["name"], pa.array(values, pa.int64()))
+    return table
+
+
 def _index_names(table: Any) -> list[Any]:
     try:
-        return list(table.schema.pandas_metadata["index_columns"])
+        return [index for index in table.schema.pandas_metadata["index_columns"] if isinstance(index, str | dict)]
     except (TypeError, KeyError, ValueError):
         return []
 

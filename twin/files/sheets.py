@@ -23,24 +23,32 @@ def read_sheet(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    sheet_flag: str | None = None,
 ) -> Sheet:
     """The table in a file of any format, with cells fit for `cells.number` and `cells.clock`.
 
     Without a `header`, the columns are named "1", "2" and so on. `encoding` and `decimal` settle only what the
-    file leaves in doubt.
+    file leaves in doubt. `sheet_flag` is the option by which the user can name a `sheet`.
     """
-    return settle([read_as_written(Path(path), header, encoding, sheet)], decimal)[0]
+    return settle([read_as_written(Path(path), header, encoding, sheet, sheet_flag)], decimal)[0]
 
 
-def read_as_written(path: Path, header: bool = True, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+def read_as_written(
+    path: Path,
+    header: bool = True,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    sheet_flag: str | None = None,
+) -> Sheet:
     """The table, with its doubtful numbers not yet settled. A file's first bytes outrank its suffix."""
     start, suffix = read_bytes(path, path.name, most=4), path.suffix.lower()
     if start == b"PAR1":
         from twin.files.parquet import read_parquet  # slow to import
 
         return read_parquet(path, header)
-    if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0") or suffix in workbooks.SUFFIXES:
-        return workbooks.read_worksheet(path, header, sheet)
+    # Many programs give the suffix .xls to text with tabs.
+    if start in (workbooks.ZIP, workbooks.XLS) or (suffix in workbooks.SUFFIXES and suffix != ".xls"):
+        return workbooks.read_worksheet(path, header, sheet, sheet_flag)
     if suffix in (".parquet", ".pq"):
         raise InputError(f"{path.name}: this is not a Parquet file, whatever its name says.")
     return read_delimited(path, header, encoding)

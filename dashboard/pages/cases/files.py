@@ -46,7 +46,7 @@ def drop_zone(label: str, primary: bool = True) -> html.Div:
         "data-too-large": TOO_LARGE,
         "data-accept": ",".join(SUFFIXES),
     }
-    hint = f"or drop it here: an .xlsx workbook, or a .zip of a case's folder, up to {UPLOAD_LIMIT}."
+    hint = f"or drop it here: a workbook (.xlsx, .xls or .ods), or a .zip of a case's folder, up to {UPLOAD_LIMIT}."
     parts = [
         html.Button(label, className="primary" if primary else ""),
         html.P(hint, className="note"),

@@ -58,7 +58,7 @@ class Uploads:
         """Counts the bytes itself, whatever length the request declared."""
         upload = Upload(self.folder / secrets.token_hex(16), _shown(name))
         if not upload.name.lower().endswith(SUFFIXES):
-            raise InputError(f'"{upload.name}" is not a case. Upload an .xlsx workbook, or a .zip of a case\'s folder.')
+            raise InputError(f'"{upload.name}" is not a case. Upload a workbook, or a .zip of a case\'s folder.')
         try:
             with writing(Path(upload.name)):
                 upload.folder.mkdir(mode=0o700, parents=True)

@@ -74,7 +74,7 @@ def test_a_line_may_come_back_to_its_first_stop(folder):
         ("demand.csv", PAIRS + "7,Z1,1", 'Did you mean "007"?'),
         ("demand.csv", PAIRS + "Z1,007,-1", 'row 2, column quantity: "-1" is too low; it must be 0 or more.'),
         ("demand.csv", PAIRS + "Z1,007,NaN", '"NaN" is not a number'),
-        ("demand.csv", PAIRS + "Z1,007,inf", '"inf" is not a number'),
+        ("demand.csv", PAIRS + "Z1,007,inf", '"inf" is too large'),
         ("demand.csv", PAIRS + "Z1,007,1e999", "too large"),
         ("demand.csv", PAIRS + "Z1,007,", "the cell is empty"),
         ("demand.csv", PAIRS + "Z1,007,1\nZ1,007,2", "row 3: row 2 has the same origin and destination"),
@@ -98,7 +98,7 @@ def test_a_line_may_come_back_to_its_first_stop(folder):
         ("nodes.csv", "id,hub,Hub\nZ1,y,y\nZ13,y,y\n007,y,n", 'two columns "hub"'),
         ("nodes.csv", "id,hub\nZ1,y\nZ13,y\n007,maybe", "neither yes nor no"),
         ("distance.csv", DISTANCES, 'Did you mean "distances.csv"?'),
-        ("distances.ods", "", "Save it as distances.csv"),
+        ("distances.numbers", "", "Save it as distances.csv"),
         ("case.toml", "model = metro-taxi", "line 1, column 9"),
         ("case.toml", "format = 2\nnovelty = 1", "this is format 2"),
         ("case.toml", 'format = "2"\nnovelty = 1', 'format: must be the whole number 1, not "2"'),
@@ -207,7 +207,7 @@ ids = st.sampled_from(["007", "7", "NA", "=x", 'a,"b"', "a;b", "quantity", "两\
 @settings(derandomize=True, max_examples=40, deadline=None, database=None)
 @given(
     ids=st.lists(ids, min_size=3, max_size=3, unique=True),
-    figures=st.lists(st.floats(1e-300, 1e100), min_size=3, max_size=3),
+    figures=st.lists(st.floats(1e-300, 1e15), min_size=3, max_size=3),
     cut_off=st.floats(0, 23.9),
 )
 def test_a_written_case_reads_back_the_same(tmp_path_factory, ids, figures, cut_off):

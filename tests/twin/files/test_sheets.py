@@ -151,3 +151,31 @@ def test_between_commas_a_point_is_a_decimal_one_whatever_the_sign(folder, writt
     (folder / "nodes.csv").write_text(f"id,name,x,y\nZ1,{written},0,0\nZ13,,3,0\n007,,3,{written}\n", encoding="utf-8")
     nodes = read_case(folder).nodes
     assert (nodes["y"][2], nodes["name"][0]) == (-4.125, written)
+
+
+@pytest.mark.parametrize(
+    ("currency", "price", "warned"),
+    [
+        ("GBP", "€35", True),
+        ("GBP", "$35", True),
+        ("GBP", "£35", False),
+        ("CAD", "$35", False),
+        ("euros", "35 €", False),
+    ],
+)
+def test_a_price_in_another_currency_draws_a_warning(folder, currency, price, warned):
+    (folder / "nodes.csv").write_text(
+        f"id,x,y,hub_cost\nZ1,0,0,1\nZ13,3,0,{price}\n007,3,4,{price}\n", encoding="utf-8"
+    )
+    case = read_case(folder, {"units.currency": currency})
+    assert case.nodes["hub_cost"].tolist() == [1, 35, 35]
+    assert [each.partition(" is in ")[0] for each in case.warnings] == [
+        f'nodes.csv, row 3, column hub_cost: "{price}"'
+    ] * warned
+
+
+@pytest.mark.parametrize("cell", ["1e16", "1e999", "-Infinity", '"2,000,000,000,000,000"'])
+def test_a_number_beyond_all_use_is_refused(folder, refusal, cell):
+    (folder / "demand.csv").write_text(CLEAN.replace("2.5", cell))
+    (problem,) = refusal()
+    assert problem.startswith("demand.csv, row 3, column quantity: ") and "too large" in problem

@@ -44,9 +44,10 @@ FIGURE = re.compile(r"[-+]?\d[\d\s.,:/TZ+-]*")
 """A number, a date or a time: what no heading looks like."""
 
 
-def open_sheet(path: Path, request: Request, remarks: Remarks, sheet: str | None = None) -> Sheet:
+def open_sheet(path: Path, request: Request, remarks: Remarks, of_orders: bool = False) -> Sheet:
     """Unless the user says, the first row is a header or not by what its cells look like."""
-    read = partial(read_sheet, path, encoding=request.encoding, decimal=request.decimal, sheet=sheet)
+    sheet, flag = (request.sheet, "--sheet") if of_orders else (None, None)
+    read = partial(read_sheet, path, encoding=request.encoding, decimal=request.decimal, sheet=sheet, sheet_flag=flag)
     found = _headed_or_not(read, remarks) if request.header is None else read(header=request.header)
     remarks.notes += found.warnings
     return found

@@ -65,7 +65,7 @@ def drop(orders: pd.DataFrame, bad: ArrayLike, why: str, remarks: Remarks, shown
 
 
 def _cells(path: Path, request: Request, only_origin: str | None, remarks: Remarks) -> pd.DataFrame:
-    sheet = open_sheet(path, request, remarks, request.sheet)
+    sheet = open_sheet(path, request, remarks, of_orders=True)
     if not sheet.rows:
         raise InputError(f"{sheet.name}: there are no orders under the header.")
     found = find_columns(sheet, ORDER_HEADINGS, request.columns, remarks)
