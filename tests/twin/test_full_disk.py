@@ -59,9 +59,9 @@ def test_a_run_warns_first_and_prints_its_result(run, tmp_path, room):
     assert ".draft" not in result.stderr and not any((tmp_path / "runs").iterdir())
 
 
-@pytest.mark.parametrize("command", [["compare"], ["sweep", "--vary", "hubs=1,2"]])
+@pytest.mark.parametrize("command", [["compare"], ["sweep", "--vary", "uncertainty.demand_scale=1,2"]])
 def test_a_study_does_not_claim_to_be_stored(run, command):
-    result = cli(*command, CASE, *QUICK, room=0)
+    result = cli(*command, CASE, "--plan", run.folder / "plan.json", *QUICK, room=0)
     assert result.exit_code == 2 and "Not stored." in " ".join(result.stdout.split())
     assert "twin dashboard" not in result.stderr
 
@@ -82,18 +82,18 @@ def test_files_name_themselves_and_leave_nothing(run, tmp_path, command, name):
     assert bool(result.stdout) == (command == "trace") and not any(tmp_path.iterdir())
 
 
-def test_space_that_is_freed_in_time_serves(monkeypatch):
+def test_space_that_is_freed_in_time_serves(run, monkeypatch):
     def full(folder):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr("twin.store.probe", full)
-    stored = twin.run(CASE, replications=2, days=1, workers=1)
+    stored = twin.run(CASE, run.plan, replications=2, days=1, workers=1)
     assert twin.load_run(stored.id).outcome.cost == stored.outcome.cost
 
 
 def test_python_gets_the_result_with_the_error(run):
     with room_for(0), pytest.raises(twin.InputError) as caught:
-        twin.run(CASE, replications=2, days=1, workers=1)
+        twin.run(CASE, run.plan, replications=2, days=1, workers=1)
     assert isinstance(caught.value, NotStoredError) and caught.value.result.outcome.cost == run.outcome.cost
 
 
@@ -141,7 +141,9 @@ def test_a_dashboard_job_warns_and_then_shows_its_result(run, monkeypatch):
     sent = []
     monkeypatch.setattr(worker, "_send", lambda **changes: sent.append(changes))
     with room_for(0):
-        worker._do(pickle.dumps((twin.run, (CASE,), {"replications": 2, "days": 1, "workers": 1, "progress": True})))
+        worker._do(
+            pickle.dumps((twin.run, (CASE, run.plan), {"replications": 2, "days": 1, "workers": 1, "progress": True}))
+        )
     assert "free some space" in str(_report(Status("running", **sent[0])))
     page = str(_report(Status(**sent[-1])))
     assert "could not be stored" in page and f"{run.plan.cost:,.0f}" in page

@@ -1,5 +1,6 @@
 """What every command prints, and its exit status."""
 
+import errno
 import io
 import json
 import sys
@@ -86,10 +87,12 @@ def reporting(as_json: bool) -> Iterator[Output]:
             yield output
         except NotStoredError as error:
             output.unstored(error)
-    except OSError as error:  # of a temporary file, or of standard output itself
-        if error.errno not in NO_ROOM:
-            raise
-        output.fail(BAD_INPUT, no_room(error))
+    except OSError as error:
+        if error.errno in NO_ROOM:  # for a temporary file, or for standard output itself
+            output.fail(BAD_INPUT, no_room(error))
+        if error.errno == errno.ENAMETOOLONG:
+            output.fail(BAD_INPUT, f"{error.filename}: this name is too long for a file.")
+        raise
     except InputError as error:
         output.fail(BAD_INPUT, *error.problems)
     except InfeasibleError as error:

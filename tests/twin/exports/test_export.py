@@ -105,6 +105,7 @@ def test_a_comparison_and_a_study_name_their_plans():
         (["--out", "a.pdf"], None),
         (["--out", "a.xlsx", "--format", "csv"], None),
         (["--format", "pdf"], None),
+        (["--out", "a" * 300 + ".pdf"], None),
         (["--out", "nowhere/a.xlsx"], None),
     ],
 )
