@@ -1,5 +1,6 @@
 """`twin import taxi-trips` and `twin validate`, which read the same files."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 OWN = "For files unlike the TLC's"
 
-Files = Annotated[list[Path], Argument(metavar="FILE...", help="Trip records, as CSV or Parquet.")]
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="Trip records, as CSV, Parquet or a workbook.")]
 Zones = Annotated[Path | None, Option(metavar="FILE", help="The zones' outlines, as GeoJSON.")]
 ZoneId = Annotated[str | None, Option(metavar="PROPERTY", help="Holds a zone's id. Default: LocationID or id.")]
 Within = Annotated[
@@ -31,7 +32,11 @@ DateFormat = Annotated[str | None, Option(metavar="FORM", help='Such as "%d/%m/%
 TimeZone = Annotated[
     str | None, Option(metavar="NAME", help="The city's, for times that are marked as UTC.", rich_help_panel=OWN)
 ]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="Of a CSV file, such as cp1250.", rich_help_panel=OWN)]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="Of the files, such as cp1250.", rich_help_panel=OWN)]
+Decimal = Annotated[str | None, Option(metavar="MARK", help="Where a file leaves it in doubt.", rich_help_panel=OWN)]
+Dates = Annotated[
+    str | None, Option(metavar="ORDER", help="How to read 01/02/24: dmy, mdy or ymd.", rich_help_panel=OWN)
+]
 
 
 def taxi_trips(
@@ -50,6 +55,8 @@ def taxi_trips(
     date_format: DateFormat = None,
     time_zone: TimeZone = None,
     encoding: Encoding = None,
+    decimal: Decimal = None,
+    dates: Dates = None,
     as_json: opt.Json = False,
 ) -> None:
     """Taxi trip records, as flows, speeds by hour and a fare: a new metro-taxi case, or added to a case."""
@@ -59,8 +66,11 @@ def taxi_trips(
         from twin.imports.trips.outlines import read_outlines
         from twin.imports.trips.places import Grid, kilometres
 
-        records = Records(files, _layout(columns, unit, date_format, time_zone, encoding), daily_trips, currency)
-        outlines = read_outlines(zones, zone_id) if zones else None
+        records = Records(
+            files, _layout(columns, unit, date_format, time_zone, encoding, decimal, dates), daily_trips, currency
+        )
+        guesses: list[str] = []
+        outlines = read_outlines(zones, zone_id, encoding, guesses.append) if zones else None
         if case := case_in(out):
             _refuse(f"{out} is a case, and keeps its nodes and demand", grid=grid, busiest=busiest, parcels=parcels)
             revision = revised_case(records, case, outlines, kilometres(within, "--within") if within else None)
@@ -72,7 +82,7 @@ def taxi_trips(
                 raise InputError("A new case needs zones: give --zones FILE.geojson, or for coordinates --grid 1km.")
             areas = outlines or Grid(kilometres(str(grid), "--grid"))
             revision = new_case(records, areas, out.resolve().name, busiest, parcels)
-        show_imported(output, revision.save(out), out)
+        show_imported(output, replace(revision, notes=(*revision.notes, *guesses)).save(out), out)
 
 
 def validate(
@@ -88,6 +98,8 @@ def validate(
     date_format: DateFormat = None,
     time_zone: TimeZone = None,
     encoding: Encoding = None,
+    decimal: Decimal = None,
+    dates: Dates = None,
     as_json: opt.Json = False,
 ) -> None:
     """Test the simulator's travel times against real trips that the case was not fitted to."""
@@ -96,25 +108,34 @@ def validate(
         from twin.imports.trips.outlines import read_outlines
         from twin.imports.trips.places import kilometres
 
+        guesses: list[str] = []
         result = validation.validate(
             loaded := load(case, {"overrides": overrides}),
             files,
-            _layout(columns, unit, date_format, time_zone, encoding),
-            read_outlines(zones, zone_id) if zones else None,
+            _layout(columns, unit, date_format, time_zone, encoding, decimal, dates),
+            read_outlines(zones, zone_id, encoding, guesses.append) if zones else None,
             kilometres(within, "--within") if within else None,
             speed,
         )
-        output.result(result.to_dict(), result.report(), loaded.warnings)
+        output.result(result.to_dict(), result.report(), (*loaded.warnings, *guesses))
 
 
 def _layout(
-    columns: list[str] | None, unit: str, date_format: str | None, time_zone: str | None, encoding: str | None
+    columns: list[str] | None,
+    unit: str,
+    date_format: str | None,
+    time_zone: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    dates: str | None,
 ) -> "Layout":
     from twin.imports.trips.layout import Layout
 
     if malformed := [column for column in columns or () if "=" not in column]:
         raise InputError(f'--column: write "{malformed[0]}" as ROLE=HEADER, such as start=Pickup.')
-    return Layout(dict(column.split("=", 1) for column in columns or ()), unit, date_format, time_zone, encoding)
+    return Layout(
+        dict(column.split("=", 1) for column in columns or ()), unit, date_format, time_zone, encoding, decimal, dates
+    )
 
 
 def _refuse(reason: str, **flags: object) -> None:

@@ -1,9 +1,14 @@
-"""Tells Windows-1252 and GBK from other legacy code pages, by whether the words come out as words.
+"""Which legacy code page a text is in, or that this is not clear.
 
-A general detector always names a winner, and on a few place names often the wrong one. This declines instead.
+charset-normalizer always names a winner, and on a few place names often the wrong one: it reads Köln as Chinese. So it
+is believed only where it has enough text and a clear lead. On less, Windows-1252 and GBK are told by their words.
 """
 
 import re
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from charset_normalizer import CharsetMatch
 
 ALPHABETS = ("àáâäåæçèéêëíîïñóôöœúûüßºª", "àáâãçéêíóôõúºª", "àçèéíïìòóùúü", "åæøé")
 """Letters that may share a word. Those that stand for ř, ě, ň or ő in Windows-1250 must keep to one language."""
@@ -16,21 +21,47 @@ HANGUL = (
 SIGNS = "\u00a0€£¥¢§©®™°±²³µ·×÷«»‘’‚“”„–—…•¿¡½¼¾´"
 WITHIN_WORDS = "\u00a0·’–—´×…"
 WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
-GUESSED = {"cp1252": "Windows-1252 (Western European)", "gb18030": "GBK (Chinese)"}
-OTHERS = ("cp1252", "cp1250", "cp1254", "cp1251", "gbk", "big5", "shift_jis", "cp949", "mac_roman", "cp850")
+RUN = re.compile(rb"[@-~\x80-\xff]+")
+"""A word in any code page: in those of East Asia, the second byte of a character may look like a bracket."""
+LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "cp1258", "mac_roman", "cp850", "cp852")
+"""These differ in too few letters for their frequencies to tell them apart."""
+PAGES = {
+    "cp1252": "Windows-1252 (Western European)",
+    "gb18030": "GBK (Chinese)",
+    "big5": "Big5 (Chinese)",
+    "cp932": "Shift JIS (Japanese)",
+    "euc_jp": "EUC-JP (Japanese)",
+    "cp949": "Windows-949 (Korean)",
+    "cp1251": "Windows-1251 (Cyrillic)",
+    "koi8_r": "KOI8-R (Cyrillic)",
+    "cp866": "DOS 866 (Cyrillic)",
+    "cp1253": "Windows-1253 (Greek)",
+    "cp1255": "Windows-1255 (Hebrew)",
+    "cp1256": "Windows-1256 (Arabic)",
+    "cp874": "Windows-874 (Thai)",
+}
+FEWEST_BYTES = 50
+"""Of distinct words in another script than the Latin, for the detector to be asked."""
+CHAOS_LEAD, COHERENCE_LEAD = 0.1, 0.2
+MOST_READINGS = 8
 
 
 def code_page(sample: bytes) -> str | None:
     """The code page of text that is not UTF-8, or None if the evidence is not clear."""
-    words = list(dict.fromkeys(word for word in WORD.findall(sample) if not word.isascii()))
+    words = _words(sample)
     if all(_is_western(word.decode("cp1252", "replace")) for word in words):
         return "cp1252"
+    letters = b"".join(words)
+    if sum(byte > 127 for byte in letters) >= max(FEWEST_BYTES, len(letters) / 2) and (ranked := _ranked(sample)):
+        best, *others = ranked
+        if best.encoding not in LATIN and all(_leads(best, other) for other in others):
+            return best.encoding
     return "gb18030" if _is_chinese(sample) and not _may_be_korean(sample) else None
 
 
 def telling_word(sample: bytes) -> bytes:
     """The word by which a person can best tell whether a code page is right."""
-    words = [word for word in WORD.findall(sample) if not word.isascii()]
+    words = _words(sample)
     return next((word for word in words if not _is_western(word.decode("cp1252", "replace"))), words[0])[:24]
 
 
@@ -38,10 +69,29 @@ def readings(sample: bytes) -> dict[str, str]:
     """What the most telling word may be, and in which code page: a person sees at once which is right."""
     word = telling_word(sample)
     found: dict[str, str] = {}
-    for encoding in OTHERS:
+    likeliest = [page for match in _ranked(sample) for page in match.could_be_from_charset]
+    usual = [*LATIN[:3], *likeliest, *PAGES, *LATIN]
+    for encoding in usual:
         if (text := word.decode(encoding, "replace")).isalpha():
             found.setdefault(text, encoding)
-    return found
+    return dict(list(found.items())[:MOST_READINGS])
+
+
+def _words(sample: bytes) -> list[bytes]:
+    return list(dict.fromkeys(word for word in WORD.findall(sample) if not word.isascii()))
+
+
+def _ranked(sample: bytes) -> list["CharsetMatch"]:
+    from charset_normalizer import from_bytes  # slow to import, and most files are UTF-8
+
+    words = dict.fromkeys(word for word in RUN.findall(sample) if not word.isascii())
+    return list(
+        from_bytes(b" ".join(words), cp_isolation=[*LATIN, *PAGES], preemptive_behaviour=False, enable_fallback=False)
+    )
+
+
+def _leads(best: "CharsetMatch", other: "CharsetMatch") -> bool:
+    return other.chaos - best.chaos >= CHAOS_LEAD or best.coherence - other.coherence >= COHERENCE_LEAD
 
 
 def _is_western(text: str) -> bool:

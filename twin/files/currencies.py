@@ -36,8 +36,8 @@ class Priced(str):
 
 
 @lru_cache(maxsize=256)
-def sign_in_format(shown: str) -> str:
-    """Return the sign of money in a number format, or "". In [$€-407], the $ is only a part of the brackets."""
+def sign_in(shown: str) -> str:
+    """Return the sign of money in a cell or a number format, or "". In [$€-407], the $ is a part of the brackets."""
     found = SIGN.search(unicodedata.normalize("NFKC", shown).replace("[$", "["))
     return found[0] if found else ""
 
@@ -50,9 +50,9 @@ def other_currencies(cells: Sequence[str], currency: str, place: Callable[[int],
     fitting = {sign for sign, names in NAMES.items() if sign in currency or words & set(names.split())}
     for position, cell in enumerate(cells):
         written = cell.sign + cell if isinstance(cell, Priced) else getattr(cell, "written", cell)
-        if (found := SIGN.search(unicodedata.normalize("NFKC", written))) and found[0] not in fitting:
-            fitting.add(found[0])
+        if (sign := sign_in(written)) and sign not in fitting:
+            fitting.add(sign)
             yield (
-                f"{place(position)}: {quoted(written)} is in {found[0]}, but is taken for {currency}. "
+                f"{place(position)}: {quoted(written)} is in {sign}, but is taken for {currency}. "
                 "Nothing is converted: change the currency, or the figures."
             )

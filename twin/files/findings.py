@@ -79,6 +79,11 @@ def listed(words: Sequence[str], joint: str = "and") -> str:
     return f" {joint} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def unread_columns(name: str, headings: Sequence[str]) -> str:
+    """Return the start of a sentence that lists every column of a file that was left unread."""
+    return f"Of {name}, {listed(list(map(quoted, headings)))} {'is' if len(headings) == 1 else 'are'} not read"
+
+
 def quoted(text: str) -> str:
     """The user's own text, short enough for a message."""
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}…"'

@@ -51,6 +51,11 @@ def squeezed(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading.casefold())
 
 
+def words_of(heading: str) -> list[str]:
+    """Return its words in small letters: "tripMiles" has trip and miles."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+
+
 def names_of(headings: Sequence[str], known: Sequence[str], synonyms: dict[str, str] = SYNONYMS) -> list[str | None]:
     """Which of the `known` names each heading stands for. A name's own spelling outranks its synonyms."""
     own = {_letters(name): name for name in known}
@@ -73,6 +78,10 @@ def unit_faults(heading: str, units: Units) -> Iterator[str]:
         ours = getattr(units, key)
         if unit in spellings and spellings[unit] != spellings.get(ours.casefold()):
             yield f'"{heading}" is in {unit}, but units.{key} is "{ours}". Change that, or convert the figures.'
+
+
+def without_unit(heading: str) -> str:
+    return _split(heading)[0]
 
 
 def is_unit(cell: str) -> bool:

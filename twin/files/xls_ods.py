@@ -16,7 +16,7 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from models.schema import format_clock
-from twin.files.currencies import sign_in_format
+from twin.files.currencies import sign_in
 from twin.files.grids import Merged
 from twin.files.worksheets import Cells, error_cell, refuse_wide, text_of
 
@@ -67,7 +67,7 @@ def _text(value: object, shown: str, cells: Cells) -> str:
     if value == "" and shown:
         return error_cell(shown)
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return cells.number(value, len(shown) if shown.isdigit() else 0, sign_in_format(shown))
+        return cells.number(value, len(shown) if shown.isdigit() else 0, sign_in(shown))
     if isinstance(value, str) and (span := DURATION.fullmatch(value)):  # from 24:00 on, it is left as text
         return format_clock(int(span[1]) + int(span[2]) / 60 + float(span[3]) / 3600)
     return text_of(value)

@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 from python_calamine import CalamineWorkbook
 
 from twin.files.cells import Unreadable
-from twin.files.currencies import sign_in_format
+from twin.files.currencies import sign_in
 from twin.files.grids import Merged
 from twin.files.worksheets import Cells, error_cell, refuse_wide, text_of
 
@@ -76,5 +76,5 @@ def _text(cell: Any, cells: Cells) -> str:
         return error_cell(cell.value)
     if type(cell.value) in (int, float):
         shown = cell.number_format or ""
-        return cells.number(cell.value, len(shown) if re.fullmatch(r"00+", shown) else 0, sign_in_format(shown))
+        return cells.number(cell.value, len(shown) if re.fullmatch(r"00+", shown) else 0, sign_in(shown))
     return text_of(cell.value)

@@ -24,6 +24,8 @@ class Remarks:
 
     dropped: list[Dropped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    unread: dict[tuple[Path, str], list[str]] = field(default_factory=dict)
+    """The headings that nothing has read, by file and table."""
 
 
 @dataclass(frozen=True)

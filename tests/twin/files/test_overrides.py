@@ -36,7 +36,8 @@ def test_overriding_a_case_equals_reading_it_so(folder):
     assert changed.settings == read_case(folder, overrides).settings
     assert (changed.parameters.hubs, changed.settings.penalties.late, changed.distance[0, 2]) == (2, 3, 10)
     assert changed.parameters.taxi.fare.steps == case.parameters.taxi.fare.steps
-    assert changed.tables is case.tables
+    assert changed.tables["demand"] is case.tables["demand"]
+    assert changed.nodes.equals(case.nodes)
 
 
 def test_a_lists_entry_is_reached_by_its_name():

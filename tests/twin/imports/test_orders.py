@@ -13,8 +13,8 @@ from models.errors import InputError
 from models.registry import MODELS
 from tests.worlds import CASES, SHARED
 from twin.cli import app
+from twin.files.dates import read_moments
 from twin.imports.orders import patterns
-from twin.imports.orders.dates import read_moments
 from twin.imports.orders.importing import import_orders
 from twin.imports.orders.request import Request
 

@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 import pytest
 import shapely
 from typer.testing import CliRunner
@@ -15,7 +16,8 @@ from sim.chance import Chance
 from sim.roads import Roads
 from tests.worlds import CASES, SHARED
 from twin.cli import app
-from twin.imports.trips import log, records
+from twin.files import batches
+from twin.imports.trips import log
 from twin.imports.trips.validation import simulated_hours
 
 NEW_YORK = SHARED / "data" / "new-york"
@@ -150,7 +152,7 @@ def test_every_form_gives_the_same_case_mixed_with_a_plain_file(form, imported, 
 
 
 def test_small_batches_count_every_trip_and_sample_fairly(imported, trips, town, monkeypatch):
-    monkeypatch.setattr(records, "BLOCK_BYTES", 1 << 14)
+    monkeypatch.setattr(batches, "BLOCK_BYTES", 1 << 14)
     monkeypatch.setattr(log, "SAMPLE", 3000)
     _, case = imported(trips.sort_values(START, key=lambda start: start.dt.hour))
     assert flows(case).equals(flows(twin.load(town)))
@@ -307,3 +309,45 @@ def test_the_three_layouts_of_the_tlc_mix(tmp_path):
     assert read["rows"] == read["trips"] + dropped == sum(len(pd.read_csv(file)) for file in files)
     assert (read["from"], read["to"]) == ("2015-01-01", "2019-01-31")
     assert dropped < 0.12 * read["rows"]
+
+
+@pytest.mark.parametrize(("spelt", "separator"), [("{:,.0f}".format, ","), ("₩{:,.0f}".format, "\t")])
+def test_a_fare_with_a_thousands_mark_is_read_as_a_case_would_read_it(imported, trips, zones, spelt, separator):
+    miles = trips["trip_distance"].round(2)
+    dear = trips[:2000].assign(trip_distance=miles, fare_amount=(4800 + 1000 * miles).map(spelt))
+    _, case = imported(
+        lambda path: dear.to_csv(path, index=False, sep=separator), flags=("--zones", zones, "--currency", "KRW")
+    )
+    fare = case.parameters.taxi.fare
+    assert (fare.base, fare.steps[0][1]) == pytest.approx((4800, 1000), rel=0.01)
+
+
+def test_ride_hailing_records_give_the_same_fit_and_list_what_is_unread(imported, trips, town):
+    names = {START: "pickup_datetime", END: "dropoff_datetime", "trip_distance": "trip_miles"}
+    records = trips.rename(columns=names | {"fare_amount": "base_passenger_fare"})
+    said, case = imported(records.assign(request_datetime=trips[START] - pd.Timedelta(minutes=9)))
+    assert case.parameters.taxi == twin.load(town).parameters.taxi
+    assert any('"request_datetime" is not read' in note for note in said["notes"])
+
+
+def test_coordinates_are_used_where_the_zone_columns_are_empty(imported, trips, town):
+    _, case = imported(by_coordinates(trips).assign(**{FROM: "", TO: ""}))
+    assert flows(case).equals(flows(twin.load(town)))
+
+
+def test_am_and_pm_are_read_without_arrows_help(imported, trips, town, monkeypatch):
+    """Arrow's Windows build has no %p."""
+    strptime = pc.strptime
+
+    def on_windows(cells, format, *more, **options):
+        return strptime(cells, format.replace("%p", "?"), *more, **options)
+
+    monkeypatch.setattr(pc, "strptime", on_windows)
+    _, case = imported(trips.assign(**{end: trips[end].dt.strftime("%m/%d/%Y %I:%M:%S %p") for end in (START, END)}))
+    assert case.settings.uncertainty.taxi_profile == twin.load(town).settings.uncertainty.taxi_profile
+    assert flows(case).equals(flows(twin.load(town)))
+
+
+def test_a_named_column_without_numbers_is_refused(imported, trips, zones):
+    said = imported(trips[:200].assign(paid="cash"), flags=("--zones", zones, "--column", "fare=paid"), status=2)
+    assert "has no numbers" in json.dumps(said)

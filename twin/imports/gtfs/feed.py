@@ -1,24 +1,29 @@
 """A feed's files, from a zip or a folder, as tables of text that can say where a bad cell is."""
 
+import math
+import re
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from models.case import Floats
 from models.errors import InputError
-from twin.files.findings import listed
+from twin.files.batch_numbers import Numbers
+from twin.files.batches import Batch, Stream, text_stream
+from twin.files.cells import clock
+from twin.files.dates import UNIX_EPOCH, read_moments
+from twin.files.findings import listed, unread_columns
 from twin.files.limits import open_archive
-from twin.files.text import encoding_of, not_found
+from twin.files.text import not_found
 
 REQUIRED = ("stops", "routes", "trips", "stop_times")
-ROWS_AT_ONCE = 250_000
-SAMPLE_BYTES = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -27,9 +32,10 @@ class File:
 
     label: str
     rows: pd.DataFrame
+    separator: str | None = ","
 
     def only(self, kept: pd.Series) -> "File":
-        return File(self.label, self.rows[kept])
+        return replace(self, rows=self.rows[kept])
 
     def refuse(self, bad: pd.Series, column: str, fault: str) -> None:
         if bad.any():
@@ -39,23 +45,27 @@ class File:
     def numbers(self, column: str, blank: float | None = None) -> Floats:
         """An empty cell is an error, unless it stands for `blank`."""
         cells = self.rows[column]
-        numbers, excused = pd.to_numeric(cells, errors="coerce").astype(float), (cells == "") & (blank is not None)
-        self.refuse(~np.isfinite(numbers) & ~excused, column, "is not a number.")
-        return numbers.mask(excused, blank).to_numpy(float)
+        batch = Batch({0: pa.array(cells.tolist(), pa.string())}, self.rows.index.to_numpy())
+        stream = Stream(self.label, [column], lambda _: iter([batch]), self.separator)
+        numbers = Numbers(stream, [0], degrees=[0] if column.endswith(("_lat", "_lon")) else []).read(batch)[0]
+        excused = (cells == "") & (blank is not None)
+        self.refuse(np.isnan(numbers) & ~excused, column, "is not a number.")
+        return numbers if blank is None else np.where(excused, blank, numbers)
 
     def seconds(self, column: str) -> Floats:
         """After the service day's midnight, however far past 24:00; NaN where empty."""
         codes, times = pd.factorize(self.rows[column])
-        parts = pd.Series(times).str.extract(r"^(\d{1,3}):([0-5]\d)(?::([0-5]\d))?$").astype(float)
-        seconds = (3600 * parts[0] + 60 * parts[1] + parts[2].fillna(0)).to_numpy(float)[codes]
+        seconds = np.array([_seconds(time) for time in times], float)[codes]
         self.refuse((self.rows[column] != "") & np.isnan(seconds), column, "is not a time, such as 08:30:00.")
         return seconds
 
     def dates(self, column: str) -> np.ndarray:
         cells = self.rows[column]
-        dates = pd.to_datetime(cells.where(cells.str.len() == 8), format="%Y%m%d", errors="coerce")
-        self.refuse(dates.isna(), column, "is not a date, such as 20240131.")
-        return dates.to_numpy("datetime64[D]")
+        spelt = cells.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
+        moments = read_moments(spelt, "ymd", str)
+        days = spelt.map(lambda cell: moments[cell].day if re.match(r"\d{4}\D", cell) else math.nan).astype(float)
+        self.refuse(~(days >= 1), column, "is not a date, such as 20240131.")
+        return (days.to_numpy(np.int64) - UNIX_EPOCH).astype("datetime64[D]")
 
 
 @dataclass(frozen=True)
@@ -63,8 +73,14 @@ class Feed:
     path: Path
     files: dict[str, Path | zipfile.Path]
     encoding: str | None = None
-    guesses: list[str] = field(default_factory=list)
-    """For each file whose code page was guessed, a note that says so."""
+    _warnings: list[str] = field(default_factory=list)
+    _unread: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def notes(self) -> list[str]:
+        """What there is to say of the files read so far: guessed code pages, uneven rows and unread columns."""
+        unread = [unread_columns(f"{name}.txt", its) + "." for name, its in self._unread.items() if its]
+        return [*dict.fromkeys(self._warnings), *([" ".join(unread)] if unread else [])]
 
     def read(
         self,
@@ -75,42 +91,45 @@ class Feed:
     ) -> File:
         """These columns, of the rows that have one of the values `among` in its column. An absent file has no rows."""
         label, columns = f"{self.path}, {name}.txt", [*required, *optional]
-        parts = [pd.DataFrame(columns=columns, dtype=str)]
-        for chunk in self._chunks(name, label, columns):
-            if missing := [column for column in required if column not in chunk]:
-                raise InputError(f"{label}: there is no column {listed(missing, 'or')}, which GTFS requires.")
-            cells = {column: chunk[column].str.strip() if column in chunk else "" for column in columns}
-            rows = pd.DataFrame(cells, index=chunk.index)
-            parts.append(rows[rows[among[0]].isin(among[1])] if among else rows)
-        rows = pd.concat(parts).fillna("")
-        return File(label, rows.set_axis(rows.index + 2))
+        parts, separator = [pd.DataFrame(columns=columns, dtype=str)], None
+        with self._stream(name, label, columns) as stream:
+            if stream:
+                header, separator = [heading.strip('" ').lower() for heading in stream.header], stream.separator
+                if missing := [column for column in required if column not in header]:
+                    raise InputError(f"{label}: there is no column {listed(missing, 'or')}, which GTFS requires.")
+                self._unread[name] = [each for each in self._unread.get(name, header) if each and each not in columns]
+                parts += self._parts(
+                    stream, {column: header.index(column) for column in columns if column in header}, among
+                )
+        return File(label, pd.concat(parts).fillna(""), separator)
 
-    def _chunks(self, name: str, label: str, columns: list[str]) -> Iterator[pd.DataFrame]:
+    def _parts(
+        self, stream: Stream, found: dict[str, int], among: tuple[str, Collection[str]] | None
+    ) -> Iterator[pd.DataFrame]:
+        ragged: list[int] = []
+        for batch in stream.batches(list(found.values())) if found else ():
+            rows = (
+                pa.table({column: batch.columns[at] for column, at in found.items()}).to_pandas().set_axis(batch.rows)
+            )
+            ragged += batch.ragged[:1]
+            yield rows[rows[among[0]].isin(among[1])] if among else rows
+        self._warnings.extend(stream.warnings)
+        if ragged:
+            self._warnings.append(
+                f"{stream.name}, row {ragged[0]}: this is the first row with more or fewer cells than the header. "
+                "Missing cells count as empty, and extra ones are not read."
+            )
+
+    @contextmanager
+    def _stream(self, name: str, label: str, columns: list[str]) -> Iterator[Stream | None]:
         if name not in self.files:
+            yield None
             return
         try:
-            with self.files[name].open("rb") as stream:
-                sample = stream.read(SAMPLE_BYTES)
-            if not sample.strip():
-                return
-            with self.files[name].open("rb") as stream:
-                for chunk in pd.read_csv(
-                    stream,
-                    dtype=str,
-                    keep_default_na=False,
-                    index_col=False,
-                    skipinitialspace=True,
-                    usecols=lambda header: _plain(header) in columns,
-                    encoding=encoding_of(sample, label, self.encoding, self.guesses.append),
-                    chunksize=ROWS_AT_ONCE,
-                ):
-                    yield chunk.rename(columns=_plain)
-        except UnicodeDecodeError as error:
-            raise InputError(
-                f"{label}: this is not {error.encoding} text. Name its encoding with --encoding."
-            ) from None
-        except (pd.errors.ParserError, pd.errors.EmptyDataError):
-            raise InputError(f"{label}: this is not a whole CSV table. The file may be cut short.") from None
+            with self.files[name].open("rb") as file:
+                yield text_stream(
+                    file, label, self.encoding, lambda row: sum(cell.strip().lower() in columns for cell in row)
+                )
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
             raise InputError(f"{label}: cannot be read ({error}). Download the feed again.") from None
 
@@ -135,5 +154,8 @@ def _text_files(folder: Path | zipfile.Path) -> dict[str, Path | zipfile.Path]:
     return {entry.name[:-4].lower(): entry for entry in folder.iterdir() if entry.name.lower().endswith(".txt")}
 
 
-def _plain(header: str) -> str:
-    return header.strip('\ufeff" ').lower()
+def _seconds(time: str) -> float:
+    try:
+        return round(3600 * clock(time)) if re.match(r"\d{1,3}:", time) else math.nan
+    except ValueError:
+        return math.nan

@@ -83,7 +83,7 @@ def import_gtfs(
             dropped.append(Dropped("the rides", f"a {case.model} case has no metro table"))
     if len(candidates) > MANY_CANDIDATES:
         notes.append("With so many candidates a full search can take minutes. For a first look, add --time-limit 10.")
-    notes += feed.guesses
+    notes += feed.notes
     read = {
         "date": str(timetable.date),
         "routes": timetable.patterns.index.get_level_values("route").nunique(),

@@ -1,7 +1,7 @@
 """Which column of somebody's export holds what."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -11,7 +11,7 @@ from twin.files.cells import DOUBT, Unreadable
 from twin.files.findings import did_you_mean, listed, quoted
 from twin.files.headings import squeezed
 from twin.files.sheets import Sheet, read_sheet
-from twin.imports.imported import Remarks
+from twin.imports.imported import Dropped, Remarks
 from twin.imports.orders.request import Request
 
 
@@ -74,6 +74,9 @@ def find_columns(
     """The position of each column that the user names or that has a usual heading, by its flag."""
     given = {flag: name for flag in usual if (name := named.get(flag)) is not None}
     found = {flag: _position(sheet, flag, name) for flag, name in given.items() if name.casefold() != "none"}
+    for flag, at in found.items():
+        if sheet.rows and not any(sheet.columns[at]):
+            raise InputError(f"--{flag}: column {quoted(sheet.header[at])} of {sheet.name} is empty. Name another.")
     headings, guesses = [squeezed(heading) for heading in sheet.header], []
     for flag in (flag for flag in usual if flag not in given):
         fitting = (headings.index(name) for name in usual[flag] if name in headings)
@@ -84,6 +87,20 @@ def find_columns(
     if guesses:
         remarks.notes.append(f"Guessed from the headings of {sheet.name}: {' '.join(guesses)}.")
     return found
+
+
+def leave_unread(path: Path, sheet: Sheet, read: Collection[int], remarks: Remarks) -> None:
+    """Remember the other columns that hold anything. One file may be read twice, for its orders and its places."""
+    others = [heading for at, heading in enumerate(sheet.header) if at not in read and any(sheet.columns[at])]
+    key = (path.resolve(), sheet.name)
+    remarks.unread[key] = [heading for heading in remarks.unread.get(key, others) if heading in others]
+
+
+def dropped_columns(remarks: Remarks) -> Iterator[Dropped]:
+    for (_, name), headings in remarks.unread.items():
+        if headings:
+            what = f"{'column' if len(headings) == 1 else 'columns'} {listed(list(map(quoted, headings)))} of {name}"
+            yield Dropped(what, "an import reads only an order's ends, quantity and time, and where each place is")
 
 
 def figures_in(sheet: Sheet, at: int) -> Sequence[str]:

@@ -11,11 +11,12 @@ from models.case import Case, Ints
 from models.errors import InputError
 from models.registry import MODELS, model_named
 from models.schema import format_clock
+from twin.files.dates import is_calendar, written
 from twin.files.findings import did_you_mean, listed, not_among, quoted
 from twin.files.limits import MOST_NODES
 from twin.imports.imported import Dropped, Remarks
 from twin.imports.orders import patterns
-from twin.imports.orders.dates import is_calendar, written
+from twin.imports.orders.columns import dropped_columns
 from twin.imports.orders.nodes import from_the_depot, nearest_sites, reach_of, with_roles
 from twin.imports.orders.places import busiest, read_places
 from twin.imports.orders.reading import drop, read_orders
@@ -73,8 +74,8 @@ def import_orders(request: Request, folder: Path) -> Revision:
         "pairs": len(demand),
         "demand": float(demand["quantity"].sum()),
     }
-    notes = tuple(dict.fromkeys(remarks.notes))
-    return Revision(settings=settings, tables=tables, read=read, dropped=tuple(remarks.dropped), notes=notes)
+    dropped, notes = (*remarks.dropped, *dropped_columns(remarks)), tuple(dict.fromkeys(remarks.notes))
+    return Revision(settings=settings, tables=tables, read=read, dropped=dropped, notes=notes)
 
 
 def _has_depot(model: str) -> bool:
@@ -89,6 +90,9 @@ def _require_sense(request: Request, case: Case[Any] | None, folder: Path) -> No
         raise InputError(f"{folder}: there is no case here to say where the places are. Give their files with --nodes.")
     if case and request.model not in (None, case.model):
         raise InputError(f"--model: {folder} holds a {case.model} case. Leave --model out, or give another --out.")
+    if not (request.nodes or request.sites):
+        for flag in (flag for flag, name in request.columns.items() if name and flag.startswith("node-")):
+            raise InputError(f"--{flag} names a column of the places' files. Give those with --nodes.")
     for flag, given, least in (("days", request.days, 1), ("busiest", request.busiest, 2)):
         if given is not None and given < least:
             raise InputError(f"--{flag}: give a whole number from {least} up, not {given}.")

@@ -10,10 +10,11 @@ from models.errors import InputError
 from twin.files.cells import as_written, number
 from twin.files.findings import quoted
 from twin.imports.imported import Dropped, Remarks
-from twin.imports.orders.columns import PLACE_HEADINGS, figures_in, find_columns, open_sheet, unnamed
+from twin.imports.orders.columns import PLACE_HEADINGS, figures_in, find_columns, leave_unread, open_sheet, unnamed
 from twin.imports.orders.request import Request
 from twin.phrases import counted
 
+AXES = [("lat", "lon"), ("x", "y")]
 LIMITS = {"lat": 90, "lon": 180, "x": math.inf, "y": math.inf}
 
 
@@ -58,10 +59,15 @@ def _read(path: Path, request: Request, remarks: Remarks) -> pd.DataFrame:
     }
     if "id" not in found and "name" not in found:
         raise unnamed(sheet, "the places' ids", "--node-id")
-    kinds = [("x", "y")] if request.columns.get("node-x") else [("lat", "lon"), ("x", "y")]
-    axes = next((axes for axes in kinds if set(axes) <= set(found)), None)
+    named = [axes for axes in AXES if any(axis in found and request.columns.get(f"node-{axis}") for axis in axes)]
+    if len(named) > 1:
+        raise InputError(
+            "A place has one pair of coordinates. Give --node-lat and --node-lon, or --node-x and --node-y."
+        )
+    axes = next((axes for axes in named or AXES if set(axes) <= set(found)), None)
     if axes is None:
         raise unnamed(sheet, "each coordinate", "--node-lat and --node-lon, or --node-x and --node-y")
+    leave_unread(path, sheet, [at for flag, at in found.items() if flag in ("id", "name", *axes)], remarks)
 
     places = pd.DataFrame({"id": as_written(sheet.columns[found["id" if "id" in found else "name"]])})
     if "name" in found:

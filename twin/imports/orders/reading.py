@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from models.errors import InputError
 from twin.files.cells import as_written, clock, number
+from twin.files.dates import has_date, read_moments
 from twin.files.findings import quoted
+from twin.files.sheets import Sheet
 from twin.imports.imported import Dropped, Remarks
-from twin.imports.orders.columns import ORDER_HEADINGS, figures_in, find_columns, open_sheet, unnamed
-from twin.imports.orders.dates import has_date, read_moments
+from twin.imports.orders.columns import ORDER_HEADINGS, figures_in, find_columns, leave_unread, open_sheet, unnamed
+from twin.imports.orders.contents import date_column, quantity_column
 from twin.imports.orders.request import Request
 from twin.phrases import counted
 
@@ -48,6 +50,8 @@ def read_orders(request: Request, only_origin: str | None, remarks: Remarks) -> 
     orders = orders[["file", "row", "origin", "destination"]].join(figures)
     if (orders["time"].dropna() == 0).all():  # as a spreadsheet writes a date alone
         orders["time"] = math.nan
+        if request.columns.get("time") and "time" in cells:
+            raise InputError("--time: every order's time is midnight, which stands for none. Name another column.")
     return orders, len(cells)
 
 
@@ -73,21 +77,37 @@ def _cells(path: Path, request: Request, only_origin: str | None, remarks: Remar
         raise unnamed(sheet, "the destination", "--destination")
     if "origin" not in found and only_origin is None:
         raise unnamed(sheet, "the origin", "--origin, or give the origin of all orders with --from")
+    found = _with_likely_columns(sheet, found, request, remarks)
+    leave_unread(path, sheet, found.values(), remarks)
     cells = {flag: sheet.columns[at] for flag, at in found.items()}
     cells |= {end: as_written(cells[end]) for end in ("origin", "destination") if end in cells}
     if "quantity" in found:
         cells["quantity"] = figures_in(sheet, found["quantity"])
-    first = next(filter(None, cells.get("time", ())), "")
-    if "date" not in cells and not request.columns.get("date") and has_date(first):
-        cells["date"] = cells.pop("time")
     return pd.DataFrame({"file": sheet.name, "row": sheet.rows, "origin": only_origin} | cells)
+
+
+def _with_likely_columns(
+    sheet: Sheet, by_heading: dict[str, int], request: Request, remarks: Remarks
+) -> dict[str, int]:
+    """Return the columns, with a date and a quantity known by their contents where the user has not spoken."""
+    found = dict(by_heading)
+    wanted = [flag for flag in ("date", "quantity") if flag not in found and request.columns.get(flag) is None]
+    if "date" in wanted and "time" in found and has_date(next(filter(None, sheet.columns[found["time"]]), "")):
+        found["date"] = found.pop("time")
+    for flag, find in (("date", date_column), ("quantity", quantity_column)):
+        if flag not in wanted or flag in found or (flag == "date" and request.days is not None):
+            continue
+        if (at := find(sheet, found.values())) is not None:
+            found[flag] = at
+            remarks.notes.append(f"Guessed from the contents of {sheet.name}: --{flag} {quoted(sheet.header[at])}.")
+    return found
 
 
 def _moments(orders: pd.DataFrame, order: str | None, remarks: Remarks) -> pd.DataFrame:
     """A time column of its own overrules the time that comes with a date."""
     dated = read_moments(orders["date"], order, lambda cell: _where(orders[orders["date"] == cell]))
     moments = pd.DataFrame([dated[cell] for cell in orders["date"]], index=orders.index)
-    if moments.pop("utc").any():
+    if set(moments.pop("offset").dropna()) == {0}:
         remarks.notes.append("The times are in UTC, and are taken as they stand. Convert them if yours are not.")
     return moments.assign(time=moments["time"].where(orders["time"] == "", _parsed(orders["time"], _time_of_day)))
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from models.case import Ints
 from models.errors import InputError
+from twin.files.dates import read_moments, written
 from twin.files.findings import quoted
 from twin.imports.imported import Remarks
-from twin.imports.orders.dates import read_moments, written
 from twin.imports.orders.reading import drop
 from twin.imports.orders.request import Request
 

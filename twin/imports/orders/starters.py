@@ -9,6 +9,7 @@ import pandas as pd
 from models.errors import InputError
 
 ROAD_DETOUR = 1.3
+STOP_MINUTES = 3
 
 
 def starter(model: str, demand: pd.DataFrame, places: int, reach: float) -> dict[str, Any]:
@@ -18,11 +19,8 @@ def starter(model: str, demand: pd.DataFrame, places: int, reach: float) -> dict
     van = _round_up(max(total / places / 4, 1))
     truck = 4 * van
     speed = 30.0 if reach < 100 else 60.0
-    last_mile = {
-        "slot_starts": ["08:00"],
-        "slot_hours": 8,
-        "truck": {"capacity": _round_up(max(largest, total / hubs)), "speed": speed, "fixed": 50, "per_distance": 1},
-    }
+    local_truck = {"capacity": _round_up(max(largest, total / hubs)), "speed": speed, "fixed": 50, "per_distance": 1}
+    last_mile = {"slot_starts": ["08:00"], "slot_hours": 8, "truck": local_truck}
     starters: dict[str, dict[str, Any]] = {
         "hub-median": {
             "hubs": hubs,
@@ -55,7 +53,8 @@ def starter(model: str, demand: pd.DataFrame, places: int, reach: float) -> dict
             "truck": {"capacity": truck, "speed": speed, "fare": {"base": 20, "steps": [[0, 1]]}},
             "metro": {"share": 0.05, "fare": {"base": 2}},
         },
-        "vrptw": last_mile | {"slot_hours": 1},  # the depot opens one slot early
+        # The depot opens one slot early.
+        "vrptw": last_mile | {"slot_hours": 1, "truck": local_truck | {"stop_minutes": STOP_MINUTES}},
         "micro-hubs": last_mile | {"hub_cost": 50, "radius": math.ceil(reach), "cart": {"speed": 4.5, "per_hour": 15}},
     }
     if model not in starters:

@@ -1,6 +1,7 @@
 """Trip records as a new metro-taxi case, or as the taxis and the traffic of a case that exists."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from twin.imports.trips.fitting import FEWEST_GROUPS, FEWEST_TRIPS, Pace, fit_de
 from twin.imports.trips.layout import Layout
 from twin.imports.trips.log import Log, Trips, read_log
 from twin.imports.trips.outlines import Outlines
-from twin.imports.trips.places import Grid, places_in, places_of
+from twin.imports.trips.places import Grid, Places, places_in, places_of
 
 BUSIEST = 300
 WITH_TAXIS = "metro-taxi"
@@ -36,6 +37,9 @@ class Records:
     def __post_init__(self) -> None:
         _require_positive(self.daily_trips, "--daily-trips")
 
+    def log(self, places: Places) -> AbstractContextManager[Log]:
+        return read_log(self.paths, replace(self.layout, currency=self.currency), places)
+
 
 def new_case(
     records: Records, zones: Outlines | Grid, name: str, busiest: int | None = None, parcels: float | None = None
@@ -43,7 +47,7 @@ def new_case(
     _require_positive(parcels, "--parcels")
     if busiest is not None and not 2 <= busiest <= MOST_NODES:
         raise InputError(f"--busiest: give a number of zones from 2 to {MOST_NODES:,}, not {busiest}.")
-    with read_log(records.paths, records.layout, places_in(zones)) as log:
+    with records.log(places_in(zones)) as log:
         chosen = log.busiest(busiest or BUSIEST)
         links, hourly, sample = log.among(chosen)
     _require_enough(len(sample))
@@ -67,7 +71,7 @@ def revised_case(
     records: Records, case: Case[Any], zones: Outlines | None = None, within_km: float | None = None
 ) -> Revision:
     places = places_of(case, zones, within_km)
-    with read_log(records.paths, records.layout, places) as log:
+    with records.log(places) as log:
         fitted = _fitted(case, records, log, *log.among(np.arange(len(case.ids))))
     notes = [f"Trips were matched to the case's nodes {places.how}. Its nodes and demand are as they were."]
     if case.model != WITH_TAXIS:
@@ -83,7 +87,7 @@ def _fitted(
     driven = sample["km"].astype(float) / units.km
     settings: dict[str, Any] = {}
     tables: dict[str, pd.DataFrame] = {}
-    notes: list[str] = []
+    notes = list(log.notes)
 
     if detour := fit_detour(driven, case.crow_flies()[ends]):
         settings["parameters.detour"] = detour = round(detour, 3)

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from models.case import Floats, Ints
 from models.errors import InputError
-from models.settings import KM_PER_UNIT
 from twin.imports.imported import Dropped
 from twin.imports.trips.layout import Layout
 from twin.imports.trips.outlines import NOWHERE
@@ -43,6 +42,7 @@ class Log:
         self._batches: list[tuple[int, Ints]] = []
         self._dropped: Counter[str] = Counter()
         self.rows = 0
+        self.notes: list[str] = []
         self.days: Counter[int] = Counter()
         """Sound trips on each date, in the zones or not."""
 
@@ -66,8 +66,8 @@ class Log:
         sizes, placed = [], 0
         days: Counter[int] = Counter()
         dropped: Counter[str] = Counter()
-        for batch in batches(path, layout, dropped):
-            trips = _sound(_trips(batch, places.ends(batch, path.name), layout), dropped)
+        for batch in batches(path, layout, dropped, self.notes, places.by_id is not None):
+            trips = _sound(_trips(batch, places.ends(batch, path.name)), dropped)
             dates, counts = np.unique((trips["start"] // 24).astype(int), return_counts=True)
             days.update(dict(zip(dates.tolist(), counts.tolist(), strict=True)))
             placed += int(np.count_nonzero(np.minimum(trips["origin"], trips["destination"]) != NOWHERE))
@@ -136,11 +136,11 @@ def read_log(paths: Sequence[Path], layout: Layout, places: Places) -> Iterator[
         yield log
 
 
-def _trips(batch: Batch, ends: tuple[Ints, Ints], layout: Layout) -> Trips:
+def _trips(batch: Batch, ends: tuple[Ints, Ints]) -> Trips:
     trips = np.empty(len(batch["start"]), TRIP)
     trips["origin"], trips["destination"] = ends
     trips["start"], trips["hours"] = batch["start"], batch["end"] - batch["start"]
-    trips["km"] = batch.get("distance", np.nan) * KM_PER_UNIT[layout.unit]
+    trips["km"] = batch.get("distance", np.nan)
     trips["fare"] = batch.get("fare", np.nan)
     return trips
 

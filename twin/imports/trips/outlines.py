@@ -16,7 +16,7 @@ from shapely.geometry import shape
 
 from models.case import Case, Floats, Ints
 from models.errors import InputError
-from twin.files.text import read_text
+from twin.files.text import Warn, read_text
 
 NOWHERE = -1
 ID_PROPERTIES = ("locationid", "location_id", "zone_id", "id")
@@ -96,10 +96,12 @@ def _mended(polygons: Any) -> Any:
     return shapely.make_valid(polygons, method="structure", keep_collapsed=False)
 
 
-def read_outlines(path: Path, id_property: str | None = None) -> Outlines:
+def read_outlines(
+    path: Path, id_property: str | None = None, encoding: str | None = None, warn: Warn | None = None
+) -> Outlines:
     """Features that share an id are one zone."""
     parts, names = defaultdict(list), {}
-    for number, feature in enumerate(_features(path), start=1):
+    for number, feature in enumerate(_features(path, encoding, warn), start=1):
         where = f"{path.name}, feature {number}"
         try:
             outline = shape(feature["geometry"])
@@ -120,9 +122,9 @@ def read_outlines(path: Path, id_property: str | None = None) -> Outlines:
     return _joined(parts, names)
 
 
-def _features(path: Path) -> list[Any]:
+def _features(path: Path, encoding: str | None, warn: Warn | None) -> list[Any]:
     try:
-        features = json.loads(read_text(path, path.name))["features"]
+        features = json.loads(read_text(path, path.name, encoding, warn))["features"]
     except (json.JSONDecodeError, RecursionError, KeyError, TypeError):
         features = None
     if not features or not isinstance(features, list):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import shapely
 from scipy.spatial import KDTree
 
@@ -15,6 +16,7 @@ from models.case import EARTH_RADIUS_KM, Case, Floats, Ints
 from models.errors import InputError
 from models.settings import KM_PER_UNIT
 from twin.imports.globe import points_km
+from twin.imports.trips.layout import ZONES
 from twin.imports.trips.outlines import NOWHERE, Outlines, outlines_in
 from twin.imports.trips.records import Batch
 
@@ -35,7 +37,16 @@ class Places:
 
     def ends(self, batch: Batch, name: str) -> tuple[Ints, Ints]:
         if "origin" in batch and self.by_id is not None:
-            return _look_up(batch["origin"], self.by_id), _look_up(batch["destination"], self.by_id)
+            ends = _look_up(batch["origin"], self.by_id), _look_up(batch["destination"], self.by_id)
+            # Some files have columns for both, and fill the zones only from the year in which the coordinates stop.
+            unnamed = [pc.equal(batch[end].fill_null(""), "").to_numpy(zero_copy_only=False) for end in ZONES]
+            if "origin_lat" in batch and self.by_point and np.any(unnamed):
+                origin, destination = np.where(unnamed, self._by_coordinates(batch, name), ends)
+                return origin, destination
+            return ends
+        return self._by_coordinates(batch, name)
+
+    def _by_coordinates(self, batch: Batch, name: str) -> tuple[Ints, Ints]:
         if "origin_lat" not in batch:
             raise InputError(f"{name}: its trips have zone ids, which no grid can place. Give --zones FILE.geojson.")
         if self.by_point is None:

@@ -1,104 +1,72 @@
-"""A file of trips, CSV or Parquet, a batch of rows at a time."""
+"""A file of trips, a batch of rows at a time, with each column in its role."""
 
-import csv
-import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv
-import pyarrow.parquet
 
-from models.case import Floats
 from models.errors import InputError
-from twin.files.numerals import PLAIN
-from twin.files.text import encoding_of, not_found
-from twin.imports.trips.clocks import Clock
-from twin.imports.trips.layout import TIMES, ZONES, Layout
+from twin.files.batch_numbers import Numbers
+from twin.files.batch_times import Times
+from twin.files.batches import Stream, open_stream
+from twin.files.dates import DateReader
+from twin.files.findings import quoted, unread_columns
+from twin.files.text import not_found
+from twin.imports.trips.layout import COORDINATES, TIMES, ZONES, Layout
+from twin.phrases import counted
 
-BLOCK_BYTES, BATCH_ROWS, HEAD_BYTES = 1 << 22, 1 << 17, 1 << 16
-TITLE_ROWS = 20
 RAGGED = "the row has more or fewer cells than the header"
 
 Batch = dict[str, Any]
-"""Columns by role: zone ids as Arrow text, times in hours and the rest as floats, with NaN for a bad cell."""
+"""Columns by role: zone ids as Arrow text, times in hours, and the rest as floats, with the distance in kilometres.
+
+A bad cell is NaN.
+"""
 
 
-def batches(path: Path, layout: Layout, dropped: Counter[str]) -> Iterator[Batch]:
+def batches(path: Path, layout: Layout, dropped: Counter[str], notes: list[str], by_id: bool) -> Iterator[Batch]:
+    """Yield the file's batches, and add to `dropped` and `notes`. `by_id` says whether zone ids can be placed."""
     if not path.exists():
         raise not_found(path)
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Name the files in it.")
-    try:
-        with pa.input_stream(path) as stream:
-            head = stream.read(HEAD_BYTES)
-        if head.startswith(b"PK\x03\x04"):
-            raise InputError(f"{path.name}: this is a workbook or an archive. Give the trips as CSV or Parquet.")
-        roles, rows = _parquet(path, layout) if head.startswith(b"PAR1") else _csv(path, head, layout, dropped)
-        clock = Clock(path.name, roles["start"], layout)
-        readers = {**dict.fromkeys(TIMES, clock.hours), **dict.fromkeys(ZONES, _ids)}
-        for batch in filter(len, rows):
-            yield {role: readers.get(role, _numbers)(batch[header]) for role, header in roles.items()}
-    except (pa.ArrowException, OSError, UnicodeError, csv.Error) as error:
-        raise InputError(f"{path.name}: cannot be read; it may be cut short or damaged ({str(error)[:200]}).") from None
+    with open_stream(path, layout.encoding, lambda cells: len(layout.found_in(cells))) as stream:
+        roles = layout.roles(stream.header, stream.name, by_id)
+        figures = {role: at for role, at in roles.items() if role not in (*TIMES, *ZONES)}
+        numbers = Numbers(stream, [*figures.values()], [figures.get(role, -1) for role in COORDINATES], layout.decimal)
+        is_american = stream.header[roles["start"]].casefold().startswith(("tpep", "lpep"))
+        dates = DateReader(layout.dates, {"/": "mdy", "-": "mdy"} if is_american else {"-": "dmy"}, notes.append)
+        times = Times(stream, dates, layout.date_format, layout.time_zone)
+        empty = set(figures)
+        for batch in stream.batches(sorted(set(roles.values()))):
+            values = numbers.read(batch)
+            columns: Batch = {role: values[at] for role, at in figures.items()}
+            empty = {role for role in empty if np.isnan(columns[role]).all()}
+            if "distance" in columns:
+                columns["distance"] = columns["distance"] * layout.km_in(stream.header[roles["distance"]])
+            columns |= {role: times.hours(batch, roles[role]) for role in TIMES}
+            columns |= {role: batch.columns[roles[role]].cast(pa.string()) for role in ZONES if role in roles}
+            if batch.ragged:
+                dropped[RAGGED] += len(batch.ragged)
+                even = np.flatnonzero(~np.isin(batch.rows, batch.ragged))
+                columns = {role: column.take(even) for role, column in columns.items()}
+            if len(columns["start"]):
+                yield columns
+    if named := [role for role in figures if role in empty and role in layout.columns]:
+        raise InputError(
+            f"{stream.name}: column {quoted(stream.header[figures[named[0]]])} has no numbers, so it cannot be "
+            f"the {named[0]}. Name another with --column, or leave it out."
+        )
+    notes += [*stream.warnings, *_remarks(stream, roles, numbers, layout)]
 
 
-def _parquet(path: Path, layout: Layout) -> tuple[dict[str, str], Iterator[pa.RecordBatch]]:
-    file = pyarrow.parquet.ParquetFile(path, pre_buffer=False, buffer_size=BLOCK_BYTES)
-    roles = layout.roles(file.schema_arrow.names, path.name)
-    return roles, file.iter_batches(BATCH_ROWS, columns=sorted(set(roles.values())), use_threads=False)
-
-
-def _csv(
-    path: Path, head: bytes, layout: Layout, dropped: Counter[str]
-) -> tuple[dict[str, str], Iterator[pa.RecordBatch]]:
-    if not head.strip():
-        raise InputError(f"{path.name}: the file is empty.")
-    encoding = encoding_of(head, path.name, layout.encoding)
-    lines = re.split(r"\r\n|\r|\n", head.decode(encoding, errors="ignore").lstrip("\ufeff"))[:TITLE_ROWS]
-    readings = [
-        (row, mark, next(csv.reader([line], delimiter=mark))) for row, line in enumerate(lines) for mark in ",;\t|"
-    ]
-    row, mark, headers = max(readings, key=lambda reading: (len(layout.found_in(reading[2])), len(reading[2])))
-    roles = layout.roles(headers, path.name)
-    wanted = sorted(set(roles.values()))
-
-    def skip(_: object) -> str:
-        dropped[RAGGED] += 1
-        return "skip"
-
-    reader = pyarrow.csv.open_csv(
-        path,
-        pyarrow.csv.ReadOptions(
-            use_threads=False,
-            block_size=BLOCK_BYTES,
-            skip_rows=row + 1,
-            column_names=headers,
-            encoding="utf8" if encoding.startswith("utf-8") else encoding,
-        ),
-        pyarrow.csv.ParseOptions(delimiter=mark, invalid_row_handler=skip),
-        pyarrow.csv.ConvertOptions(
-            include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()), strings_can_be_null=True
-        ),
-    )
-    return roles, reader
-
-
-def _ids(column: pa.Array) -> pa.Array:
-    return column.cast(pa.string())
-
-
-def _numbers(column: pa.Array) -> Floats:
-    try:
-        numbers = column.cast(pa.float64(), safe=False)
-    except pa.ArrowInvalid:
-        cells = pc.utf8_trim(column.cast(pa.string()), " $€£")
-        # No trip is a thousand miles long, so a comma here is a decimal one.
-        cells = pc.replace_substring(cells, ",", ".")
-        numbers = pc.if_else(pc.match_substring_regex(cells, f"^{PLAIN.pattern}$"), cells, None).cast(pa.float64())
-    values = numbers.to_numpy(zero_copy_only=False)
-    return np.where(np.abs(values) < 1e9, values, np.nan)
+def _remarks(stream: Stream, roles: Mapping[str, int], numbers: Numbers, layout: Layout) -> Iterator[str]:
+    for at, first in numbers.first_unread.items():
+        yield f"{first} is not a number. The column has {counted(numbers.unread[at], 'such cell')}, taken for empty."
+    if "fare" in roles and layout.currency:
+        yield from numbers.other_currencies(roles["fare"], layout.currency)
+    if unread := [heading for at, heading in enumerate(stream.header) if heading and at not in roles.values()]:
+        yield f"{unread_columns(stream.name, unread)} (else: --column)."

@@ -53,6 +53,7 @@ class Validation:
     overall: Score
     by_hour: dict[int, Score]
     by_distance: dict[tuple[float, float | None], Score]
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -63,6 +64,7 @@ class Validation:
             "by_distance": [{"from": a, "to": b, **asdict(score)} for (a, b), score in self.by_distance.items()],
             "read": self.read,
             "dropped": [asdict(dropped) for dropped in self.dropped],
+            "notes": list(self.notes),
         }
 
     def report(self) -> Iterator[RenderableType]:
@@ -87,6 +89,7 @@ class Validation:
             yield table((heading, "trips", "in range", "error", "bias", "error at flat speed"), rows)
         yield ""
         yield from (text(f"Dropped {dropped.what}: {dropped.why}.") for dropped in self.dropped)
+        yield from map(text, self.notes)
 
 
 def validate(

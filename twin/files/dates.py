@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ _TIME = re.compile(
     r"(?:^|(?<=\d)t|[\s,]+(?:at\s+)?)(?P<clock>\d{1,2}(?::\d\d){1,2}|\d{1,2}(?=\s*[ap]\.?m))(?:[.,]\d+)?"
     r"\s*(?P<half>[ap]\.?m\.?)?\s*(?P<zone>z|utc|gmt)?\s*(?P<offset>[+-]\d\d(?::?\d\d)?)?$"
 )
+_DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d{4}")
+"""Every country that writes a date so has the day first."""
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*")
 
 
@@ -28,21 +30,68 @@ class Moment(NamedTuple):
     """As `date.toordinal` counts, so that day 1 is a Monday; NaN if the cell has no date."""
     time: float
     """Hours after midnight; NaN if the cell has no time."""
-    utc: bool = False
+    offset: float = math.nan
+    """The hours by which the cell says that its clock is ahead of UTC; NaN if it does not say."""
+
+
+class DateReader:
+    """Reads the dates of one column, which may come in batches: what the earlier have proved holds for the later.
+
+    `usual` gives, by the mark between a date's parts, the order to take if nothing proves one. `warn` hears of that.
+    """
+
+    def __init__(
+        self, order: str | None = None, usual: Mapping[str, str] = {}, warn: Callable[[str], None] | None = None
+    ) -> None:
+        if order is not None and order not in ORDERS:
+            raise InputError(f"--dates: {quoted(order)} is not {listed(list(ORDERS), 'or')}.")
+        self._stated, self._usual, self._warn = order, usual, warn
+        self._possible = list(ORDERS)
+
+    def read(self, cells: Iterable[str], place: Callable[[str], str]) -> dict[str, Moment]:
+        """Return what each distinct cell says. `place` tells where a cell is."""
+        parts = {cell: _split(cell) for cell in dict.fromkeys(cells)}
+        examples = {text: cell for cell, (text, _) in reversed(parts.items())}
+        readings = {text: _readings(text) for text in dict.fromkeys(text for text, _ in parts.values())}
+        dates = {text: its for text, its in readings.items() if its}
+        order = self._stated or self._proved_order(dates, lambda text: place(examples[text]))
+        return {
+            cell: rest._replace(day=readings[text].get(order, math.nan)) if text else rest
+            for cell, (text, rest) in parts.items()
+        }
+
+    def _proved_order(self, dates: dict[str, dict[str, int]], place: Callable[[str], str]) -> str:
+        """Return the order under which every date is one, if no other such order reads any of them differently."""
+        for text, its in dates.items():
+            if not (left := [order for order in self._possible if order in its]):
+                own, others = (listed([ORDERS[order] for order in orders], "or") for orders in (its, self._possible))
+                raise InputError(
+                    f"{place(text)}: {quoted(text)} has the {own}, but earlier dates have the {others}. "
+                    f"Mend it, or give --dates {self._possible[0]} to drop such rows."
+                )
+            self._possible = left
+        for text, its in dates.items():
+            if len({its[order] for order in self._possible}) > 1:
+                self._possible = [self._usual_order(text, its, place(text))]
+        return self._possible[0]
+
+    def _usual_order(self, text: str, days: dict[str, int], place: str) -> str:
+        if _DOTTED.fullmatch(text) and "dmy" in self._possible:
+            return "dmy"
+        if order := next((its for mark, its in self._usual.items() if mark in text and its in self._possible), None):
+            if self._warn:
+                self._warn(f"{place}: {quoted(text)} is taken to have the {ORDERS[order]} (else: --dates).")
+            return order
+        meanings = listed([f"{written(days[order])} ({order})" for order in self._possible], "or")
+        raise InputError(
+            f"{place}: {quoted(text)} may have the month or the day first. "
+            f"It may be {meanings}, and no date settles it. Give --dates."
+        )
 
 
 def read_moments(cells: Iterable[str], order: str | None, place: Callable[[str], str]) -> dict[str, Moment]:
     """What each distinct cell says. `place` tells where a cell is."""
-    if order is not None and order not in ORDERS:
-        raise InputError(f"--dates: {quoted(order)} is not {listed(list(ORDERS), 'or')}.")
-    parts = {cell: _split(cell) for cell in dict.fromkeys(cells)}
-    examples = {text: cell for cell, (text, _) in reversed(parts.items())}
-    readings = {text: _readings(text) for text in reversed(examples)}
-    order = order or _proved_order(readings, lambda text: place(examples[text]))
-    return {
-        cell: rest._replace(day=readings[text].get(order, math.nan)) if text else rest
-        for cell, (text, rest) in parts.items()
-    }
+    return DateReader(order).read(cells, place)
 
 
 def has_date(cell: str) -> bool:
@@ -72,8 +121,10 @@ def _split(cell: str) -> tuple[str, Moment]:
         time = clock(f"{match['clock']} {match['half'].replace('.', '')}" if match["half"] else match["clock"])
     except ValueError:
         return "", Moment(math.nan, math.nan)
-    utc = not (match["offset"] or "").strip("+-0:") and bool(match["zone"] or match["offset"])
-    return text[: match.start()], Moment(math.nan, time, utc)
+    offset = 0.0 if match["zone"] else math.nan
+    if ahead := match["offset"]:
+        offset = float(f"{ahead[0]}1") * (int(ahead[1:3]) + int(ahead[3:].lstrip(":") or 0) / 60)
+    return text[: match.start()], Moment(math.nan, time, offset)
 
 
 def _from_number(number: float) -> Moment:
@@ -83,7 +134,7 @@ def _from_number(number: float) -> Moment:
     for per_second in (1, 1000):
         if 1e9 <= number / per_second < 4e9:
             day, seconds = divmod(int(number / per_second), 86_400)
-            return Moment(UNIX_EPOCH + day, seconds / 3600, utc=True)
+            return Moment(UNIX_EPOCH + day, seconds / 3600, offset=0.0)
     return Moment(number if number.is_integer() and number < EXCEL_DAYS.start else math.nan, math.nan)
 
 
@@ -114,22 +165,3 @@ def _ordinal(words: list[str], order: str) -> int | None:
         return date(century + int(year), int(month), int(day)).toordinal() if century + int(year) > 1000 else None
     except ValueError:
         return None
-
-
-def _proved_order(readings: dict[str, dict[str, int]], place: Callable[[str], str]) -> str:
-    """The order under which every date is one, if no other such order reads any of them differently."""
-    possible = list(ORDERS)
-    dates = {text: its for text, its in readings.items() if its}
-    for text, its in dates.items():
-        if not (left := [order for order in possible if order in its]):
-            own, others = (listed([ORDERS[order] for order in orders], "or") for orders in (its, possible))
-            raise InputError(
-                f"{place(text)}: {quoted(text)} has the {own}, but earlier dates have the {others}. "
-                f"Mend it, or give --dates {possible[0]} to drop such rows."
-            )
-        possible = left
-    for text, its in dates.items():
-        if len({its[order] for order in possible}) > 1:
-            meanings = listed([f"{written(its[order])} ({order})" for order in possible], "or")
-            raise InputError(f"{place(text)}: {quoted(text)} may be {meanings}, and no date settles it. Give --dates.")
-    return possible[0]
