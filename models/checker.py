@@ -11,6 +11,7 @@ from models.bounds import UNBOUNDED, bound_holds
 from models.case import Case
 from models.collector import collector_paused
 from models.errors import InputError
+from models.fleet_hours import overworked_fleets
 from models.model import Verdict
 from models.plan import Chain, OnDemand, Passing, Plan, Routing, Service, Timetable, changes, ride
 from models.registry import model_named
@@ -30,7 +31,11 @@ def check(case: Case[Any], plan: Plan) -> Verdict:
     if faults := [*_faulty_parts(case, plan)] or [*_faulty_routings(case, plan)]:
         raise InputError(*_first(faults))
     verdict = model_named(plan.model).audit(case, plan) if plan.model else price_by_tariffs(case, plan)
-    return Verdict(verdict.costs, verdict.vmt, _first([*_unrouted(case, plan)]) + _first([*verdict.violations]))
+    return Verdict(
+        verdict.costs,
+        verdict.vmt,
+        _first([*_unrouted(case, plan)]) + _first([*verdict.violations, *overworked_fleets(case, plan)]),
+    )
 
 
 @collector_paused()

@@ -4,19 +4,28 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from models.case import Case, Floats
 from models.model import Verdict
-from models.plan import OnDemand, Passing, Plan, Service, Timetable, WhenComplete, changes, ride
+from models.plan import OnDemand, Passing, Plan, Service, Timetable, Vehicle, WhenComplete, changes, ride
 
 
-def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
-    """Freight is divisible: it pays for its share of a full vehicle, unless the plan buys the departures."""
+class Freight(NamedTuple):
+    """The quantities of one period: by service, and where there is an array by its hops."""
+
+    boarded: dict[str, float]
+    aboard: dict[str, Floats]
+    unloaded: dict[str, Floats]
+    transferred: dict[str, float]
+    """By the node at which it changes service."""
+
+
+def freight_on_services(case: Case[Any], plan: Plan) -> Freight:
+    """Return the case's demand as the plan's routings load it on the services."""
     services = {service.id: service for service in plan.services}
-    vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
     boarded: dict[str, float] = defaultdict(float)
     aboard: dict[str, Floats] = {service.id: np.zeros(len(service.stops) - 1) for service in plan.services}
     unloaded = {name: np.zeros_like(hops) for name, hops in aboard.items()}
@@ -33,7 +42,13 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
                 board, alight = ride(services[name], *ends)
                 aboard[name][board:alight] += flow
                 unloaded[name][alight - 1] += flow
+    return Freight(boarded, aboard, unloaded, transferred)
 
+
+def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
+    """Freight is divisible: it pays for its share of a full vehicle, unless the plan buys the departures."""
+    vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
+    boarded, aboard, unloaded, transferred = freight_on_services(case, plan)
     costs: dict[str, float] = defaultdict(float)
     violations = []
     for hub in plan.facilities:
@@ -52,13 +67,10 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
     road_distance = 0.0
     for service in plan.services:
         vehicle, load = vehicles[service.vehicle], boarded[service.id]
-        distances = service.distances or [
-            float(case.distance[case.index[a], case.index[b]]) for a, b in pairwise(service.stops)
-        ]
-        length = sum(distances) if service.counted_distance is None else service.counted_distance
-        hops = service.hours or [distance / vehicle.speed for distance in distances]
-        hours = _paid_hours(service, hops, unloaded[service.id], set(plan.hubs))
-        bought = _departures_bought(service, case.parameters.period_hours)
+        length = sum(_hop_distances(case, service)) if service.counted_distance is None else service.counted_distance
+        leaves = service.leaves.at[0] if isinstance(service.leaves, Timetable) else 0.0
+        hours = paid_hours(service, hop_hours(case, service, vehicle), unloaded[service.id], set(plan.hubs), leaves)
+        bought = departures_bought(service, case.parameters.period_hours)
         trips = bought or (load / vehicle.capacity if vehicle.capacity else float(load > 0))
         if isinstance(service.leaves, WhenComplete) and service.leaves.whole_trips:
             trips = math.ceil(trips - 1e-9)
@@ -75,9 +87,18 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
     return Verdict(dict(costs), road_distance * case.settings.units.miles, tuple(violations))
 
 
-def _paid_hours(service: Service, hops: Sequence[float], unloaded: Floats, hubs: set[str]) -> float:
-    """Of one trip: driving, and the waiting and parking wherever it delivers."""
-    start = now = service.leaves.at[0] if isinstance(service.leaves, Timetable) else 0.0
+def hop_hours(case: Case[Any], service: Service, vehicle: Vehicle) -> Sequence[float]:
+    """Return the planned driving time from each of a service's stops to the next."""
+    return service.hours or [distance / vehicle.speed for distance in _hop_distances(case, service)]
+
+
+def _hop_distances(case: Case[Any], service: Service) -> Sequence[float]:
+    return service.distances or [float(case.distance[case.index[a], case.index[b]]) for a, b in pairwise(service.stops)]
+
+
+def paid_hours(service: Service, hops: Sequence[float], unloaded: Floats, hubs: set[str], leaves: float) -> float:
+    """Return one trip's hours of driving, and of waiting and parking wherever it delivers. Unloading is left out."""
+    start = now = leaves
     for hop, hours in enumerate(hops):
         now += hours
         if unloaded[hop]:
@@ -89,8 +110,8 @@ def _paid_hours(service: Service, hops: Sequence[float], unloaded: Floats, hubs:
     return now - start
 
 
-def _departures_bought(service: Service, period_hours: float) -> float:
-    """In one period."""
+def departures_bought(service: Service, period_hours: float) -> float:
+    """Return the vehicles that the plan pays to send in one period, loaded or not."""
     leaves = service.leaves
     if not isinstance(leaves, Timetable) or not leaves.vehicles:
         return 0.0

@@ -143,13 +143,19 @@ def _keep_windows(case: VrptwCase, trips: list[Trip]) -> Iterator[str]:
 
 
 def _keep_to_the_fleet(case: VrptwCase, trips: list[Trip]) -> Iterator[str]:
-    """A pool is one truck, and a load outside any pool has a truck to itself."""
+    """A pool is one truck's shift, and a load outside any pool is a shift by itself.
+
+    Each shift starts again every period, so it takes a truck for each period that it lasts.
+    """
     truck, pools = case.parameters.truck, defaultdict(list)
     for trip in sorted(trips, key=lambda trip: trip.leaves):
         pools[trip.service.pool].append(trip)
-    used = len(pools.pop(None, [])) + len(pools)
+    shifts = [*([trip] for trip in pools.pop(None, [])), *pools.values()]
+    period, hours = case.parameters.period_hours, [shift[-1].returns - shift[0].leaves for shift in shifts]
+    used = sum(max(1, math.ceil(each / period - TOLERANCE)) for each in hours)
     if truck.fleet and used > truck.fleet:
-        yield f"The plan uses {used} trucks, but truck.fleet is {truck.fleet}."
+        why = f" A shift of {max(hours):,.4g} hours is not over when it starts again, {period:g} hours later."
+        yield f"The plan uses {used} trucks, but truck.fleet is {truck.fleet}.{why if used > len(shifts) else ''}"
     for pool, loads in pools.items():
         if len(loads) > 1 and not truck.reload:
             yield f'Pool "{pool}" is one truck with {len(loads)} loads, but truck.reload is false.'

@@ -11,18 +11,19 @@ from models.vrptw.parameters import VrptwCase
 
 
 def plan_of(day: Day, shifts: Sequence[Shift]) -> Plan:
-    """A service for each load. Where the fleet is limited, a truck's loads share a pool of one."""
+    """A service for each load. Where the fleet is limited, a shift's loads share a pool of its trucks."""
     ids, depot = day.case.ids, day.case.ids[day.depot]
     services: list[Service] = []
     chains = defaultdict(list)
     for number, shift in enumerate(shifts, start=1):
+        fleet = min(day.trucks_for(shift), day.truck.fleet) if day.truck.fleet else None
         for load, timing in zip(shift, day.schedule(shift), strict=True):
             service = Service(
                 id=f"load {len(services) + 1}",
                 vehicle="truck",
                 stops=(depot, *(ids[visit.node] for visit in load), depot),
                 leaves=Timetable(at=(timing.leaves,), vehicles=1, spot_from=0.0),
-                fleet=1 if day.truck.fleet else None,
+                fleet=fleet,
                 pool=f"truck {number}" if day.truck.fleet else None,
             )
             services.append(service)

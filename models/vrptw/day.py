@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csgraph
 
+from models.case import Floats
 from models.micro_hubs.trucks import planning_speed
 from models.vrptw.parameters import VrptwCase
 
@@ -68,12 +70,48 @@ class Day:
             visits += [Visit(node, capacity)] * full + [Visit(node, quantity - full * capacity)]
         return tuple(visits)
 
+    @cached_property
+    def quickest_ways(self) -> tuple[Floats, Floats]:
+        """The hours from the depot to each node, and back. Distances need not be metric, so they may pass others."""
+        graph = csgraph.csgraph_from_dense(self.hop_hours, null_value=math.inf)
+        return csgraph.dijkstra(graph, indices=self.depot), csgraph.dijkstra(graph.T, indices=self.depot)
+
+    @cached_property
+    def shortest_rounds(self) -> Floats:
+        """For each of `visits`, the fewest hours that a load which makes it can take."""
+        out, back = self.quickest_ways
+        return np.array([out[v.node] + self.unload_hours * v.quantity + back[v.node] for v in self.visits])
+
+    @cached_property
+    def period_binds(self) -> bool:
+        """Whether the fleet is limited, and the deadlines let a shift last longer than a period."""
+        if not self.truck.fleet:
+            return False
+        customers = self.customers
+        homeward = self.unload_hours * self.quantity[customers] + self.hop_hours[customers, self.depot]
+        last_return = min(self.deadline[self.depot], (self.deadline[customers] + homeward).max())
+        return bool(last_return - self.opens > self.case.parameters.period_hours)
+
+    def trucks_for(self, shift: Shift) -> int:
+        """Return the trucks that must take turns at a shift, which starts again each period: one for each it lasts."""
+        timings = self.schedule(shift)
+        periods = (timings[-1].returns - timings[0].leaves) / self.case.parameters.period_hours if timings else 0.0
+        return max(1, math.ceil(periods - 10 * ROUNDING))
+
     def schedule(self, shift: Shift) -> list[Timing]:
         """Each load leaves just late enough to avoid what waiting it can, and keeps its other slack for traffic.
 
-        That never delays its return, so the loads can be timed one after another.
+        That never delays its return, so the loads can be timed one after another. A shift that would then last longer
+        than a period starts later, to avoid what waiting it can at the depot too.
         """
-        timings, ready = [], self.opens
+        timings = self._timings(shift, self.opens)
+        if len(shift) > 1 and timings[-1].returns - timings[0].leaves > self.case.parameters.period_hours:
+            calls = [visit for load in shift for visit in (*load, Visit(self.depot, 0.0))]
+            return self._timings(shift, self.opens + self._avoidable_wait(calls, self.opens))
+        return timings
+
+    def _timings(self, shift: Shift, ready: float) -> list[Timing]:
+        timings = []
         for load in shift:
             timings.append(self._timing(load, ready + self._avoidable_wait(load, ready)))
             ready = timings[-1].returns

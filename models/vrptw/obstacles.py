@@ -3,16 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from scipy.sparse import csgraph
+import numpy as np
 
-from models.case import Floats
 from models.errors import InfeasibleError
 from models.schema import format_clock
 from models.vrptw.day import ROUNDING, Day, Shift
 
 
 def refuse_the_impossible(day: Day) -> None:
-    if reasons := [*_too_heavy(day), *_out_of_reach(day)]:
+    if reasons := [*_too_heavy(day), *_out_of_reach(day)] or [*_too_long(day)][:1]:
         more = f" There are {len(reasons) - 1:,} more such obstacles." if len(reasons) > 1 else ""
         raise InfeasibleError(reasons[0] + more)
 
@@ -21,6 +20,8 @@ def search_failed(day: Day, closest: Sequence[Shift]) -> InfeasibleError:
     """Unlike the obstacles above this is no proof, and the message says so."""
     fleet = day.truck.fleet
     within = f" with truck.fleet = {fleet}" if fleet else ""
+    if fleet and day.shortest_rounds.sum() > fleet * (period := day.case.parameters.period_hours):
+        within += f", which has {fleet * period:g} hours before the plan repeats"
     shortfall = next(_shortfalls(day, closest), "some customers are not served")
     remedy = "Add trucks" if fleet else "Widen the windows"
     return InfeasibleError(
@@ -46,7 +47,7 @@ def _too_heavy(day: Day) -> Iterator[str]:
 
 
 def _out_of_reach(day: Day) -> Iterator[str]:
-    out, back = _quickest_ways(day)
+    out, back = day.quickest_ways
     closes = day.deadline[day.depot]
     for node in day.customers:
         name, due = day.case.ids[node], day.deadline[node]
@@ -64,10 +65,35 @@ def _out_of_reach(day: Day) -> Iterator[str]:
             )
 
 
-def _quickest_ways(day: Day) -> tuple[Floats, Floats]:
-    """Hours from the depot and to it. Distances need not be metric, so the quickest way may pass other stops."""
-    graph = csgraph.csgraph_from_dense(day.hop_hours, null_value=math.inf)
-    return csgraph.dijkstra(graph, indices=day.depot), csgraph.dijkstra(graph.T, indices=day.depot)
+def _too_long(day: Day) -> Iterator[str]:
+    """Yield the proofs that the fleet cannot do one period's work in a period."""
+    if not (fleet := day.truck.fleet):
+        return
+    ids, period, (out, back) = day.case.ids, day.case.parameters.period_hours, day.quickest_ways
+    most = fleet * period * (1 + ROUNDING)
+    lack = (
+        f"The plan repeats every {period:g} hours, so truck.fleet = {fleet} has only {fleet * period:g}. "
+        "Add trucks, or lengthen period_hours."
+    )
+    if (hours := day.shortest_rounds.max()) > most:
+        farthest = day.visits[int(day.shortest_rounds.argmax())].node
+        yield f"the shortest round to customer {ids[farthest]} takes {hours:,.4g} hours. {lack}"
+
+    # A load drives at least as long as its farthest visit needs, and so at least their mean, weighted by quantity.
+    # It also enters each of its visits once.
+    nodes, served = [visit.node for visit in day.visits], np.r_[day.depot, day.customers]
+    radial = (out + back) @ day.quantity / day.truck.capacity
+    entries = (day.hop_hours + np.diag(np.full(len(ids), np.inf)))[served].min(axis=0)[nodes].sum()
+    if (hours := max(radial, entries) + day.unload_hours * day.quantity.sum()) > most:
+        yield f"the loads take at least {hours:,.4g} hours of driving and stopping. {lack}"
+
+    leaves_by, back_from = (day.deadline - out)[day.customers], (day.earliest + back)[day.customers]
+    if fleet == 1 and (hours := back_from.max() - leaves_by.min()) > most:
+        first, last = (ids[day.customers[end]] for end in (leaves_by.argmin(), back_from.argmax()))
+        yield (
+            f"the truck must leave by {format_clock(leaves_by.min())} for customer {first}, and cannot be back from "
+            f"customer {last} before {format_clock(back_from.max())}, which is a shift of {hours:,.4g} hours. {lack}"
+        )
 
 
 def _shortfalls(day: Day, shifts: Sequence[Shift]) -> Iterator[str]:
@@ -83,6 +109,9 @@ def _shortfalls(day: Day, shifts: Sequence[Shift]) -> Iterator[str]:
                 yield f"{which} is {excess:,.6g} above truck.capacity"
             if timing.returns > closes + ROUNDING:
                 yield f"{which} is back {_minutes(timing.returns - closes)} after the depot closes"
+    if (trucks := sum(map(day.trucks_for, shifts))) > (day.truck.fleet or math.inf):
+        period = day.case.parameters.period_hours
+        yield f"a shift is not over when it starts again {period:g} hours later, so the plan takes {trucks} trucks"
 
 
 def _minutes(hours: float) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
@@ -12,7 +13,7 @@ from models.budget import Budget
 from models.plan import Plan
 from models.vrptw.conversion import plan_of
 from models.vrptw.day import Day, Shift
-from models.vrptw.greedy import Sketch, greedy_shifts
+from models.vrptw.greedy import Sketch, greedy_sketch
 from models.vrptw.obstacles import refuse_the_impossible, search_failed
 from models.vrptw.parameters import VrptwCase
 from models.vrptw.scaling import Scaled
@@ -32,12 +33,12 @@ NEIGHBOURS = 30
 def solve(case: VrptwCase, budget: Budget) -> Plan:
     day = Day(case)
     refuse_the_impossible(day)
-    start, left_out = greedy_shifts(day)
+    start = greedy_sketch(day)
     progress = Progress(day, budget)
-    if not left_out:
-        progress.offer([[[day.visits[visit] for visit in load] for load in shift] for shift in start])
+    if not start.left_out:
+        progress.offer(start.visited(day))
     if progress.best is None or not budget.spent(progress.reserve):
-        _improve(day, start, left_out, progress, budget.seed)
+        _improve(day, start, progress, budget.seed)
     if progress.best is None:
         raise search_failed(day, progress.closest)
     return plan_of(day, progress.best)
@@ -90,13 +91,14 @@ class Watcher(IteratedLocalSearchCallbacks):
                 self._least_breach, self.progress.closest = breach, self.scaled.shifts(candidate)
 
 
-def _improve(day: Day, start: Sketch, left_out: list[int], progress: Progress, seed: int) -> None:
+def _improve(day: Day, sketch: Sketch, progress: Progress, seed: int) -> None:
+    start, left_out = sketch.shifts, sketch.left_out
     # Idle trucks slow every iteration, and reloading gains nothing while there is a truck for each load.
     loads = [load for shift in start for load in shift]
     plenty = min(2 * len(loads) + 10 + len(left_out), len(day.visits))
-    trucks = min(day.truck.fleet or plenty, plenty)
-    reloading = day.truck.reload and trucks < plenty
-    scaled = Scaled(day, trucks, reloading)
+    periods = _shift_limits(sketch, day.truck.fleet or plenty, plenty)
+    reloading = day.truck.reload and (len(periods) < plenty or len(set(periods)) > 1)
+    scaled = Scaled(day, periods, reloading)
 
     search, penalties, watcher = _local_search(scaled, seed), _penalties(scaled), Watcher(scaled, progress)
     if reloading:  # PyVRP inserts what is missing, but never with a reload of its own
@@ -108,6 +110,13 @@ def _improve(day: Day, start: Sketch, left_out: list[int], progress: Progress, s
     settings = IteratedLocalSearchParams(callbacks=watcher)
     with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):  # `search_failed` says it better
         IteratedLocalSearch(scaled.data, penalties, search, first, settings).run(progress.should_stop, False)
+
+
+def _shift_limits(sketch: Sketch, fleet: int, shifts: int) -> Sequence[int | None]:
+    """Return the periods that each of at most so many `shifts` may last. An ample fleet is shared out evenly."""
+    if sketch.periods is None:
+        return [None] * min(fleet, shifts)
+    return [fleet // shifts] * shifts if fleet // shifts >= max(sketch.periods) else sketch.periods[:shifts]
 
 
 def _local_search(scaled: Scaled, seed: int) -> LocalSearch:

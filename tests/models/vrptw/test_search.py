@@ -2,6 +2,7 @@ import math
 from itertools import combinations, permutations
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import twin
@@ -9,6 +10,8 @@ from models.budget import Budget
 from models.solve import solve
 from models.vrptw.day import Day
 from tests.models.vrptw.towns import random_town, town
+from twin.files.cases import build_case
+from twin.files.pairs import off_diagonal, pairs
 
 CASES = Path(__file__).parents[4] / "shared/cases"
 
@@ -143,3 +146,17 @@ def test_a_micro_hubs_case_opens_as_it_is(options):
     case = twin.load(CASES / "micro-hubs", {"model": "vrptw"} | options)
     assert case.warnings == ()
     assert_simulates_as_planned(case)
+
+
+@pytest.mark.parametrize(("no_road", "share"), [(1e9, 0.1), (1e15, 0.6)])
+def test_a_huge_distance_for_a_missing_road_does_not_blunt_the_search(no_road, share):
+    """Only hops that the best plan does without are closed, so it stays the best."""
+    case = random_town(2, size=12)
+    best, closed = twin.plan(case), np.random.default_rng(0).random(case.distance.shape) < share
+    for service in best.services:
+        stops = [case.index[stop] for stop in service.stops]
+        closed[stops[:-1], stops[1:]] = False
+    distances = pairs(off_diagonal(len(closed)), distance=np.where(closed, no_road, case.distance))
+    nodes = case.nodes[["id", "role", "quantity", "earliest", "deadline"]].to_dict("list")
+    sparse = build_case(case.settings.model_dump(exclude_unset=True), {"nodes": nodes, "distances": distances})
+    assert twin.plan(sparse).cost == pytest.approx(best.cost)
