@@ -8,7 +8,7 @@ import numpy as np
 from models.case import Case
 from models.schema import format_clock
 from twin.files.limits import refuse_many_nodes
-from twin.files.plausibility import distances, places, speeds
+from twin.files.plausibility import distances, places, speeds, times
 
 
 def problems(case: Case[Any]) -> Iterator[str]:
@@ -43,3 +43,4 @@ def warnings(case: Case[Any]) -> Iterator[str]:
         yield from places.misplaced(case)
         yield from distances.unlikely(case)
     yield from speeds.unlikely(case)
+    yield from times.unlikely(case)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import twin
@@ -161,3 +162,23 @@ def test_check_names_why_coordinates_are_out_of_range(tmp_path, point, cause):
     (tmp_path / "demand.csv").write_text("origin,destination,quantity\nA,B,1\n")
     with pytest.raises(twin.InputError, match=cause):
         twin.check(tmp_path)
+
+
+def timed(km_an_hour, table="distances", slip=1.0):
+    """The warnings about a town's table of times, whose first row is `slip` times too long."""
+    lat, lon, roads = around("Berlin")
+    km = roads[ORIGIN, DESTINATION]
+    minutes = 60 * km / km_an_hour * np.r_[slip, np.ones(len(km) - 1)]
+    case = case_of(lat=lat, lon=lon)
+    rows = pd.DataFrame({"origin": ORIGIN, "destination": DESTINATION, "distance": km, "minutes": minutes})
+    return [each for each in coherence.warnings(replace(case, tables=case.tables | {table: rows})) if "minutes" in each]
+
+
+@pytest.mark.parametrize("table", ["distances", "metro"])
+def test_a_table_of_times_is_checked_against_its_distances(table):
+    assert timed(36, table) == timed(9, table) == []
+    assert timed(36 / 60, table) == [
+        f"{table}.csv: the minutes and the distances give a typical speed of 0.6 km/h. They seem to be seconds."
+    ]
+    assert "seem to be hours" in timed(36 * 60, table)[0]
+    assert 'from "N0" to "N1"' in timed(36, table, slip=60)[0]
