@@ -1,6 +1,7 @@
 """The AP and CAB hub location data as hub-median cases, on which the published optima hold."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from models.case import Floats
 from models.errors import InputError
 from twin.files.pairs import off_diagonal, pairs
 from twin.files.text import read_text
-from twin.imports.imported import Imported, case_from
+from twin.imports.imported import Dropped, Imported, case_from
 from twin.imports.sizing import sizes_for
 
 AP_UNITS_PER_KM = 1000
@@ -26,6 +27,10 @@ def import_ap(
     path = Path(path)
     numbers = _numbers(path, read_text(path, str(path)), AP_LAYOUT)
     n = _size(path, numbers, AP_LAYOUT)
+    dropped = []
+    if len(numbers) != _cab_length(n) and (extra := len(numbers) - _ap_length(n)) in (n, 2 * n):
+        why = "they are the hubs' fixed costs or capacities, which the p-hub median problem does without"
+        numbers, dropped = numbers[:-extra], [Dropped(f"the last {extra:,} numbers", why)]
     if len(numbers) != _ap_length(n):
         other = "cab" if len(numbers) == _cab_length(n) else None
         raise _wrong_length(path, n, len(numbers), _ap_length(n), AP_LAYOUT, other)
@@ -33,7 +38,7 @@ def import_ap(
     x, y = places.reshape(n, 2).T / AP_UNITS_PER_KM
     given = {"hubs": int(count) if count.is_integer() else float(count), "allocation": "single"}
     given |= dict(zip(("collection", "transfer", "distribution"), map(float, rates), strict=True))
-    return _imported(
+    imported = _imported(
         path,
         given | _chosen(hubs=hubs, allocation=allocation, transfer=transfer),
         {"distance": "km", "quantity": "unit", "currency": "cost units"},
@@ -41,6 +46,7 @@ def import_ap(
         {"nodes": {"id": _ids(n), "x": x, "y": y}},
         f"Coordinates are divided by {AP_UNITS_PER_KM:,}, as for the published optima, and taken as kilometres.",
     )
+    return replace(imported, dropped=tuple(dropped))
 
 
 def import_cab(

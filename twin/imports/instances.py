@@ -6,19 +6,28 @@ vrplib takes a file on trust: one that was cut short parses as a smaller instanc
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from vrplib.parse import parse_solomon, parse_vrplib
 from vrplib.parse.parse_utils import text2lines
 
 from models.case import Floats
 from models.errors import InputError
 from twin.files.text import read_text
+from twin.imports.vrplib_sections import as_matrix, in_node_order
 
 SOLOMON_HEADER_LINES = 6
 SOLOMON_COLUMNS = 7
+STRAIGHT_LINES: dict[str, Callable[[Floats], Floats]] = {
+    "EUC_2D": np.asarray,
+    "EXACT_2D": np.asarray,
+    "FLOOR_2D": np.floor,
+    "CEIL_2D": np.ceil,
+}
 UNDERSTOOD = {
     *("name", "comment", "type", "dimension", "capacity", "vehicles", "depot", "demand", "time_window"),
     *("service_time", "node_coord", "node_coord_type", "edge_weight", "edge_weight_type", "edge_weight_format"),
@@ -27,7 +36,7 @@ UNDERSTOOD = {
 
 @dataclass(frozen=True)
 class Instance:
-    """Arrays are by node, in the file's order and units."""
+    """Arrays are by node, in the order of their numbers and in the file's units."""
 
     name: str
     depot: int
@@ -70,11 +79,10 @@ def read_vrplib(path: Path) -> Instance:
         raise InputError(f"{path}: this is not a VRPLIB instance, as it has no DIMENSION.{hint}")
     if "DEPOT_SECTION" not in text and "EOF" not in text:
         raise InputError(f"{path}: there is neither a DEPOT_SECTION nor an EOF. The file may be cut short.")
-    fault = (
-        f"{path}: this cannot be read as VRPLIB. It needs KEY : VALUE lines, then whole sections, and distances "
-        "as EUC_2D, FLOOR_2D, CEIL_2D, EXACT_2D, or EXPLICIT in a FULL_MATRIX or LOWER_ROW."
-    )
-    return _checked(path, _parse(parse_vrplib, text, fault))
+    fault = f"{path}: this cannot be read as VRPLIB. It needs KEY : VALUE lines, and then whole sections."
+    text, weights = in_node_order(path, text)
+    fields = _parse(partial(parse_vrplib, compute_edge_weights=False), text, fault)
+    return _checked(path, fields if weights is None else fields | {"edge_weight": weights})
 
 
 def _parse(parser: Callable[[str], dict[str, Any]], text: str, fault: str) -> dict[str, Any]:
@@ -108,17 +116,26 @@ def _checked(path: Path, fields: dict[str, Any]) -> Instance:
     if (kind := str(fields.get("type", "CVRP"))).upper() not in ("CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW"):
         raise InputError(f"{path}: TYPE is {kind}. Only CVRP and VRPTW instances can be imported.")
     if np.isscalar(service := fields.get("service_time", 0)):
-        fields = fields | {"service_time": [service] * size}
+        fields = fields | {"service_time": [service] * len(fields.get("demand", ()))}
+    coordinates = numbers("node_coord", size, 2, least=-np.inf) if "node_coord" in fields else None
+    if (measure := str(fields.get("edge_weight_type"))) in STRAIGHT_LINES:
+        points = numbers("node_coord", size, 2, least=-np.inf)
+        fields = fields | {"edge_weight": STRAIGHT_LINES[measure](cdist(points, points))}
+    elif measure != "EXPLICIT":
+        raise InputError(f"{path}: EDGE_WEIGHT_TYPE must be {', '.join(STRAIGHT_LINES)} or EXPLICIT.")
+    elif "edge_weight" in fields:
+        layout = str(fields.get("edge_weight_format", ""))
+        fields = fields | {"edge_weight": as_matrix(path, fields["edge_weight"], layout, size)}
     return Instance(
         name=str(fields.get("name", path.stem)),
         depot=int(depots[0]),
         capacity=float(numbers("capacity", least=1)),
         vehicles=int(numbers("vehicles", least=1)) if "vehicles" in fields else None,
-        coordinates=numbers("node_coord", size, 2, least=-np.inf) if "node_coord" in fields else None,
+        coordinates=coordinates,
         demand=numbers("demand", size),
         service=numbers("service_time", size),
         windows=numbers("time_window", size, 2) if "time_window" in fields else None,
         distance=numbers("edge_weight", size, size),
-        euclidean=fields.get("edge_weight_type") == "EUC_2D",
+        euclidean=measure == "EUC_2D",
         unused=tuple(key.upper() for key in fields if key not in UNDERSTOOD),
     )

@@ -1,6 +1,7 @@
 """A vehicle routing instance as a vrptw case, on which a plan's cost compares with the published ones."""
 
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ ROUNDINGS = {
     "nearest": "rounded to the nearest whole number",
     "none": "not rounded",
 }
+PUBLISHED_UNROUNDED = re.compile(r"(cmt|vrpnc|golden|kelly|li|tai)[-_ ]?\d", re.IGNORECASE)
+"""The names of the instances whose best-known costs CVRPLIB gives on unrounded distances."""
 LONGEST_DAYS = 41
 """The last whole day that a time such as "983:30" can be written in."""
 
@@ -31,7 +34,7 @@ def import_vrplib(path: str | Path, rounding: str | None = None) -> Imported:
 
 
 def _imported(path: Path, instance: Instance, rounding: str | None) -> Imported:
-    rounding = rounding or _customary_rounding(instance)
+    chosen, rounding = rounding, rounding or _customary_rounding(path, instance)
     distance = _rounded(instance.distance, rounding)
     hours = _window_hours(path, instance)
     horizon = _longest_route_hours(instance, distance) if hours is None else hours[instance.depot, 1]
@@ -44,16 +47,18 @@ def _imported(path: Path, instance: Instance, rounding: str | None) -> Imported:
         "fleet": instance.vehicles,
         "windows": hours is not None,
     }
-    notes = (
+    notes: tuple[str, ...] = (
         f"Each distance is {ROUNDINGS[rounding]}, and the cost is the distance.",
         "A unit of distance is a kilometre, and a unit of time a minute from the depot's opening.",
     )
+    if not chosen and rounding != "none":
+        notes += ("Rounding can seem to beat a record that was published unrounded. For such, give --rounding none.",)
     return Imported(case, read, tuple(_dropped(instance)), notes)
 
 
-def _customary_rounding(instance: Instance) -> str:
+def _customary_rounding(path: Path, instance: Instance) -> str:
     """As in the best-known solutions that CVRPLIB publishes."""
-    if not instance.euclidean:
+    if not instance.euclidean or any(map(PUBLISHED_UNROUNDED.match, (instance.name, path.stem))):
         return "none"
     return "nearest" if instance.windows is None else "tenths"
 

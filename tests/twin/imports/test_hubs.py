@@ -89,3 +89,13 @@ def test_the_flags_reach_the_case(written, tmp_path, kind, text):
 def test_the_published_optima_hold_on_a_saved_case(tmp_path, read, file, flags, published):
     read(DATA / file, *flags).save(tmp_path / "case")
     assert twin.plan(twin.load(tmp_path / "case")).cost == pytest.approx(published, rel=1e-6)
+
+
+def test_fixed_costs_and_capacities_after_the_rates_are_dropped_with_a_note(tmp_path):
+    (path := tmp_path / "ap3.txt").write_text(
+        "3\n0 0\n1000 0\n0 2000\n1 2 3\n4 5 6\n7 8 9\n2\n3\n0.75\n2\n" + "99\n" * 6
+    )
+    imported = import_ap(path)
+    p = imported.case.parameters
+    assert (p.hubs, p.collection, p.transfer, p.distribution, imported.case.demand.sum()) == (2, 3, 0.75, 2, 45)
+    assert [each.what for each in imported.dropped] == ["the last 6 numbers"]

@@ -105,7 +105,7 @@ def test_what_is_dropped_is_said(run):
         ("vrplib", CVRP.replace("3 6", "3 -6"), "DEMAND_SECTION has -6"),
         ("vrplib", CVRP.replace("CAPACITY : 10\n", ""), "CAPACITY is missing"),
         ("vrplib", CVRP.replace("1\n-1", "1\n2\n-1"), "one depot"),
-        ("vrplib", CVRP.replace("EUC_2D", "GEO"), "cannot be read as VRPLIB"),
+        ("vrplib", CVRP.replace("EUC_2D", "GEO"), "EDGE_WEIGHT_TYPE must be"),
         ("vrplib", CVRP.replace("CVRP", "TSP"), "TYPE is TSP"),
     ],
     ids=lambda value: "" if "\n" in value else value,
@@ -145,3 +145,50 @@ def test_published_routes_pass_the_checker_at_their_published_cost(pattern):
 def test_the_default_work_comes_near_the_best_known(name, tmp_path):
     import_solomon(file := DATA / f"solomon/{name}.txt").save(tmp_path / name)
     assert -1e-9 <= twin.plan(tmp_path / name).cost / published(file)["cost"] - 1 <= 0.01
+
+
+def test_rows_belong_to_the_node_that_they_name(run, tmp_path):
+    shuffled = CVRP.replace("1 0 0\n2 2 2\n3 0 30", "3 0 30\n1 0 0\n2 2 2").replace("2 6\n3 6", "3 9\n2 4")
+    assert run("vrplib", shuffled)[0] == 0
+    nodes = twin.load(tmp_path / "case").nodes
+    assert (nodes["y"].tolist(), nodes["quantity"].tolist()[1:]) == ([0, 2, 30], [4, 9])
+
+
+@pytest.mark.parametrize("rows", ["2 6\n2 6", "2 6\n4 6"])
+def test_a_row_for_no_node_or_a_second_row_is_refused(run, rows):
+    status, said = run("vrplib", CVRP.replace("2 6\n3 6", rows))
+    assert status == 2
+    assert "DEMAND_SECTION has a row for node" in said["errors"][0]
+
+
+@pytest.mark.parametrize(
+    ("layout", "weights"),
+    [
+        ("FULL_MATRIX", "0 1 2 3 1\n0 4 5 2 4 0 6 3 5\n6 0"),
+        ("LOWER_ROW", "1 2 4 3\n5 6"),
+        ("UPPER_COL", "1 2 4 3 5 6"),
+        ("UPPER_ROW", "1 2 3\n4 5\n6"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 4 0 3 5 6 0"),
+        ("UPPER_DIAG_ROW", "0 1 2 3 0 4 5 0 6 0"),
+    ],
+)
+def test_every_layout_of_a_matrix_gives_the_same_distances(run, tmp_path, layout, weights):
+    text = (
+        f"DIMENSION : 4\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : {layout}\n"
+        f"EDGE_WEIGHT_SECTION\n{weights}\nDEMAND_SECTION\n1 0\n2 1\n3 1\n4 1\nEOF\n"
+    )
+    assert run("vrplib", text)[0] == 0
+    assert twin.load(tmp_path / "case").distance.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "distance"),
+    [
+        *(("tiny", name, 8**0.5) for name in ("CMT1", "Golden_12", "Li_21", "tai75a")),
+        ("tiny", "Lille1", 3),
+        ("EUC_2D", "EXACT_2D", 8**0.5),
+    ],
+)
+def test_sets_that_are_published_unrounded_are_not_rounded(run, tmp_path, old, new, distance):
+    assert run("vrplib", CVRP.replace(old, new))[0] == 0
+    assert twin.load(tmp_path / "case").distance[0, 1] == pytest.approx(distance)
