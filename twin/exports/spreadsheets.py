@@ -8,18 +8,17 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from twin.files.formulas import defused_table
+
 SHEET_ROWS = 1_048_575
 """What Excel takes under a header. A longer table continues on further sheets."""
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 SHARES = ("share", "fill", "on_time")
 NARROWEST, WIDEST = 9, 70
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """With the mark by which Excel knows UTF-8, and an apostrophe before any text that it would run as a formula."""
-    words = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
-    table = table.assign(**{name: table[name].astype(object).map(_defused) for name in words})
-    return table.rename(columns=_defused).to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
+    return defused_table(table).to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
 
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame], plain: bool = False) -> bytes:
@@ -28,10 +27,6 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame], plain: bool = False) -> b
         for name, table in _sheets(tables):
             _write_sheet(book, name, table, plain)
     return data.getvalue()
-
-
-def _defused(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
 
 
 def _sheets(tables: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -8,6 +8,7 @@ from models.errors import InputError
 from twin.files import workbooks
 from twin.files.decimals import settle
 from twin.files.delimited import read_delimited
+from twin.files.formulas import defused_cell
 from twin.files.grids import Sheet
 from twin.files.text import read_bytes
 
@@ -56,5 +57,6 @@ def read_as_written(
 
 def csv_text(sheet: Sheet) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([sheet.header, *zip(*sheet.columns, strict=True)])
+    columns = (map(defused_cell, cells) for cells in sheet.columns)
+    csv.writer(text, lineterminator="\n").writerows([map(defused_cell, sheet.header), *zip(*columns, strict=True)])
     return text.getvalue()

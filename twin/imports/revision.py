@@ -20,6 +20,7 @@ from twin.files.case_toml import toml_text
 from twin.files.cases import read_case
 from twin.files.destinations import require_outside_store, require_place_for_folder
 from twin.files.folders import table_files
+from twin.files.formulas import defused_table
 from twin.files.sheets import SUFFIXES
 from twin.files.tables import sheet_of
 from twin.imports.imported import Dropped, Imported
@@ -78,7 +79,7 @@ class Revision:
         (draft / SETTINGS).write_text(self._edited(toml), encoding="utf-8")
         for name, table in self.tables.items():
             cells = table.apply(lambda cells: cells.map({True: "yes", False: "no"}) if cells.dtype == bool else cells)
-            cells.to_csv(draft / f"{name}.csv", index=False, encoding="utf-8-sig", lineterminator="\n")
+            defused_table(cells).to_csv(draft / f"{name}.csv", index=False, encoding="utf-8-sig", lineterminator="\n")
         try:
             return read_case(draft)
         except InputError as error:

@@ -1,5 +1,6 @@
 """Which columns of an order history are read, which are listed, and when the import stops to ask."""
 
+import re
 from datetime import date, timedelta
 
 import openpyxl
@@ -7,6 +8,7 @@ import pytest
 
 import twin
 from models.errors import InputError
+from twin.files.cases import write_case
 from twin.imports.orders.importing import import_orders
 from twin.imports.orders.request import Request
 
@@ -115,3 +117,15 @@ def test_a_workbook_of_several_tables_asks_for_the_sheet(tmp_path):
     (tmp_path / "places.csv").write_text(PLACES)
     with pytest.raises(InputError, match="--sheet"):
         import_orders(Request([tmp_path / "orders.xlsx"], [tmp_path / "places.csv"]), tmp_path / "case")
+
+
+def test_ids_that_look_like_formulas_stay_text_and_read_back_the_same(imported, tmp_path):
+    ids = ["=1+1", "+A", "-B", "@SUM(1)", "-7"]
+    places = "id,x,y\n" + "".join(f"{node},{-at},{at}\n" for at, node in enumerate(ids))
+    result = imported("from,to\n" + "".join(f"{ids[at - 1]},{node}\n" for at, node in enumerate(ids)), places)
+    write_case(result.case, tmp_path / "copy")
+    for folder in (tmp_path / "case", tmp_path / "copy"):
+        assert list(twin.load(folder).ids) == ids
+        cells = {cell for file in folder.glob("*.csv") for cell in re.split("[,\n]", file.read_text("utf-8-sig"))}
+        assert cells >= {"'=1+1", "'+A", "'-B", "'@SUM(1)"}
+        assert not cells & set(ids[:-1])
