@@ -1,7 +1,7 @@
 """Local search from many starts, and then a lower bound with the work that is left."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
@@ -71,16 +71,19 @@ def _starts(network: Network, first: Ints, rng: np.random.Generator) -> Iterator
 
 def _enumerate(network: Network, budget: Budget, reserve: float) -> tuple[Design, float | None]:
     """One descent comes first, so that there is a good design if time runs out."""
-    best = Design(np.inf, network.greedy_hubs())
+    best, bound = Design(np.inf, network.greedy_hubs()), np.inf
     descent = multiple.descend(network, best.hubs, np.random.default_rng(budget.seed))
-    for design in chain(descent, multiple.enumerate_hubs(network)):
-        if design.cost < best.cost:
-            best = design
-            budget.report(best.cost, None)
-        if budget.spent(reserve):
-            return best, None
-    budget.report(best.cost, best.cost)
-    return best, best.cost
+    for enumerated, designs in ((False, descent), (True, multiple.enumerate_hubs(network))):
+        for design in designs:
+            if enumerated:  # The descent stays out of the bound, so that it would expose a gap in the enumeration.
+                bound = min(bound, design.cost)
+            if design.cost < best.cost:
+                best = design
+                budget.report(best.cost, None)
+            if budget.spent(reserve):
+                return best, None
+    budget.report(best.cost, bound)
+    return best, bound
 
 
 def lagrangian_bound(network: Network, best: Design, budget: Budget, reserve: float) -> float | None:

@@ -42,12 +42,12 @@ class Journeys(NamedTuple):
 
 @collector_paused()
 def to_plan(offer: Offer, flows: Flows, bound: float | None) -> Plan:
-    journeys, cost = _split_by_mode(flows), flows.cost()
+    journeys = _split_by_mode(flows)
     lanes = _lanes(offer, flows.network, journeys)
     return Plan(
         model="metro-taxi",
-        cost=cost,
-        bound=None if bound is None else min(bound, cost),
+        cost=flows.cost(),
+        bound=bound,
         release=RELEASE,
         vehicles=offer.vehicles(),
         facilities=tuple(map(offer.hub, sorted(flows.network.nodes.tolist()))),

@@ -21,7 +21,7 @@ class Incumbent:
 
     def raise_bound(self, bound: float) -> None:
         if bound > (self.bound or 0.0):
-            self.bound = min(bound, self.cost)
+            self.bound = bound
             self.budget.report(self.cost, self.bound)
 
     def consider(self, relaxed: Relaxation, effort: Effort) -> float:
