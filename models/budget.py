@@ -6,6 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+MOST_RESERVED = 0.8
+"""The share of a time limit that may be kept for finishing."""
+
 
 @dataclass
 class Budget:
@@ -33,6 +36,13 @@ class Budget:
         if self.stopped == "interrupt":
             return 0.0
         return math.inf if self.seconds is None else max(0.0, self.seconds - self.elapsed)
+
+    def reserve(self, seconds_to_finish: float) -> float:
+        """Return the seconds to keep for building and checking a plan.
+
+        Some of the limit is always left to search in, since a method's first design may be poor or break a rule.
+        """
+        return seconds_to_finish if self.seconds is None else min(seconds_to_finish, MOST_RESERVED * self.seconds)
 
     def spent(self, reserve: float = 0.0) -> bool:
         """Whether to stop now, so as to keep `reserve` seconds for finishing. A yes marks the plan cut short."""

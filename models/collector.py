@@ -4,6 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+MANY_RECORDS = 100_000
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
@@ -14,4 +16,8 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if running:
+            if gc.get_count()[0] > MANY_RECORDS and not gc.get_freeze_count():
+                # This moves the new records to the oldest generation at once. Else each younger one would scan them.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

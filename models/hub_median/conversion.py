@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from models.budget import Budget
 from models.case import Ints
 from models.collector import collector_paused
 from models.hub_median.network import Design, Network
@@ -54,9 +55,9 @@ class Lanes:
         return lane
 
 
-def seconds_to_finish(case: HubMedianCase) -> float:
-    """Building a plan and checking it."""
-    return SECONDS_TO_FINISH_A_PAIR * int(np.count_nonzero(case.demand))
+def seconds_to_finish(case: HubMedianCase, budget: Budget) -> float:
+    """Return the time to keep for building a plan and checking it."""
+    return budget.reserve(SECONDS_TO_FINISH_A_PAIR * int(np.count_nonzero(case.demand)))
 
 
 @collector_paused()

@@ -17,7 +17,7 @@ from models.plan import Plan
 
 
 def solve(case: HubMedianCase, budget: Budget) -> Plan:
-    network, reserve = network_of(case), seconds_to_finish(case)
+    network, reserve = network_of(case), seconds_to_finish(case, budget)
     best = find_design(case, network, budget, reserve)
     # HiGHS has no bound until it has solved its first LP, which can outlast a time limit.
     early_bound = lagrangian_bound(network, best, budget, reserve)

@@ -29,7 +29,7 @@ USUAL_SECONDS = 2.0
 
 
 def solve(case: HubMedianCase, budget: Budget) -> Plan:
-    network, reserve = network_of(case), seconds_to_finish(case)
+    network, reserve = network_of(case), seconds_to_finish(case, budget)
     if case.parameters.allocation == "multiple" and multiple.few_enough_to_enumerate(network):
         best, bound = _enumerate(network, budget, reserve)
     else:

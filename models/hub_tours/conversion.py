@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from models.budget import Budget
 from models.collector import collector_paused
 from models.hub_tours.network import Modes, Tours
 from models.hub_tours.offer import deadlines, with_terms
@@ -14,9 +15,9 @@ from models.plan import Chain, Facility, Plan, Service
 SECONDS_TO_FINISH_A_PAIR = 3.5e-5
 
 
-def seconds_to_finish(case: HubToursCase) -> float:
-    """Building a plan and checking it."""
-    return 0.03 + SECONDS_TO_FINISH_A_PAIR * int(np.count_nonzero(case.demand))
+def seconds_to_finish(case: HubToursCase, budget: Budget) -> float:
+    """Return the time to keep for building a plan and checking it."""
+    return budget.reserve(0.03 + SECONDS_TO_FINISH_A_PAIR * int(np.count_nonzero(case.demand)))
 
 
 @collector_paused()

@@ -19,7 +19,7 @@ STARTING_MOVES_A_NODE = 10_000
 
 
 def solve(case: HubToursCase, budget: Budget) -> Plan:
-    net, reserve = network_of(case), seconds_to_finish(case)
+    net, reserve = network_of(case), seconds_to_finish(case, budget)
     refuse_the_impossible(case, net)
     start = Search(net, budget, reserve)
     start.run(1, STARTING_MOVES_A_NODE * len(case.ids))

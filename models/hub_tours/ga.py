@@ -37,13 +37,13 @@ LATE, COST = 0, 1
 def solve(case: HubToursCase, budget: Budget) -> Plan:
     net, rng = network_of(case), np.random.default_rng(budget.seed)
     refuse_the_impossible(case, net)
-    nodes = len(case.ids)
+    nodes, reserve = len(case.ids), seconds_to_finish(case, budget)
     genes = np.zeros((POPULATION + 2 * CROSSINGS + MUTANTS, nodes + net.hubs * (net.hubs - 1)))
     scores = np.zeros((len(genes), 2))
     stalled = patience = max(LEAST_PATIENCE, genes.shape[1] // GENES_FOR_AN_EPOCH)
     best, record = genes[0], (np.inf, np.inf)
     for epoch in range(min(EPOCHS_A_NODE * nodes, MOST_EPOCHS)) if budget.seconds is None else count():
-        if epoch and budget.spent(seconds_to_finish(case)):
+        if epoch and budget.spent(0.0 if record[LATE] else reserve):  # With no plan yet, there is nothing to finish.
             break
         afresh, before = stalled == patience, tuple(scores[0])
         _evolve(net, genes, scores, rng, afresh)

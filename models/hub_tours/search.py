@@ -28,7 +28,7 @@ PENALTY_STEP = 1.1
 def solve(case: HubToursCase, budget: Budget) -> Plan:
     net = network_of(case)
     refuse_the_impossible(case, net)
-    search = Search(net, budget, seconds_to_finish(case))
+    search = Search(net, budget, seconds_to_finish(case, budget))
     moves = min(1000 * len(case.ids) ** 2, LONGEST_ROUND)
     rounds = min(math.ceil(LEAST_MOVES / moves), 4 * len(case.ids))
     search.run(rounds if budget.seconds is None else MORE_WORK_GIVEN_A_LIMIT * rounds, moves)

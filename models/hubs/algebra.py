@@ -1,4 +1,4 @@
-"""The matrix product that the bounds spend their time in."""
+"""The matrix products that the bounds spend their time in."""
 
 import numpy as np
 
@@ -9,6 +9,23 @@ from models.compiled import compiled
 def product(left: Floats, right: Floats) -> Floats:
     """On one thread. BLAS shares out even small products, and its threads crawl when the cores are busy."""
     return _product(np.ascontiguousarray(left), np.ascontiguousarray(right))
+
+
+def min_plus(left: Floats, right: Floats) -> Floats:
+    """Return, for each i and j, the least of left[i, k] + right[k, j], without an array over all three."""
+    return _min_plus(np.ascontiguousarray(left), np.ascontiguousarray(right))
+
+
+@compiled
+def _min_plus(left: Floats, right: Floats) -> Floats:
+    least = np.full((len(left), right.shape[1]), np.inf)
+    for i in range(len(left)):
+        for k in range(len(right)):
+            first = left[i, k]
+            for j in range(right.shape[1]):
+                total = first + right[k, j]
+                least[i, j] = total if total < least[i, j] else least[i, j]
+    return least
 
 
 @compiled

@@ -16,7 +16,7 @@ ROUTINGS = TypeAdapter(tuple[Routing, ...])
 
 def lane_id(case: Case[Any], kind: str, *stops: int) -> str:
     """Such as "truck A>B". Escaped, so that lanes "a>b" to "c" and "a" to "b>c" get different ids."""
-    return f"{kind} " + ">".join(case.ids[stop].replace("\\", "\\\\").replace(">", "\\>") for stop in stops)
+    return f"{kind} " + ">".join([case.ids[stop].replace("\\", "\\\\").replace(">", "\\>") for stop in stops])
 
 
 def facility(

@@ -46,14 +46,19 @@ def solve(case: HybridLtlCase, budget: Budget) -> Plan:
     network, hubs = network_of(case), case.parameters.hubs
     refuse_pairs_out_of_reach(case, network)
     free, rng = np.setdiff1d(case.candidates, case.forced), np.random.default_rng(budget.seed)
+    reserve = seconds_to_finish(network, budget)
     school = rng.random((FISH, len(free) + len(case.ids) - hubs + len(network.pairs)))
     pond = Pond(network, free, case.forced, hubs, school[0].copy(), np.full(2, math.inf))
-    scores = np.array([_score(pond, fish) for fish in school])
+    scores = np.full(FISH, math.inf)
+    for number, fish in enumerate(school):
+        scores[number] = _score(pond, fish)
+        if budget.spent(reserve):
+            break
     seed(int(rng.integers(2**32)))
 
     reported = math.inf
     for turn in range(GENERATIONS * FISH):
-        if budget.spent(seconds_to_finish(network)):
+        if budget.spent(reserve):
             break
         _swim(pond, school, scores, turn % FISH)
         if not pond.record[0] and pond.record[1] < reported:

@@ -12,6 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.case import Floats, Ints
+from models.compiled import vectorised
+from models.hubs.algebra import min_plus
 from models.hybrid_ltl.network import Network
 from models.hybrid_ltl.parameters import HybridLtlCase
 
@@ -37,12 +39,26 @@ class Relaxation:
 
     def haulage(self, hubs: Ints, certain: int) -> float:
         """With any of `hubs`, of which the first `certain` are open."""
-        onward = (self.trunk[hubs[:, None], hubs, None] + self.delivery[hubs]).min(axis=1)
-        by_hubs = np.maximum(self.collection[:, hubs, None] + onward - self.stop, 0.0)
-        by_own_hub = np.einsum("ij,ikj->ik", self.demand, np.minimum(by_hubs, self.direct[:, None]))
+        onward = min_plus(self.trunk[hubs[:, None], hubs], self.delivery[hubs]) - self.stop
+        by_own_hub = _by_own_hub(self.demand, self.collection.take(hubs, axis=1), onward, self.direct)
         least = by_own_hub.min(axis=1)
         least[hubs[:certain]] = by_own_hub[hubs[:certain], np.arange(certain)]
         return float(least.sum())
+
+
+@vectorised
+def _by_own_hub(demand: Floats, collection: Floats, onward: Floats, direct: Floats) -> Floats:
+    """Return the cost of each origin's freight from each hub, where each pair goes direct if that is cheaper."""
+    cost = np.empty(collection.shape)
+    for i in range(len(demand)):
+        for k in range(len(onward)):
+            total, first = 0.0, collection[i, k]
+            for j in range(len(demand)):
+                unit = first + onward[k, j]
+                unit = unit if unit > 0.0 else 0.0
+                total += demand[i, j] * (unit if unit < direct[i, j] else direct[i, j])
+            cost[i, k] = total
+    return cost
 
 
 def rising_bounds(case: HybridLtlCase, network: Network) -> Iterator[float]:

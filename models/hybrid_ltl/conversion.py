@@ -1,39 +1,45 @@
 """From a design to a Plan, with the case's prices, capacities and time limits."""
 
 import math
+from collections.abc import Iterator
+from functools import cache, partial
 from itertools import pairwise
 
-from models.case import Floats, Ints
+import numpy as np
+from pydantic import TypeAdapter
+
+from models.budget import Budget
+from models.case import Ints
+from models.collector import collector_paused
 from models.hubs.parameters import CUT_OFF
-from models.hubs.parts import facility, lane_id
-from models.hybrid_ltl.network import Design, Network, cost_of, hub_capacities, time_limits
+from models.hubs.parts import ROUTINGS, facility, lane_id
+from models.hybrid_ltl.network import Design, Network, cost_of, hub_capacities, stops_of, time_limits
 from models.hybrid_ltl.parameters import HybridLtlCase
-from models.plan import Chain, Charge, Facility, Fee, Plan, Routing, Service, WhenComplete
+from models.plan import Charge, Facility, Fee, Plan, Routing, Service, WhenComplete
 
 LEAVES = WhenComplete(whole_trips=False)
 """A truck waits for its feeders, so a weight break is won or lost on the period's whole load."""
-SECONDS_TO_FINISH_A_PAIR = 2e-4
+SECONDS_TO_FINISH_A_PAIR = 4e-5
+SERVICES = TypeAdapter(tuple[Service, ...])
 
 
-def seconds_to_finish(network: Network) -> float:
-    """Ending the annealing under way, building the plan and checking it."""
-    return 0.05 + SECONDS_TO_FINISH_A_PAIR * len(network.pairs)
+def seconds_to_finish(network: Network, budget: Budget) -> float:
+    """Return the time to keep for ending the annealing under way, building the plan and checking it."""
+    return budget.reserve(0.05 + SECONDS_TO_FINISH_A_PAIR * len(network.pairs))
 
 
+@collector_paused()
 def to_plan(case: HybridLtlCase, network: Network, design: Design, bound: float | None = None) -> Plan:
-    paths = {(i, j): design.path(i, j) for i, j in network.pairs.tolist()}
-    links = sorted({link for path in paths.values() for link in pairwise(path)})
-    lanes = {link: _lane(case, lane_id(case, "truck", *link), *link) for link in links}
-    limits = time_limits(case)
-    routings = (
-        Routing(
-            origin=case.ids[i],
-            destination=case.ids[j],
-            chains=(Chain(services=tuple(lanes[link].id for link in pairwise(path))),),
-            within_hours=_due(limits, i, j),
-        )
-        for (i, j), path in paths.items()
-    )
+    legs = list(pairwise(stops_of(network, design)))
+    used = np.zeros(network.demand.shape, bool)
+    for leg in legs:
+        used[leg] = True
+    np.fill_diagonal(used, False)
+    links = np.argwhere(used).tolist()
+    names = np.full(used.shape, "", dtype=object)
+    names[used] = [lane_id(case, "truck", a, b) for a, b in links]
+    priced = cache(partial(_tariff_over, case))  # The two ways along a road mostly share a tariff.
+    lanes = (_lane(names[a, b], (case.ids[a], case.ids[b]), priced(case.distance.item(a, b))) for a, b in links)
     return Plan(
         model=case.model,
         cost=cost_of(network, design),
@@ -41,9 +47,17 @@ def to_plan(case: HybridLtlCase, network: Network, design: Design, bound: float 
         release=CUT_OFF,
         vehicles=(case.parameters.truck.vehicle(case.settings.units),),
         facilities=tuple(_hub(case, hub, design.hub_of) for hub in design.hubs),
-        services=tuple(lanes.values()),
-        routings=tuple(routings),
+        services=SERVICES.validate_python(lanes),
+        routings=ROUTINGS.validate_python(_routings(case, network.pairs, [names[leg].tolist() for leg in legs])),
     )
+
+
+def _routings(case: HybridLtlCase, pairs: Ints, lanes: list[list[str]]) -> Iterator[dict[str, object]]:
+    """Yield the fields of each pair's routing. `lanes` names its three legs, with "" for a leg that goes nowhere."""
+    ids, limits = case.ids, time_limits(case)[*pairs.T].tolist()
+    for (i, j), hours, legs in zip(pairs.tolist(), limits, zip(*lanes, strict=True), strict=True):
+        chain = {"services": tuple(filter(None, legs))}
+        yield {"origin": ids[i], "destination": ids[j], "chains": (chain,), "within_hours": _due(hours)}
 
 
 def restate(case: HybridLtlCase, plan: Plan) -> Plan:
@@ -51,11 +65,11 @@ def restate(case: HybridLtlCase, plan: Plan) -> Plan:
     truck = case.parameters.truck.vehicle(case.settings.units)
 
     def lane(service: Service) -> Service:
-        restated = _lane(case, service.id, index[service.stops[0]], index[service.stops[-1]])
-        return restated.model_copy(update={"stops": service.stops})
+        charges = tariff(case, index[service.stops[0]], index[service.stops[-1]])
+        return Service.model_validate(_lane(service.id, service.stops, charges))
 
     def routing(old: Routing) -> Routing:
-        due = _due(limits, index[old.origin], index[old.destination])
+        due = _due(limits[index[old.origin], index[old.destination]])
         return old.model_copy(update={"within_hours": due, "by": None})
 
     hubs = (_hub(case, index[hub.node]).model_copy(update={"serves": hub.serves}) for hub in plan.facilities)
@@ -70,12 +84,16 @@ def restate(case: HybridLtlCase, plan: Plan) -> Plan:
 
 
 def tariff(case: HybridLtlCase, a: int, b: int) -> tuple[Charge, ...]:
+    return _tariff_over(case, case.distance.item(a, b))
+
+
+def _tariff_over(case: HybridLtlCase, distance: float) -> tuple[Charge, ...]:
     p = case.parameters
-    return (Charge(component="truck", per="unit", rate=p.rate * float(case.distance[a, b]), discounts=p.discounts),)
+    return (Charge(component="truck", per="unit", rate=p.rate * distance, discounts=p.discounts),)
 
 
-def _lane(case: HybridLtlCase, name: str, a: int, b: int) -> Service:
-    return Service(id=name, vehicle="truck", stops=(case.ids[a], case.ids[b]), leaves=LEAVES, tariff=tariff(case, a, b))
+def _lane(name: str, stops: tuple[str, ...], charges: tuple[Charge, ...]) -> dict[str, object]:
+    return {"id": name, "vehicle": "truck", "stops": stops, "leaves": LEAVES, "tariff": charges}
 
 
 def _hub(case: HybridLtlCase, node: int, allocation: Ints | None = None) -> Facility:
@@ -91,5 +109,5 @@ def _hub(case: HybridLtlCase, node: int, allocation: Ints | None = None) -> Faci
     )
 
 
-def _due(limits: Floats, i: int, j: int) -> float | None:
-    return float(limits[i, j]) if math.isfinite(limits[i, j]) else None
+def _due(hours: float) -> float | None:
+    return float(hours) if math.isfinite(hours) else None

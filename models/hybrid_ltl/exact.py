@@ -9,7 +9,7 @@ from models.budget import Budget
 from models.errors import InputError
 from models.hubs.allocation import allocation_in, start_from
 from models.hybrid_ltl.bound import rising_bounds
-from models.hybrid_ltl.conversion import seconds_to_finish, to_plan
+from models.hybrid_ltl.conversion import to_plan
 from models.hybrid_ltl.formulation import formulate
 from models.hybrid_ltl.network import Design, Network, cost_of, loads, network_of
 from models.hybrid_ltl.obstacles import no_plan, refuse_pairs_out_of_reach
@@ -36,7 +36,7 @@ def solve(case: HybridLtlCase, budget: Budget) -> Plan:
 
     arguments = (network, case.candidates.tolist(), case.parameters.hubs, case.forced.tolist())
     start = _values_of(siting.best, network) if designs else None
-    result = milp.minimise(formulate, arguments, budget, start=start, reserve=seconds_to_finish(network))
+    result = milp.minimise(formulate, arguments, budget, start=start, reserve=siting.reserve)
     if result.values is not None:
         designs.append(_design_of(result.values, network))
     if not designs:

@@ -97,11 +97,17 @@ def hub_capacities(case: HybridLtlCase) -> Floats:
     return case.by_node("hub_capacity", p.hub_capacity or math.inf) * p.hub_capacity_factor
 
 
+def stops_of(network: Network, design: Design) -> tuple[Ints, Ints, Ints, Ints]:
+    """Return each pair's origin, first hub, last hub and destination. A direct pair has its own ends for hubs."""
+    i, j = network.pairs.T
+    by_hubs = design.by_hubs[i, j]
+    return i, np.where(by_hubs, design.hub_of[i], i), np.where(by_hubs, design.hub_of[j], j), j
+
+
 def loads(network: Network, design: Design) -> tuple[Floats, Floats]:
     """The flow on each link, and the quantity that stops at each node."""
-    i, j = network.pairs.T
-    quantity, by_hubs = network.demand[i, j], design.by_hubs[i, j]
-    first, last = np.where(by_hubs, design.hub_of[i], i), np.where(by_hubs, design.hub_of[j], j)
+    i, first, last, j = stops_of(network, design)
+    quantity = network.demand[i, j]
     flow, stopping = np.zeros_like(network.demand), np.zeros(len(network.demand))
     for link in ((i, first), (first, last), (last, j)):
         np.add.at(flow, link, quantity)

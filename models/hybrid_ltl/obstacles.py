@@ -4,6 +4,7 @@ import numpy as np
 
 from models.case import Floats, Ints
 from models.errors import InfeasibleError
+from models.hubs.algebra import min_plus
 from models.hybrid_ltl.audit import audit
 from models.hybrid_ltl.conversion import to_plan
 from models.hybrid_ltl.network import Design, Network
@@ -47,5 +48,5 @@ def no_plan(case: HybridLtlCase, network: Network, nearest: Design, *, proved: b
 def _quickest_by_hubs(network: Network, hubs: Ints) -> Floats:
     legs = network.hours + network.transfer_hours
     np.fill_diagonal(legs, 0.0)
-    to_last = (legs[:, hubs, None] + legs[hubs][:, hubs]).min(axis=1)
-    return (to_last[:, :, None] + legs[hubs]).min(axis=1) - network.transfer_hours  # one stop fewer than legs
+    to_last = min_plus(legs[:, hubs], legs[np.ix_(hubs, hubs)])
+    return min_plus(to_last, legs[hubs]) - network.transfer_hours  # one stop fewer than legs

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 
 import numpy as np
 
@@ -25,6 +25,9 @@ FEWEST_IN_A_SWEEP, MOST_IN_A_SWEEP = 100, 2500
 HOT, COLD = 0.04, 0.002
 EXTRA_HEAT = 8.0
 """Each annealing starts up to this many times hotter, since the best start differs from case to case."""
+SHARE_FOR_ESTIMATES = 0.5
+"""Of the time that is left, the most that goes on ranking sets of hubs before one is annealed."""
+
 STEPS_BETWEEN_POLLS = 3_000_000
 
 
@@ -32,7 +35,7 @@ class Siting:
     """Keeps the best design found for each set of hubs, with its score."""
 
     def __init__(self, case: HybridLtlCase, network: Network, budget: Budget) -> None:
-        self.network, self.budget = network, budget
+        self.network, self.budget, self.reserve = network, budget, seconds_to_finish(network, budget)
         self.forced: Hubs = tuple(case.forced.tolist())
         self.free: list[int] = np.setdiff1d(case.candidates, case.forced).tolist()
         self.scores: dict[Hubs, float] = {}
@@ -68,7 +71,7 @@ class Siting:
             self._anneal(self._ranked()[0], 2 * FIRST_CONTEST_SWEEPS * (number + 1))
 
     def spent(self) -> bool:
-        return self.budget.spent(seconds_to_finish(self.network))
+        return self.budget.spent(self.reserve)
 
     def _ranked(self) -> list[Hubs]:
         return sorted(self.scores, key=self.scores.__getitem__)
@@ -79,7 +82,7 @@ class Siting:
         while not self.spent():
             for leader in self._ranked():
                 if leader not in waiting:
-                    waiting[leader] = sorted(self._swaps(leader), key=self._estimate)
+                    waiting[leader] = self._most_promising(self._swaps(leader), SHARE_FOR_ESTIMATES)
                 if fresh := next((hubs for hubs in waiting[leader] if hubs not in self.scores), None):
                     yield fresh
                     break
@@ -91,13 +94,24 @@ class Siting:
         return [tuple(sorted({*hubs, new} - {old})) for old in leaving for new in entering]
 
     def _greedy_hubs(self, count: int) -> Hubs:
-        hubs = self.forced
+        """Add the most promising hub until there are `count`. Those that cut access the most are tried first."""
+        net, hubs = self.network, self.forced
+        access = net.demand.sum(axis=1)[:, None] * net.price + net.demand.sum(axis=0)[:, None] * net.price.T
         while len(hubs) < count:
-            hubs = min((tuple(sorted((*hubs, new))) for new in self.free if new not in hubs), key=self._estimate)
+            nearest = access[:, list(hubs)].min(axis=1, keepdims=True, initial=np.inf)
+            cost = (net.hub_cost + np.minimum(access, nearest).sum(axis=0)).tolist()
+            choices = [
+                tuple(sorted((*hubs, new))) for new in sorted(self.free, key=cost.__getitem__) if new not in hubs
+            ]
+            hubs = self._most_promising(choices, SHARE_FOR_ESTIMATES / (count - len(hubs)))[0]
         return hubs
 
-    def _estimate(self, hubs: Hubs) -> float:
-        return self._sketch(hubs)[0]
+    def _most_promising(self, choices: list[Hubs], share: float) -> list[Hubs]:
+        """Rank as many choices by their sketches as this share of the time left allows. The rest follow as they are."""
+        left = max(self.budget.remaining - self.reserve, 0.0) if self.budget.seconds else 0.0
+        in_time = takewhile(lambda _: not self.budget.spent(self.reserve + (1 - share) * left), choices)
+        ranked = sorted((self._sketch(hubs)[0], hubs) for hubs in in_time)
+        return [hubs for _, hubs in ranked] + choices[len(ranked) :]
 
     def _sketch(self, hubs: Hubs) -> tuple[float, Design]:
         """Each node at its nearest hub, each pair routed as if hubs won the best discount; and the cost if they did."""

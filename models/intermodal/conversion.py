@@ -4,25 +4,28 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from models.budget import Budget
+from models.collector import collector_paused
 from models.hubs.parameters import CUT_OFF
-from models.hubs.parts import facility, lane_id
+from models.hubs.parts import ROUTINGS, facility, lane_id
 from models.intermodal.design import Design, Path
 from models.intermodal.network import Network
-from models.intermodal.offer import restate, vehicles
+from models.intermodal.offer import deadline_of, restate, vehicles
 from models.intermodal.parameters import VAN, IntermodalCase
-from models.plan import Chain, Plan, Routing, Service, Timetable
+from models.plan import Plan, Service, Timetable
 
-SECONDS_TO_FINISH_A_PAIR = 2.5e-4
+SECONDS_TO_FINISH_A_PAIR = 3e-5
 LEAST_SHARE = 1e-9
 
 
-def seconds_to_finish(network: Network) -> float:
-    """What a method keeps in hand for converting, timetabling and checking its design."""
-    return 0.1 + SECONDS_TO_FINISH_A_PAIR * np.count_nonzero(network.demand)
+def seconds_to_finish(network: Network, budget: Budget) -> float:
+    """Return the time to keep for converting, timetabling and checking a design."""
+    return budget.reserve(0.1 + SECONDS_TO_FINISH_A_PAIR * np.count_nonzero(network.demand))
 
 
+@collector_paused()
 def to_plan(case: IntermodalCase, design: Design, bound: float | None) -> Plan:
-    """Only the decisions are set down here. `restate` adds the prices, the timetable and the deadlines."""
+    """Only the decisions and deadlines are set down here. `restate` adds the prices and the timetable."""
     hubs, names = design.hubs.tolist(), [kind.name for kind in case.parameters.vehicles]
     spokes = [(i, hub) for i, hub in enumerate(design.hub_of.tolist()) if i != hub]
     lanes = [
@@ -41,7 +44,7 @@ def to_plan(case: IntermodalCase, design: Design, bound: float | None) -> Plan:
         vehicles=vehicles(case),
         facilities=tuple(facility(case, hub, (), design.hub_of) for hub in hubs),
         services=tuple(lanes),
-        routings=tuple(_routings(case, design)),
+        routings=ROUTINGS.validate_python(_routings(case, design)),
     )
     return restate(case, decisions)
 
@@ -51,9 +54,12 @@ def _lane(case: IntermodalCase, vehicle: str, start: int, end: int, count: int |
     return Service(id=lane_id(case, vehicle, start, end), vehicle=vehicle, stops=stops, leaves=leaves)
 
 
-def _routings(case: IntermodalCase, design: Design) -> Iterator[Routing]:
+def _routings(case: IntermodalCase, design: Design) -> Iterator[dict[str, object]]:
     """Between two hubs, the pairs with the longest van rides get the quickest paths. Few pairs are split."""
     _, *types = vehicles(case)
+    ids, deadline, hub_of = case.ids, deadline_of(case), list(enumerate(design.hub_of.tolist()))
+    collection = [(lane_id(case, VAN, i, hub),) if i != hub else () for i, hub in hub_of]
+    delivery = [(lane_id(case, VAN, hub, j),) if j != hub else () for j, hub in hub_of]
 
     def hours(path: Path) -> float:
         changes = len(path) * case.parameters.period_hours / 2  # each waits for a departure
@@ -61,7 +67,7 @@ def _routings(case: IntermodalCase, design: Design) -> Iterator[Routing]:
 
     for (first, last), ways in design.paths().items():
         ways = sorted(ways, key=lambda way: hours(way[0]))
-        trunks = [[lane_id(case, types[v].name, start, end) for start, end, v in path] for path, _ in ways]
+        trunks = [tuple(lane_id(case, types[v].name, start, end) for start, end, v in path) for path, _ in ways]
         served = np.outer(design.hub_of == first, design.hub_of == last)
         pairs = np.argwhere(served & (case.demand > 0))
         pairs = pairs[np.argsort(-case.distance[pairs[:, 0], first] - case.distance[last, pairs[:, 1]], kind="stable")]
@@ -71,11 +77,9 @@ def _routings(case: IntermodalCase, design: Design) -> Iterator[Routing]:
         shares = np.diff(np.clip((cuts - np.cumsum(quantity, axis=0) + quantity) / quantity, 0, 1), axis=1)
         shares[:, 0] += 1 - shares.sum(axis=1)
         for (i, j), split in zip(pairs.tolist(), shares.tolist(), strict=True):
-            collection = [lane_id(case, VAN, i, first)] if i != first else []
-            delivery = [lane_id(case, VAN, last, j)] if j != last else []
-            chains = (
-                Chain(services=(*collection, *trunk, *delivery), share=share)
+            chains = [
+                {"services": collection[i] + trunk + delivery[j], "share": share}
                 for trunk, share in zip(trunks, split, strict=True)
                 if share > LEAST_SHARE
-            )
-            yield Routing(origin=case.ids[i], destination=case.ids[j], chains=tuple(chains))
+            ]
+            yield {"origin": ids[i], "destination": ids[j], "chains": chains, "within_hours": deadline}

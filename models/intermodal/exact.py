@@ -23,7 +23,7 @@ STARTING_RUNS = 2
 def solve(case: IntermodalCase, budget: Budget) -> Plan:
     network = network_of(case)
     refuse_overloaded_hubs(case, network)
-    reserve = seconds_to_finish(network)
+    reserve = seconds_to_finish(network, budget)
     quick = Search(network, budget, reserve)
     quick.explore(STARTING_RUNS)
     start = _values_of(quick.best) if quick.best else None

@@ -31,17 +31,24 @@ def vehicles(case: IntermodalCase) -> tuple[Vehicle, ...]:
     return (vehicle(VAN, VAN, p.access), *(vehicle(kind.name, kind.mode, kind) for kind in p.vehicles))
 
 
+def deadline_of(case: IntermodalCase) -> float:
+    return case.parameters.deadline_hours or default_deadline(case, vehicles(case)[0].speed)
+
+
 def restate(case: IntermodalCase, plan: Plan) -> Plan:
     fleet = {vehicle.name: vehicle for vehicle in (*plan.vehicles, *vehicles(case))}
-    deadline = case.parameters.deadline_hours or default_deadline(case, fleet[VAN].speed)
+    deadline = deadline_of(case)
     due = {"within_hours": deadline, "by": None}
     plan = plan.model_copy(update={"vehicles": tuple(fleet.values())})
-    times = departures(case, plan, deadline)
+    times, hubs = departures(case, plan, deadline), plan.hubs
     return plan.model_copy(
         update={
             "facilities": _facilities(case, plan),
-            "services": tuple(_lane(case, lane, plan.hubs, times[lane.id]) for lane in plan.services),
-            "routings": tuple(routing.model_copy(update=due) for routing in plan.routings),
+            "services": tuple(_lane(case, lane, hubs, times[lane.id]) for lane in plan.services),
+            "routings": tuple(
+                routing if routing.within_hours == deadline and routing.by is None else routing.model_copy(update=due)
+                for routing in plan.routings
+            ),
         }
     )
 

@@ -23,6 +23,13 @@ HOT, COLD = 0.05, 0.008
 SWEEPS_BETWEEN_BOUNDS = 25
 LEAST_EXPONENT = -340.0
 """Keeps a product of two factors clear of underflow."""
+SECONDS_A_PAIR, SECONDS_A_ROUTE = 5e-5, 5e-9
+"""For the last LP; and for a last sweep and the true minima, over each pair and each two candidates."""
+
+
+def seconds_for_any_bound(network: Network) -> float:
+    """Return the time of the work that ends a bound, which cannot be cut short."""
+    return network.demand.size * max(SECONDS_A_PAIR, SECONDS_A_ROUTE * len(network.candidates) ** 2)
 
 
 def lower_bound(network: Network, sweeps: int, progress: Callable[[], float]) -> float:

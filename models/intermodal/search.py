@@ -14,7 +14,7 @@ from models.intermodal.design import Design
 from models.intermodal.feasibility import none_found, refuse_overloaded_hubs
 from models.intermodal.network import Network, network_of
 from models.intermodal.parameters import IntermodalCase
-from models.intermodal.relaxation import lower_bound
+from models.intermodal.relaxation import lower_bound, seconds_for_any_bound
 from models.intermodal.workspace import State, ground_of, yard_of
 from models.plan import OPTIMAL_GAP, Plan
 
@@ -33,8 +33,6 @@ LANES_TO_FINISH = 20
 BRANCHES = 100
 MOVERS = 8
 SWEEPS = 100
-SECONDS_FOR_ANY_BOUND = 5e-5
-"""For each pair of nodes: a bound ends with an LP that cannot be cut short."""
 ANNEALING_ENDS, BOUNDING_ENDS = 0.55, 0.85
 """Shares of a time limit."""
 USUAL_SECONDS, MOST_EFFORT = 30.0, 10.0
@@ -44,9 +42,10 @@ USUAL_SECONDS, MOST_EFFORT = 30.0, 10.0
 def solve(case: IntermodalCase, budget: Budget) -> Plan:
     network = network_of(case)
     refuse_overloaded_hubs(case, network)
-    search = Search(network, budget, reserve=seconds_to_finish(network))
+    search = Search(network, budget, reserve=seconds_to_finish(network, budget))
     effort = min(max((budget.seconds or 0.0) / USUAL_SECONDS, 1.0), MOST_EFFORT)
-    search.explore(int(effort * RUNS), until=ANNEALING_ENDS)
+    can_prove = seconds_for_any_bound(network) < (1 - ANNEALING_ENDS) * (budget.remaining - search.reserve)
+    search.explore(int(effort * RUNS), until=ANNEALING_ENDS if can_prove else BOUNDING_ENDS)
     search.prove(int(effort * SWEEPS), until=BOUNDING_ENDS)
     search.finish()
     if search.best is None:
@@ -89,8 +88,11 @@ class Search:
             self._note(best)
 
     def prove(self, sweeps: int, until: float) -> None:
-        if self.budget.spent(self.reserve + SECONDS_FOR_ANY_BOUND * self.network.demand.size):
+        needed = seconds_for_any_bound(self.network)
+        if self.budget.spent(self.reserve + needed):
             return
+        if self.budget.seconds:
+            until = min(until, 1 - needed / (self.budget.seconds - self.reserve))
         self.bound = lower_bound(self.network, sweeps, self._clock(until))
         if self.best:
             self.budget.report(self.best.cost, self.bound)

@@ -33,7 +33,7 @@ def departures(case: IntermodalCase, plan: Plan, deadline: float) -> dict[str, f
         if by == VAN and stops[-1] in plan.hubs:
             times[lanes] = 0.0
         else:
-            free.append((lanes, np.flatnonzero(np.isin(journeys.legs, lanes).any(axis=1))))
+            free.append((lanes, journeys.riders_of(lanes)))
 
     choices = np.arange(TIMES_IN_A_PERIOD) * period / TIMES_IN_A_PERIOD
     for _ in range(MOST_PASSES):
@@ -53,24 +53,35 @@ class _Journeys:
     def __init__(self, case: IntermodalCase, plan: Plan, allowed: float) -> None:
         number = {lane.id: n for n, lane in enumerate(plan.services)}
         chains = [(routing, chain) for routing in plan.routings for chain in routing.chains]
-        longest = max((len(chain.services) for _, chain in chains), default=0)
-        self.legs = np.full((len(chains), longest), NOWHERE)
-        for row, (_, chain) in enumerate(chains):
-            self.legs[row, : len(chain.services)] = [number[name] for name in chain.services]
+        lengths = np.array([len(chain.services) for _, chain in chains], np.int64)
+        self.legs = np.full((len(chains), lengths.max(initial=0)), NOWHERE)
+        ridden = np.arange(self.legs.shape[1]) < lengths[:, None]
+        self.legs[ridden] = [number[name] for _, chain in chains for name in chain.services]
+        by_lane = np.argsort(self.legs[ridden], kind="stable")
+        ends = np.bincount(self.legs[ridden], minlength=len(number)).cumsum()
+        self._riders = np.split(np.nonzero(ridden)[0][by_lane], ends[:-1])
+        index, demand = case.index, case.demand.tolist()
         self.quantity = np.array(
-            [case.demand[case.index[pair.origin], case.index[pair.destination]] * chain.share for pair, chain in chains]
+            [demand[index[pair.origin]][index[pair.destination]] * chain.share for pair, chain in chains]
         )
         self.hours = np.array([*(_safe_hours(case, plan, lane) for lane in plan.services), 0.0])
         operations = case.settings.operations
         self.handling = (operations.handling_or(0.0) + operations.dock_minutes) / 60
         self.period, self.allowed = case.parameters.period_hours, allowed
 
+    def riders_of(self, lanes: list[int]) -> Ints:
+        """Return the chains that take any of these lanes."""
+        return np.unique(np.concatenate([self._riders[lane] for lane in lanes]))
+
     def merit(self, timetables: Floats, riders: Ints) -> Floats:
         """For each timetable, the riders' quantity on time, less a little for each hour that they take."""
-        clock = np.zeros((len(timetables), len(riders)))
+        differs = (timetables != timetables[0]).any(axis=0) & ~np.isnan(timetables[0])
+        clock = np.zeros((1, len(riders)))  # One row serves until a lane on which the timetables differ.
         for position, lanes in enumerate(self.legs[riders].T):
             clock += self.handling * (lanes != NOWHERE) * (position > 0)
-            clock += np.nan_to_num((timetables[:, lanes] - clock) % self.period) + self.hours[lanes]
+            wait = (timetables if differs[lanes].any() else timetables[:1])[:, lanes] - clock
+            wait -= self.period * np.floor(wait / self.period)  # as `%` would, several times faster
+            clock = clock + (np.fmax(wait, 0.0) + self.hours[lanes])
         return ((clock <= self.allowed) - HASTE * clock / self.allowed) @ self.quantity[riders]
 
 

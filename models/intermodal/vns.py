@@ -47,7 +47,7 @@ class Solution(NamedTuple):
 def solve(case: IntermodalCase, budget: Budget) -> Plan:
     network = network_of(case)
     refuse_overloaded_hubs(case, network)
-    walk, reserve = Walk(network, budget.seed), seconds_to_finish(network)
+    walk, reserve = Walk(network, budget.seed), seconds_to_finish(network, budget)
     best = current = walk.initial(case)
     steps = last_gain = 0
     while (budget.seconds or steps < SOLUTIONS) and not budget.spent(reserve):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from models.budget import Budget
 from models.case import Floats, Ints
 from models.collector import collector_paused
 from models.hubs.parts import ROUTINGS
@@ -22,9 +23,9 @@ Lanes = dict[tuple[str, int, int], Service]
 """By mode, start and end."""
 
 
-def seconds_to_finish(network: Network) -> float:
-    """The time to keep in hand for the conversion and for the check that follows it."""
-    return 0.02 + 3e-5 * np.count_nonzero(network.demand)
+def seconds_to_finish(network: Network, budget: Budget) -> float:
+    """Return the time to keep for the conversion and for the check that follows it."""
+    return budget.reserve(0.02 + 3e-5 * np.count_nonzero(network.demand))
 
 
 class Journeys(NamedTuple):

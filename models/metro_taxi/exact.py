@@ -24,7 +24,9 @@ def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
     flows = by_cheapest_hub(network.only(hubs))
     budget.report(flows.cost(), None)
     start = _values_of(flows, hubs)
-    result = milp.minimise(formulate, (network, count, forced), budget, start=start, reserve=seconds_to_finish(network))
+    result = milp.minimise(
+        formulate, (network, count, forced), budget, start=start, reserve=seconds_to_finish(network, budget)
+    )
     if result.values is not None:
         flows = min(_flows_of(result.values, network), flows, key=Flows.cost)
     return to_plan(offer, flows, result.bound)

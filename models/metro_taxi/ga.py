@@ -91,7 +91,7 @@ class _Fitness:
 
     def __init__(self, network: Network, forced: int, first: Genes, budget: Budget) -> None:
         self.network, self._forced = network, np.ones(forced, bool)
-        reserve = seconds_to_finish(network)
+        reserve = seconds_to_finish(network, budget)
         self.effort = Effort(lambda: budget.spent(reserve))
         self.best = Incumbent(by_cheapest_hub(self._opened(first)), budget)
         self._known: dict[bytes, float] = {}

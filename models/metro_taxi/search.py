@@ -25,7 +25,7 @@ LEAST_WORK, MOST_WORK = 2e9, 2e10
 def solve(case: MetroTaxiCase, budget: Budget) -> Plan:
     offer, count, forced = Offer(case), case.parameters.hubs, len(case.forced)
     network = network_of(offer)
-    reserve = seconds_to_finish(network)
+    reserve = seconds_to_finish(network, budget)
     usable = 0.0 if budget.seconds is None else max(budget.remaining - reserve, 0.0)
     work = min(max(WORK_PER_LINK_AND_ZONE * network.truck.size * len(case.ids), LEAST_WORK), MOST_WORK)
 
