@@ -6,7 +6,6 @@ parent watches the budget, and kills the child when it is spent.
 """
 
 import contextlib
-import importlib
 import math
 import os
 import pickle
@@ -21,15 +20,16 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import highspy
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.core import ConcreteModel, Var
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from models.budget import Budget
+from models.case import Floats
+from models.errors import InputError
+from models.highs_model import ScaledModel
 
-RELATIVE_GAP = 1e-9
 POLL_SECONDS = 0.02
 
 Values = Mapping[str, Mapping[Any, float]]
@@ -48,6 +48,12 @@ class Result:
     """Proved to have no solution."""
 
 
+def set_typical_size(size: float, *variables: Var) -> None:
+    """Say how large these continuous variables get, so that HiGHS can be given them in a unit that suits it."""
+    for variable in variables:
+        variable.typical_size = float(size)
+
+
 def minimise(
     formulate: Callable[..., ConcreteModel],
     arguments: tuple[Any, ...],
@@ -59,7 +65,7 @@ def minimise(
     """Solve `formulate(*arguments)`, from a `start` if given, leaving `reserve` seconds of the budget.
 
     `formulate` is a top-level function of an importable module. The time that the child takes to import
-    it counts as the budget's start-up.
+    it counts as the budget's start-up. Raises `InputError` if HiGHS cannot work with the model's figures.
     """
     result = Result()
     if budget.spent(reserve):
@@ -80,6 +86,8 @@ def minimise(
                     break
                 case "infeasible":
                     return Result(infeasible=True)
+                case "refused":
+                    raise InputError(content)
                 case "error":
                     raise RuntimeError(f"The solver's process failed:\n{content}")
                 case "gone":
@@ -148,79 +156,49 @@ def serve() -> None:
 
     try:
         formulate, arguments, start, seed = pickle.load(sys.stdin.buffer)
+        # On Windows, loading a compiled library can deadlock while another thread waits on a pipe. A trial loads
+        # what Pyomo and HiGHS import on first use, before that thread starts and off the clock.
+        _solve(_trial_model(), None, 0, lambda kind, content: None)
         threading.Thread(target=die_with_parent, daemon=True).start()
-        importlib.import_module("scipy.sparse")  # Pyomo would import it later, on the clock.
         send("ready", None)
         _solve(formulate(*arguments), start, seed, send)
     except InfeasibleConstraintException:
         send("infeasible", None)
+    except InputError as error:
+        send("refused", str(error))
+    except MemoryError:
+        os._exit(1)  # The parent keeps its best plan, and warns.
     except Exception:
         send("error", traceback.format_exc())
 
 
-def _solve(model: ConcreteModel, start: Values | None, seed: int, send: Send) -> None:
-    form = LinearStandardFormCompiler().write(model, mixed_form=True)
-    integer = np.array([variable.is_integer() for variable in form.columns], dtype=bool)
-    highs = _load(form, integer, seed)
-    names = [(variable.parent_component().name, variable.index()) for variable in form.columns]
-    if start is not None:
-        solution = highspy.HighsSolution()
-        solution.col_value = [start.get(name, {}).get(index, 0.0) for name, index in names]
-        highs.setSolution(solution)
+def _trial_model() -> ConcreteModel:
+    m = ConcreteModel()
+    m.take = Var(range(2), domain=Binary)
+    m.either = Constraint(expr=m.take[0] + m.take[1] >= 1)
+    m.cost = Objective(expr=m.take[0] + 2 * m.take[1])
+    return m
 
+
+def _solve(model: ConcreteModel, start: Values | None, seed: int, send: Send) -> None:
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    names = [(variable.parent_component().name, variable.index()) for variable in form.columns]
+    typical = {variable.name: getattr(variable, "typical_size", 1.0) for variable in model.component_objects(Var)}
+    first = None if start is None else np.array([start.get(name, {}).get(index, 0.0) for name, index in names])
+    sizes = np.array([typical[name] for name, _ in names])
     # The compiler turns a fixed variable into a constant, but the caller still wants its value.
     fixed = [((v.parent_component().name, v.index()), v.value) for v in model.component_data_objects(Var) if v.fixed]
-    best_bound = -math.inf
 
-    def send_solution(cost: float, columns: Any) -> None:
-        x = np.where(integer, np.round(columns), columns)
-        values: dict[str, dict[Any, float]] = {variable.name: {} for variable in model.component_objects(Var)}
+    def send_solution(cost: float, x: Floats) -> None:
+        values: dict[str, dict[Any, float]] = {name: {} for name in typical}
         for (name, index), value in [*fixed, *((names[n], float(x[n])) for n in np.flatnonzero(x))]:
             if value:
                 values[name][index] = value
         send("progress", {"cost": cost, "values": values})
 
-    def send_bound(bound: float) -> None:
-        nonlocal best_bound
-        if best_bound < bound < math.inf:
-            best_bound = bound
-            send("progress", {"bound": bound})
-
-    highs.cbMipImprovingSolution += lambda e: send_solution(
-        e.data_out.objective_function_value, e.data_out.mip_solution
-    )
-    highs.cbMipInterrupt += lambda e: send_bound(e.data_out.mip_dual_bound)
-    highs.run()
-
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status == highspy.HighsModelStatus.kInfeasible:
-        send("infeasible", None)
-    elif status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty):
-        cost = info.objective_function_value if names else float(form.c_offset[0])
-        send_solution(cost, highs.getSolution().col_value)
-        send("progress", {"bound": info.mip_dual_bound if integer.any() else cost})
-        send("solved", None)
-    else:
-        send("error", f"HiGHS ended with the status: {highs.modelStatusToString(status)}.")
-
-
-def _load(form: Any, integer: np.ndarray, seed: int) -> highspy.Highs:
-    """HiGHS, holding Pyomo's matrix form of a model."""
-    sense = np.array([int(row.bound_type) for row in form.rows])  # -1 for ≥, 0 for =, 1 for ≤
-    lp = highspy.HighsLp()
-    lp.num_row_, lp.num_col_ = len(form.rows), len(form.columns)
-    lp.col_cost_, lp.offset_ = form.c.toarray()[0], form.c_offset[0]
-    lp.col_lower_ = [-math.inf if variable.lb is None else variable.lb for variable in form.columns]
-    lp.col_upper_ = [math.inf if variable.ub is None else variable.ub for variable in form.columns]
-    lp.row_lower_ = np.where(sense <= 0, form.rhs, -math.inf)
-    lp.row_upper_ = np.where(sense >= 0, form.rhs, math.inf)
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = form.A.indptr, form.A.indices, form.A.data
-    kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
-    lp.integrality_ = [kinds[whole] for whole in integer.tolist()]
-
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("mip_rel_gap", RELATIVE_GAP)
-    highs.setOptionValue("random_seed", seed % 2**31)
-    highs.passModel(lp)
-    return highs
+    while True:
+        scaled = ScaledModel(form, sizes, first, seed)
+        first = scaled.solve(send_solution, lambda bound: send("progress", {"bound": bound}))
+        if first is None or scaled.suited(first):  # Else the proof is made again, in a unit of cost that suits it.
+            break
+    send("infeasible" if first is None else "solved", None)

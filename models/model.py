@@ -60,3 +60,5 @@ class Model:
     redesigns: str | None = None
     """For `twin harden`, a "module:function", imported on use. It takes the true case and a plan's `Measurements`,
     and yields `Redesign`s, the most promising first. Without it, plans for more demand are tried."""
+    exact_size: Callable[[Case[Any]], float] | None = None
+    """Roughly how many coefficients the formulation of `exact` has, so that one too large is never built."""

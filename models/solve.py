@@ -14,6 +14,7 @@ from models.checker import check
 from models.errors import InputError
 from models.plan import Plan
 from models.registry import model_named
+from models.size_guard import method_that_fits
 
 
 def method_for(case: Case[Any], name: str) -> tuple[str, Callable[[Case[Any], Budget], Plan]]:
@@ -28,7 +29,8 @@ def method_for(case: Case[Any], name: str) -> tuple[str, Callable[[Case[Any], Bu
 
 def solve(case: Case[Any], method: str, budget: Budget) -> Plan:
     """Optimise, and let no plan out that the checker does not pass at the solver's own price."""
-    method, optimise = method_for(case, method)
+    method, substituted = method_that_fits(case, method_for(case, method)[0], budget.seconds)
+    _, optimise = method_for(case, method)
     compiling = event.TimingListener()
     budget.start(startup=lambda: compiling.duration if compiling.done else 0.0)
     with event.install_listener("numba:compile", compiling):
@@ -40,6 +42,7 @@ def solve(case: Case[Any], method: str, budget: Budget) -> Plan:
     checked = plan.model_copy(
         update={
             "method": method,
+            "warnings": (*plan.warnings, *substituted),
             "seed": budget.seed,
             "stopped": budget.stopped,
             "seconds": budget.elapsed,

@@ -14,7 +14,7 @@ Flags = NDArray[np.bool_]
 IMPROVES = 1 - 1e-12
 """A cost below this share of another is a gain, and no rounding error."""
 TIE = 1e-12
-"""The share of the dearest leg that each leg is charged, so that of two routes at one price the simpler wins."""
+"""Each leg is charged this share of a dear route by one hub, so that of two routes at one price the simpler wins."""
 
 
 class Design(NamedTuple):
@@ -50,7 +50,7 @@ class Network(NamedTuple):
             return first, last
         hubs, nodes = design.hubs, np.arange(len(self.demand))
         sites = self.candidates[hubs]
-        moves = TIE * (max(self.collect.max(), self.transfer.max(), self.distribute.max()) or 1.0)
+        moves = TIE * ((self.collect[:, hubs].max(axis=0) + self.distribute[hubs].max(axis=1)).min() or 1.0)
         moves *= nodes[:, None] != sites
         to_last = (self.collect[:, hubs] + moves)[:, :, None] + self.transfer[np.ix_(hubs, hubs)] + moves[sites]
         last = (to_last.min(axis=1)[:, :, None] + self.distribute[hubs] + moves.T).argmin(axis=1)

@@ -34,13 +34,15 @@ def solve(case: HubToursCase, budget: Budget) -> Plan:
 
 
 def _values_of(net: Network, tours: Tours) -> milp.Values:
-    """The integer variables; HiGHS works out the rest."""
+    """Return the variables that are whole or have a cost. HiGHS works out the rest."""
     allocation = np.zeros(len(net.lead), np.int64)
     for tour in tours:
         allocation[list(tour)] = tour[0]
+    modes = cheapest_modes(net, tours).items()
     return start_from(allocation) | {
         "arc": {arc: 1.0 for tour in tours for arc in pairwise([*tour, tour[0]])},
-        "use": {(*pair, mode): 1.0 for pair, mode in cheapest_modes(net, tours).items()},
+        "use": {(*pair, mode): 1.0 for pair, mode in modes},
+        "carried": {(a, b, mode): net.demand[allocation == a][:, allocation == b].sum() for (a, b), mode in modes},
     }
 
 

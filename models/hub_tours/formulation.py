@@ -11,6 +11,7 @@ from models.hubs.allocation import (
     carry_each_origins_freight_between_hubs,
     open_the_hubs_asked_for,
 )
+from models.milp import set_typical_size
 
 
 def formulate(net: Network) -> ConcreteModel:
@@ -102,6 +103,7 @@ def give_each_trunk_one_mode(m: ConcreteModel, net: Network) -> None:
 def load_each_trunk_on_its_mode(m: ConcreteModel, net: Network) -> None:
     """Σᵥ carried[k,l,v] = Σᵢ trunk[i,k,l], and carried[k,l,v] ≤ use[k,l,v] × all not from l or to k."""
     m.carried = Var(m.options, domain=NonNegativeReals)
+    set_typical_size(net.demand.max(), m.carried)
 
     def all_aboard(m: ConcreteModel, *pair: int) -> object:
         spare = quicksum(m.carried[*pair, v] for v in m.modes[pair]) - quicksum(m.trunk[i, *pair] for i in m.origins)

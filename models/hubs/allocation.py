@@ -10,7 +10,7 @@ import numpy as np
 from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Set, Var, quicksum
 
 from models.case import Floats, Ints
-from models.milp import Values
+from models.milp import Values, set_typical_size
 
 
 def allocate_each_node_to_an_open_hub(m: ConcreteModel, nodes: int, candidates: Sequence[int]) -> None:
@@ -38,6 +38,7 @@ def carry_each_origins_freight_between_hubs(m: ConcreteModel, demand: Floats) ->
     """
     m.origins = Set(initialize=np.flatnonzero(demand.sum(axis=1)).tolist())
     m.trunk = Var(m.origins, m.hubs, m.hubs, domain=NonNegativeReals)
+    set_typical_size(demand.max(), m.trunk)
 
     def leaves(m: ConcreteModel, i: int, k: int) -> object:
         return quicksum(m.trunk[i, k, last] for last in m.hubs) == demand[i].sum() * m.assign[i, k]

@@ -1,5 +1,6 @@
 """Hubs, docks and a fleet: the capacitated intermodal hub network of Serper and Alumur."""
 
+from models.hubs.size import single_allocation_size
 from models.intermodal.audit import audit
 from models.intermodal.baselines import BASELINES
 from models.intermodal.offer import restate
@@ -14,6 +15,12 @@ def choose(case: IntermodalCase) -> str:
     return "exact" if len(case.ids) * len(case.candidates) ** 2 <= MOST_FLOWS_FOR_EXACT else "search"
 
 
+def exact_size(case: IntermodalCase) -> float:
+    """Return the size of the allocation, and of each lane's flows and fleet."""
+    hubs = len(case.candidates)
+    return single_allocation_size(case) + hubs * (hubs - 1) * (3 * hubs + 7 * len(case.parameters.vehicles))
+
+
 MODEL = Model(
     name="intermodal",
     parameters=Intermodal,
@@ -25,6 +32,7 @@ MODEL = Model(
         "vns": "models.intermodal.vns:solve",
     },
     choose=choose,
+    exact_size=exact_size,
     audit=audit,
     restate=restate,
     baselines=BASELINES,

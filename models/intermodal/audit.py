@@ -30,8 +30,8 @@ def audit(case: IntermodalCase, plan: Plan) -> Verdict:
     for node, hub in hub_of.items():
         i, k = case.index[node], case.index[hub]
         sent, received = float(case.demand[i].sum()), float(case.demand[:, i].sum())
-        van_distance += math.ceil(sent / p.access.capacity - 1e-9) * case.distance[i, k]
-        van_distance += math.ceil(received / p.access.capacity - 1e-9) * case.distance[k, i]
+        van_distance += math.ceil(sent / p.access.capacity * (1 - 1e-9)) * case.distance[i, k]
+        van_distance += math.ceil(received / p.access.capacity * (1 - 1e-9)) * case.distance[k, i]
         handling += sent * p.handling.get(ACCESS, 0.0) * handling_factor[hub]
 
     vehicles, road_distance = 0.0, van_distance

@@ -12,6 +12,7 @@ import numpy as np
 
 from models.budget import Budget
 from models.case import Ints
+from models.highs_model import DEAREST, beyond_highs, unit_for
 from models.intermodal.design import Design
 from models.intermodal.network import DUST, Network
 
@@ -57,7 +58,8 @@ class _Problem:
 
     def __init__(self, network: Network, hub_of: Ints, movers: Mapping[int, int]) -> None:
         self.network, self.hub_of, self.movers = network, hub_of, movers
-        self.hubs = np.unique(hub_of)
+        self.hubs, self.unit = np.unique(hub_of), float(unit_for(min(network.demand.max(), network.capacity.max())))
+        self.berths = network.useful_berths()
         self.lanes = list(permutations(range(len(self.hubs)), 2))
         self.highs = highspy.Highs()
         self.highs.silent()
@@ -70,17 +72,23 @@ class _Problem:
         self._route_the_freight()
 
     def _whole(self, most: float, cost: float) -> Any:
-        return self.highs.addVariable(ub=most, obj=cost, type=highspy.HighsVarType.kInteger)
+        return self.highs.addVariable(ub=most, obj=np.clip(cost, -DEAREST, DEAREST), type=highspy.HighsVarType.kInteger)
+
+    def _require(self, constraint: Any) -> None:
+        try:
+            self.highs.addConstr(constraint)
+        except Exception as error:  # highspy raises no narrower kind
+            raise beyond_highs("refused the figures of this case") from error
 
     def _buy_vehicles(self) -> None:
-        network, most = self.network, self.network.berths.max(axis=1, initial=0)
-        self.fleet, self.load = {}, {}
+        network, most = self.network, self.berths.max(axis=1, initial=0)
+        self.fleet, self.load, room = {}, {}, network.capacity / self.unit
         for a, b in self.lanes:
             start, end = self.hubs[a], self.hubs[b]
             for v in np.flatnonzero(most[start] * most[end]).tolist():
                 self.fleet[a, b, v] = self._whole(min(most[start, v], most[end, v]), network.price[start, end, v])
-                self.load[a, b, v] = self.highs.addVariable(obj=network.handling[end, v])
-                self.highs.addConstr(self.load[a, b, v] <= network.capacity[v] * self.fleet[a, b, v])
+                self.load[a, b, v] = self.highs.addVariable(obj=min(network.handling[end, v] * self.unit, DEAREST))
+                self._require(self.load[a, b, v] <= room[v] * self.fleet[a, b, v])
 
     def _fit_the_docks(self) -> None:
         network, highs = self.network, self.highs
@@ -89,12 +97,12 @@ class _Problem:
             levels = [self._whole(1, cost) for cost in network.level_cost[hub]]
             self.level[int(hub)] = levels
             for mode in np.unique(network.level_mode):
-                highs.addConstr(highs.qsum(levels[q] for q in np.flatnonzero(network.level_mode == mode)) <= 1)
-            for v, berths in enumerate(network.berths[hub].T.tolist()):
+                self._require(highs.qsum(levels[q] for q in np.flatnonzero(network.level_mode == mode)) <= 1)
+            for v, berths in enumerate(self.berths[hub].T.tolist()):
                 room = highs.qsum(count * level for count, level in zip(berths, levels, strict=True) if count)
                 for end in (0, 1):
                     if there := [bought for leg, bought in self.fleet.items() if leg[end] == a and leg[2] == v]:
-                        highs.addConstr(highs.qsum(there) <= room)
+                        self._require(highs.qsum(there) <= room)
 
     def _route_the_freight(self) -> None:
         network, highs, count = self.network, self.highs, len(self.hubs)
@@ -105,7 +113,7 @@ class _Problem:
         group = np.searchsorted(self.hubs, self.hub_of)
         group[list(self.movers)] = count + np.arange(len(self.movers))
         belongs = np.eye(count + len(self.movers))[group]
-        demand = belongs.T @ network.demand @ belongs
+        demand = belongs.T @ network.demand @ belongs / self.unit
 
         self.flow = {(c, a, b): highs.addVariable() for c in range(len(demand)) for a, b in self.lanes if b != c}
         for c, sent in enumerate(demand):
@@ -118,10 +126,10 @@ class _Problem:
                     if abs(amount) > DUST and hub in (other, self.hub_of[i]):
                         balance -= amount * (self.moves[i] if hub == other else 1 - self.moves[i])
                 if a:  # the first hub's row follows from the others
-                    highs.addConstr(balance == float(supply[a]))
+                    self._require(balance == float(supply[a]))
         for a, b in self.lanes:
             carried = highs.qsum(self.load[a, b, v] for v in range(len(network.mode)) if (a, b, v) in self.load)
-            highs.addConstr(highs.qsum(self.flow[c, a, b] for c in range(len(demand)) if c != b) == carried)
+            self._require(highs.qsum(self.flow[c, a, b] for c in range(len(demand)) if c != b) == carried)
 
     def start_from(self, fleet: Ints) -> None:
         """HiGHS is given the whole numbers, and works out the flows."""
@@ -149,4 +157,4 @@ class _Problem:
             for i, move in self.moves.items():
                 if x[move.index] > 0.5:
                     hub_of[i] = self.movers[i]
-        return Design(self.network, hub_of, fleet.round().astype(np.int64), carried, flow)
+        return Design(self.network, hub_of, fleet.round().astype(np.int64), carried * self.unit, flow * self.unit)

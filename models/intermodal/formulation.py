@@ -21,6 +21,7 @@ from models.hubs.allocation import (
     open_the_hubs_asked_for,
 )
 from models.intermodal.network import Network
+from models.milp import set_typical_size
 
 
 def formulate(network: Network) -> ConcreteModel:
@@ -53,6 +54,7 @@ def buy_room_for_each_lanes_freight(m: ConcreteModel, network: Network) -> None:
     m.types = Set(initialize=range(len(network.capacity)))
     m.fleet = Var(m.lanes, m.types, domain=NonNegativeIntegers)
     m.carried = Var(m.lanes, m.types, domain=NonNegativeReals)
+    set_typical_size(network.demand.max(), m.flow, m.carried)
 
     def loaded(m: ConcreteModel, *lane: int) -> object:
         return quicksum(m.carried[*lane, v] for v in m.types) == quicksum(m.flow[first, *lane] for first in m.hubs)
@@ -77,9 +79,11 @@ def take_one_level_at_most_for_each_mode(m: ConcreteModel, network: Network) -> 
 def keep_vehicles_within_the_docks(m: ConcreteModel, network: Network) -> None:
     """Σₗ fleet[k,l,v] ≤ Σ_q berths[k,q,v] level[k,q], and the same for Σₗ fleet[l,k,v]."""
 
+    useful = network.useful_berths()
+
     def fit(m: ConcreteModel, k: int, v: int, end: int) -> object:
         vehicles = [m.fleet[*lane, v] for lane in m.lanes if lane[end] == k]
-        berths = quicksum(network.berths[k, q, v] * m.level[k, q] for q in m.levels)
+        berths = quicksum(useful[k, q, v] * m.level[k, q] for q in m.levels)
         return quicksum(vehicles) <= berths if vehicles else Constraint.Skip
 
     m.docks = Constraint(m.hubs, m.types, (0, 1), rule=fit)

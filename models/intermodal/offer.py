@@ -90,7 +90,7 @@ def _lane(case: IntermodalCase, lane: Service, hubs: list[str], at: float) -> Se
         )
     elif lane.vehicle == VAN:
         collects, capacity, price = lane.stops[-1] in hubs, p.access.capacity, p.access.per_distance * distance
-        count = math.ceil((case.demand[start] if collects else case.demand[:, end]).sum() / capacity - ROUNDING)
+        count = math.ceil((case.demand[start] if collects else case.demand[:, end]).sum() / capacity * (1 - ROUNDING))
         tariff = (Charge(component="access", per="distance", rate=p.access.per_distance),)
         if collects:
             tariff += (Charge(component="handling", per="unit", rate=_handling(case, end, ACCESS)),)

@@ -12,6 +12,7 @@ import numpy as np
 
 from models.budget import Budget
 from models.case import Floats, Ints
+from models.errors import InputError
 from models.hubs.parameters import hub_costs
 from models.intermodal import fleets
 from models.intermodal.assignment import assign_vehicles
@@ -24,6 +25,7 @@ from models.plan import Plan
 SOLUTIONS = 12_000
 """Without a time limit."""
 DRAWS_FOR_A_NEW_NEIGHBOUR = 10
+MOST_VEHICLES = 1e8
 PATIENCE = 50
 """Steps without gain, after which the walk goes back to the best solution. Left alone on a large case, it drifts
 uphill for good."""
@@ -47,6 +49,7 @@ class Solution(NamedTuple):
 def solve(case: IntermodalCase, budget: Budget) -> Plan:
     network = network_of(case)
     refuse_overloaded_hubs(case, network)
+    _refuse_countless_vehicles(network)
     walk, reserve = Walk(network, budget.seed), seconds_to_finish(network, budget)
     best = current = walk.initial(case)
     steps = last_gain = 0
@@ -60,6 +63,14 @@ def solve(case: IntermodalCase, budget: Budget) -> Plan:
     if best.cost == math.inf or not (design := fleets.load(network, best.layout.hub_of, best.fleet)):
         raise none_found(case, "vns")
     return to_plan(case, design, None)
+
+
+def _refuse_countless_vehicles(network: Network) -> None:
+    if (most := network.useful_berths().max(initial=0)) > MOST_VEHICLES:
+        raise InputError(
+            f"method: `vns` loads vehicles one by one, and a hub of this case could need {most:,.0f}. "
+            "Give capacities and quantities in the same unit, or use the method `search`."
+        )
 
 
 class Walk:

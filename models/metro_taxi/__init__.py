@@ -1,5 +1,6 @@
 """Parcels by taxi, truck and metro: the hub location model of Ji et al. (2020)."""
 
+from models.hubs.size import origins_and_pairs
 from models.metro_taxi.audit import audit
 from models.metro_taxi.baselines import BASELINES
 from models.metro_taxi.parameters import TABLES, MetroTaxi, MetroTaxiCase, problems
@@ -15,6 +16,13 @@ def choose(case: MetroTaxiCase) -> str:
     return "exact" if zones * candidates * (zones + candidates) <= MOST_FLOWS_FOR_EXACT else "search"
 
 
+def exact_size(case: MetroTaxiCase) -> float:
+    """Return the size of the flows between hubs, the deliveries and the access links."""
+    origins, pairs = origins_and_pairs(case)
+    hubs = len(case.forced if len(case.forced) == case.parameters.hubs else case.candidates)
+    return hubs * (3 * origins * hubs + 3 * pairs + 16 * origins)
+
+
 MODEL = Model(
     name="metro-taxi",
     parameters=MetroTaxi,
@@ -26,6 +34,7 @@ MODEL = Model(
         "ga": "models.metro_taxi.ga:solve",
     },
     choose=choose,
+    exact_size=exact_size,
     audit=audit,
     restate=restate,
     baselines=BASELINES,

@@ -6,6 +6,7 @@ import numpy as np
 from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Set, Var, quicksum
 
 from models.metro_taxi.network import FIRST, LAST, Network
+from models.milp import set_typical_size
 
 
 def formulate(network: Network, hubs: int, forced: int = 0) -> ConcreteModel:
@@ -33,6 +34,7 @@ def declare_variables(m: ConcreteModel, network: Network) -> None:
     m.deliver = Var(m.pairs, m.hubs, domain=NonNegativeReals, doc="from i to j, with l as the last hub")
     m.taxi = Var(m.links, domain=NonNegativeReals)
     m.truck = Var(m.links, domain=NonNegativeReals)
+    set_typical_size(network.demand.max(), m.trunk, m.deliver, m.taxi, m.truck)
 
 
 def open_the_hubs_asked_for(m: ConcreteModel, hubs: int, forced: int) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from models.case import Floats, Ints
+from models.highs_model import require_accepted, unit_for
 from models.metro_taxi import kernels
 from models.metro_taxi.network import Flows, Network
 from models.metro_taxi.relaxation import Effort
@@ -81,6 +82,8 @@ class _Master:
         network = start.network
         self.start, self.out_of_time = start, out_of_time
         self.links = network.taxi.size
+        self.unit, self.price_unit = unit_for([network.demand.max(), network.truck.mean()]).tolist()
+        """HiGHS is given quantities and prices in these units."""
         self.sources: Ints = np.empty(0, np.int64)
         self.targets: Ints = np.empty((0, 4), np.int64)
         self.moved = self.duals = np.empty(0)
@@ -91,10 +94,8 @@ class _Master:
         self.highs.setOptionValue("presolve", "off")
         self.highs.cbSimplexInterrupt += lambda event: event.interrupt(out_of_time())
         room = np.concatenate([(network.allowance - start.load()).ravel(), start.quantity])
-        self.highs.addRows(len(room), np.full(len(room), -np.inf), room, 0, [], [], [])
-        self.highs.changeObjectiveOffset(
-            network.hub_cost.sum() + (_path_prices(start, network.taxi) * start.quantity).sum()
-        )
+        require_accepted(self.highs.addRows(len(room), np.full(len(room), -np.inf), room / self.unit, 0, [], [], []))
+        self.offset = float(network.hub_cost.sum() + (_path_prices(start, network.taxi) * start.quantity).sum())
         self._add_columns((network.truck - network.taxi).ravel(), np.arange(self.links)[None], [-1.0])
 
     def solve(self) -> bool:
@@ -105,8 +106,9 @@ class _Master:
         if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
         solution = self.highs.getSolution()
-        self.moved, self.duals = np.array(solution.col_value)[self.links :], np.array(solution.row_dual)
-        self.cost = self.highs.getObjectiveValue()
+        self.moved = np.array(solution.col_value)[self.links :] * self.unit
+        self.duals = np.array(solution.row_dual) * self.price_unit
+        self.cost = self.offset + self.highs.getObjectiveValue() * self.unit * self.price_unit
         return True
 
     def prices(self) -> Floats:
@@ -117,7 +119,7 @@ class _Master:
         """Add each move to `other`'s path that would save something. Whether there was one."""
         start, price, taxi = self.start, self.prices(), self.start.network.taxi
         saving = _path_prices(start, price) - _path_prices(other, price) + self.duals[self.links :]
-        new = np.flatnonzero(saving > 2e-7)  # HiGHS takes less than 1e-7 for none.
+        new = np.flatnonzero(saving > 2e-7 * self.price_unit)  # HiGHS takes less than 1e-7 for none.
         if len(new):
             cost = _path_prices(other, taxi) - _path_prices(start, taxi)
             rows = np.vstack([other.links()[:, new], start.links()[:, new], self.links + new])
@@ -138,6 +140,5 @@ class _Master:
         places = (rows.ravel(), np.tile(np.arange(count), len(rows)))
         a = sparse.csc_array((np.repeat(coefficients, count), places))
         a.eliminate_zeros()
-        self.highs.addCols(
-            count, cost, np.zeros(count), np.full(count, np.inf), a.nnz, a.indptr[:-1], a.indices, a.data
-        )
+        costs, ends = cost / self.price_unit, (np.zeros(count), np.full(count, np.inf))
+        require_accepted(self.highs.addCols(count, costs, *ends, a.nnz, a.indptr[:-1], a.indices, a.data))

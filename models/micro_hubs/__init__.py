@@ -3,6 +3,7 @@
 from models.micro_hubs.audit import audit
 from models.micro_hubs.conversion import restate
 from models.micro_hubs.feedback import slowed
+from models.micro_hubs.market import Market
 from models.micro_hubs.offer import Offer
 from models.micro_hubs.parameters import TABLES, MicroHubs, MicroHubsCase
 from models.micro_hubs.problems import problems
@@ -17,6 +18,13 @@ def choose(case: MicroHubsCase) -> str:
     return "exact" if len(offer.leases) * len(offer.customers) <= MOST_PAIRS_FOR_EXACT else "search"
 
 
+def exact_size(case: MicroHubsCase) -> float:
+    """Return the size of the options to serve a customer, each tied to every fleet that its lease could have."""
+    market = Market.of(Offer(case))
+    fleets = market.capacity / market.truck_capacity
+    return float((market.reaches.sum(axis=1) + 4) @ (fleets + 4))
+
+
 MODEL = Model(
     name="micro-hubs",
     parameters=MicroHubs,
@@ -24,6 +32,7 @@ MODEL = Model(
     problems=problems,
     methods={"exact": "models.micro_hubs.exact:solve", "search": "models.micro_hubs.search:solve"},
     choose=choose,
+    exact_size=exact_size,
     audit=audit,
     restate=restate,
     baselines={"vrptw": Baseline(overrides=lambda case: {"model": "vrptw"})},

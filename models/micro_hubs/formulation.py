@@ -86,7 +86,8 @@ def respect_locker_capacity(m: ConcreteModel, market: Market) -> None:
     """Σ quantity[j] serve[l, j, LOCKER] ≤ locker capacity × Σₙ take[l, n]."""
     for lease, options in m.options.items():
         if stored := [market.quantity[j] * m.serve[lease, j, k] for j, k in options if k == LOCKER]:
-            m.rules.add(quicksum(stored) <= market.locker_capacity[lease] * m.taken[lease])
+            room = min(market.locker_capacity[lease], market.capacity[lease])
+            m.rules.add(quicksum(stored) <= room * m.taken[lease])
 
 
 def respect_most_customers(m: ConcreteModel, market: Market) -> None:

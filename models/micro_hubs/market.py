@@ -63,7 +63,7 @@ class Market:
         return np.asarray(np.isfinite(self.price).any(axis=2))
 
     def trucks_for(self, load: Floats) -> Ints:
-        return np.ceil(load / self.truck_capacity - DUST).astype(np.int64)
+        return np.maximum(np.ceil(load / self.truck_capacity - DUST), load > 0).astype(np.int64)
 
     def room(self, trucks: Ints) -> Floats:
         """What each lease takes with so many trucks."""

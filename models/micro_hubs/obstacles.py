@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from models.errors import InfeasibleError
+from models.errors import InfeasibleError, InputError
 from models.micro_hubs.market import LOCKER, Market
 from models.micro_hubs.offer import DUST, Lease, Offer, Rule, Way
 from models.milp import Values
@@ -13,6 +13,18 @@ from models.schema import format_clock
 
 MOST_CUSTOMERS_SHOWN = 8
 MOST_HUBS_SHOWN = 3
+MOST_FLEETS = 5e7
+"""Leases times the trucks that one could need: the search keeps several figures for each."""
+
+
+def refuse_countless_trucks(market: Market) -> None:
+    """Raise `InputError` if a lease could need more trucks than the search can count through."""
+    trucks = market.capacity.max(initial=0.0) / market.truck_capacity
+    if trucks * len(market.hub) > MOST_FLEETS:
+        raise InputError(
+            f"case.toml, parameters.truck.capacity: at {market.truck_capacity:g} a truck, one hub could need "
+            f"{trucks:,.0f} trucks, which is too many to plan. Give capacities and quantities in the same unit."
+        )
 
 
 def refuse_the_impossible(offer: Offer, market: Market) -> None:

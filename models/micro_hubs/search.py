@@ -12,6 +12,7 @@ from models.micro_hubs.feasibility import first_allocation
 from models.micro_hubs.finishing import finish, seconds_to_finish
 from models.micro_hubs.fleets import one_truck_fewer, shaken
 from models.micro_hubs.market import Allocation, Market
+from models.micro_hubs.obstacles import refuse_countless_trucks
 from models.micro_hubs.offer import DUST, Offer
 from models.micro_hubs.parameters import MicroHubsCase
 from models.micro_hubs.relaxation import Prices, Relaxation
@@ -36,6 +37,7 @@ RIVALS_A_LEASE = 6
 def solve(case: MicroHubsCase, budget: Budget) -> Plan:
     offer = Offer(case)
     market = Market.of(offer)
+    refuse_countless_trucks(market)
     search = _Search(first_allocation(offer, market, budget), budget, seconds_to_finish(offer, budget))
     search.run()
     bound = search.relaxation.bound

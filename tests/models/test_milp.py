@@ -1,14 +1,18 @@
+import inspect
 import itertools
 import os
+import pickle
 import select
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
 import pytest
 from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var
 
+from models import milp
 from models.budget import Budget
 from models.milp import minimise
 
@@ -95,3 +99,36 @@ def test_the_child_does_not_outlive_a_killed_parent(tmp_path):
         assert held.readline() == "here\n"
         parent.kill()
         assert select.select([held], [], [], 30)[0] and held.read() == ""
+
+
+def spy_on_imports():
+    """The child, which also sends the compiled libraries that it loads once its thread waits on the pipe."""
+    before, start, solve = [], threading.Thread.start, milp._solve
+
+    def compiled():
+        files = (getattr(module, "__file__", None) or "" for module in list(sys.modules.values()))
+        return {file for file in files if file.endswith((".so", ".pyd"))}
+
+    def start_thread(thread):
+        before.append(compiled())
+        start(thread)
+
+    def solve_and_tell(model, values, seed, send):
+        solve(model, values, seed, send)
+        if before:
+            send("loaded", sorted(compiled() - before[0]))
+
+    threading.Thread.start, milp._solve = start_thread, solve_and_tell
+    milp.serve()
+
+
+def test_the_child_loads_its_libraries_before_a_thread_waits_on_the_pipe():
+    """The other order can deadlock on Windows."""
+    # Only milp.py is imported beforehand, so nothing else loads a library for it.
+    code = f"import sys, threading; from models import milp\n{inspect.getsource(spy_on_imports)}\nspy_on_imports()"
+    with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        pickle.dump((milp._trial_model, (), None, 0), child.stdin)
+        child.stdin.flush()
+        while (message := pickle.load(child.stdout))[0] not in ("loaded", "error"):
+            pass
+    assert message == ("loaded", [])

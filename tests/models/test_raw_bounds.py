@@ -18,7 +18,7 @@ from tests.models.micro_hubs import towns
 FAMILIES = {
     "single allocation": (median, lambda seed, folder: median.region(seed, "single")),
     "multiple allocation": (median, lambda seed, folder: median.region(seed, "multiple")),
-    "hub-tours": (coasts, lambda seed, folder: coasts.awkward_coast(seed, nodes=5)),
+    "hub-tours": (coasts, lambda seed, folder: coasts.awkward_coast(seed, 5, lead_hours=40, hubs=2)),
     "hybrid-ltl": (hybrid, lambda seed, folder: hybrid.awkward(seed, time_limits=[[0, 24]])),
     "intermodal": (countries, lambda seed, folder: countries.random_country(seed, nodes=4)),
     "metro-taxi": (cities, lambda seed, folder: cities.awkward_city(seed)),
