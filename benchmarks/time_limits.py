@@ -56,8 +56,8 @@ def measure(data: Path) -> str:
             rows.append([f"`{model}`", f"`{method}`", f"{found.seconds:.1f}", f"{working:.1f}", verdict(met)])
     return f"""Each method has a limit of {SECONDS:g} s on {NODES} generated nodes. In the hub models every node is a
 candidate and sends to every other, so that a plan has {NODES * (NODES - 1):,} routings; in the last-mile models one
-node
-in {ONE_SITE_IN} is a site. Seconds include building the plan and checking it, and leave out compilation. Processor time
-leaves out the process in which `exact` runs HiGHS. The target is a plan within {MOST_SECONDS:g} s.
+node in {ONE_SITE_IN} is a site. Seconds include building the plan and checking it, and leave out compilation.
+Processor time leaves out the process in which `exact` runs HiGHS.
+The target is a plan within {MOST_SECONDS:g} s.
 
 {table(["model", "method", "seconds", "of processor time", "target"], rows)}"""

@@ -73,7 +73,7 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
         bought = departures_bought(service, case.parameters.period_hours)
         trips = bought or (load / vehicle.capacity if vehicle.capacity else float(load > 0))
         if isinstance(service.leaves, WhenComplete) and service.leaves.whole_trips:
-            trips = math.ceil(trips - 1e-9)
+            trips = math.ceil(trips * (1 - 1e-9))
         amounts = {"trip": trips, "distance": trips * length, "hour": trips * hours, "unit": load}
         for charge in service.tariff:
             reached = [factor for start, factor in sorted(charge.discounts) if load >= start * (1 - 1e-9)]

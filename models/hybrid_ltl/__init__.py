@@ -29,7 +29,7 @@ def exact_size(case: HybridLtlCase) -> float:
     routes = sum(np.count_nonzero(legs[i, hubs, None] + trunks + legs[hubs, j] <= net.limit[i, j]) for i, j in sample)
     for_a_pair = int(routes) / max(len(sample), 1)
     tiers = int(net.tier(net.demand.sum() * for_a_pair / len(hubs) ** 2)) + 1  # that a trunk's freight could reach
-    return (for_a_pair + 1) * len(net.pairs) * (3 + 3 * tiers)
+    return len(net.pairs) * (for_a_pair * (3 + 3 * tiers) + 1 + 3 * tiers)  # the direct way is tied to no hub
 
 
 MODEL = Model(

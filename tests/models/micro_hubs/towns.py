@@ -78,7 +78,8 @@ def optimum(case):
             too_many = len(loads) > (p.max_customers or math.inf)
             if too_many or sum(loads) > capacity[h] + 1e-9 or (p.lockers and sum(stored) > p.lockers.capacity + 1e-9):
                 return math.inf
-            total += 10 + sum(prices) + math.ceil(sum(loads) / 20 - 1e-9) * (5 + 2 * d[0, h] * (1 + 10 / 20))
+            trucks = math.ceil(sum(loads) / p.truck.capacity - 1e-9)
+            total += 10 + sum(prices) + trucks * (5 + 2 * d[0, h] * (1 + 10 / 20))
         return total
 
     return min(map(cost, itertools.product(*map(options, customers))), default=math.inf)

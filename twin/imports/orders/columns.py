@@ -74,9 +74,11 @@ def find_columns(
     """The position of each column that the user names or that has a usual heading, by its flag."""
     given = {flag: name for flag in usual if (name := named.get(flag)) is not None}
     found = {flag: _position(sheet, flag, name) for flag, name in given.items() if name.casefold() != "none"}
-    for flag, at in found.items():
-        if sheet.rows and not any(sheet.columns[at]):
-            raise InputError(f"--{flag}: column {quoted(sheet.header[at])} of {sheet.name} is empty. Name another.")
+    for flag, named_at in found.items():
+        if sheet.rows and not any(sheet.columns[named_at]):
+            raise InputError(
+                f"--{flag}: column {quoted(sheet.header[named_at])} of {sheet.name} is empty. Name another."
+            )
     headings, guesses = [squeezed(heading) for heading in sheet.header], []
     for flag in (flag for flag in usual if flag not in given):
         fitting = (headings.index(name) for name in usual[flag] if name in headings)

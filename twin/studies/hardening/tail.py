@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from models.case import Floats
+from models.case import Floats, Ints
 from sim.outcome import Estimate
 
 TAIL = 0.05
@@ -33,7 +33,7 @@ def tail_estimate(ours: Floats, theirs: Floats | None = None) -> Estimate:
     """
     plans = [days if len(days) > 1 else days.T for days in ([ours] if theirs is None else [ours, theirs])]
 
-    def scores(rows: slice | Floats, share: float = TAIL) -> Floats:
+    def scores(rows: slice | Ints, share: float = TAIL) -> Floats:
         first, *other = (tail_scores(days[rows], share) for days in plans)
         return first - other[0] if other else first
 
