@@ -13,7 +13,7 @@ from dashboard.pages.cards import bullets, card, graph, table
 from dashboard.pages.heading import heading, repeat
 from dashboard.text import MINUS, capital, duration, signed, signed_points
 from twin.differences import total
-from twin.phrases import counted, figure, period_name, plus_minus
+from twin.phrases import counted, figure, period_name, plus_minus, punctuality
 from twin.studies.stressing.result import Stress
 from twin.studies.stressing.threats import place_name
 from twin.studies.stressing.wording import target_words
@@ -38,11 +38,11 @@ def stress_page(result: Stress) -> html.Main:
 def _ranking(result: Stress) -> html.Section:
     threats, calm, units = result.threats, result.unstressed.outcome, result.case.settings.units
     harm = threats[["harm", "harm_low", "harm_high"]]
-    punctuality = -threats[["on_time_loss", "on_time_loss_high", "on_time_loss_low"]]
+    on_time = -threats[["on_time_loss", "on_time_loss_high", "on_time_loss_low"]]
     columns = {
         "Threat": [capital(label) for label in threats["label"]],
         f"Cost with penalties, {units.currency}": _bars(harm, partial(signed, like=total(calm)), harmful=1),
-        "On time, percentage points": _bars(punctuality, signed_points, harmful=-1),
+        "On time, percentage points": _bars(on_time, signed_points, harmful=-1),
         f"Cost per {units.quantity}": [
             "" if math.isnan(change) else f"{change:+z.1%}".replace("-", MINUS)
             for change in threats["unit_cost_change"]
