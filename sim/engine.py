@@ -27,6 +27,8 @@ from sim.timetables import keep_timetable
 from sim.vehicles import Vehicles
 from sim.yard import Yard
 
+LONGEST_WAIT_PERIODS = 365
+"""A later deadline stands for "never", and does not prolong a run."""
 DRAIN_PERIODS = 7
 """Freight is undelivered if it still waits this many periods after the last deadline."""
 
@@ -66,7 +68,7 @@ class Replication:
         self.history, self.warmup = experiment.history, experiment.warmup
         self.periods = experiment.warmup + experiment.days
         deadlines = np.minimum(routes.within_hours, routes.by)
-        longest = deadlines[np.isfinite(deadlines)].max(initial=0.0)
+        longest = min(deadlines[np.isfinite(deadlines)].max(initial=0.0), LONGEST_WAIT_PERIODS * network.period)
         self.horizon = (self.periods + DRAIN_PERIODS) * network.period + longest
         self.drained = False
         self.chance = Chance(experiment.seed, replication)

@@ -125,3 +125,10 @@ def test_a_slot_that_is_not_on_offer_is_not_free():
 def test_a_figure_too_large_to_compute_with_is_refused(key):
     result = cli("run", CASES / "hub-median", "--set", f"{key}=1e308")
     assert result.exit_code == 2 and f"--set {key}=1e+308: this is too large" in result.stderr
+
+
+def test_a_node_absurdly_far_away_is_refused_and_not_simulated_for_ever():
+    case = twin.load(CASES / "hub-median")
+    case.nodes.loc[1, "x"] = 1e99
+    with pytest.raises(twin.InputError, match="too long to simulate"):
+        twin.run(case, **QUICK)

@@ -12,13 +12,15 @@ import pyarrow.compute as pc
 from models.case import Floats
 from models.errors import InputError
 from twin.files.batches import Batch, Stream
-from twin.files.cells import ABSENT, DOUBT, LARGEST, TOO_LARGE, CellError, number
+from twin.files.cells import ABSENT, DOUBT, TOO_LARGE, CellError, number
 from twin.files.currencies import other_currencies, sign_in
 from twin.files.decimals import settle
 from twin.files.findings import quoted
 from twin.files.grids import Sheet
 from twin.files.numerals import DOUBTFUL, readings
 
+LARGEST = 1e30
+"""Figures that come in batches may be kept in single precision."""
 SIMPLE = r"^[+-]?\d+([.,]\d+)?$"
 SHAPES = (r"^[+-]?\d+\.\d+$", r"^[+-]?\d+,\d+$", r"^\d{1,3}$", r"^\d{4,}$")
 """One sure number of each shape says as much of the decimal mark as all of them."""

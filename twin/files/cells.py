@@ -12,6 +12,7 @@ import pandas as pd
 from models.case import Floats
 from models.schema import Column, format_clock, parse_clock
 from twin.files.findings import closest, did_you_mean, listed, quoted
+from twin.files.magnitudes import LARGEST, too_large
 from twin.files.numerals import NOT_PLAIN, PLAIN, bare, readings
 
 DTYPES = {"node": "int64", "number": "float64", "clock": "float64", "flag": "bool", "text": "str"}
@@ -27,9 +28,7 @@ DOUBT = (
     'Name the decimal mark: decimal = "," or "." under [files] in case.toml, or --decimal in an import.'
 )
 
-LARGEST = 1e15
-"""Beyond this, a float cannot count in ones, and solvers take a number for infinity."""
-TOO_LARGE = "is too large; no number may be beyond 1e15. Where there is no limit, leave the cell empty."
+TOO_LARGE = "is too large to compute with. Where there is no limit, leave the cell empty."
 INFINITE = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
 
 NodeNumbers = Mapping[str, int] | None
@@ -136,7 +135,7 @@ def number(cell: str) -> float:
     """The value of 1234.5, 1,234.5, 1.234,5, 1 234,5 or $1234.50."""
     if isinstance(cell, Unreadable):
         raise CellError(cell.written, cell.fault)
-    if abs(value := float(cell if PLAIN.fullmatch(cell) else _plain(cell))) > LARGEST:
+    if math.isinf(value := float(cell if PLAIN.fullmatch(cell) else _plain(cell))):
         raise CellError(cell, TOO_LARGE)
     return value
 
@@ -155,6 +154,8 @@ def _plain(cell: str) -> str:
 def _number(cell: str, column: Column) -> float:
     is_share = cell.endswith("%") and (column.maximum == 1 or column.name.endswith("_factor"))
     value = float(f"{number(cell[:-1].strip()) / 100:.15g}") if is_share else number(cell)
+    if too_large(column.name, value):
+        raise CellError(cell, TOO_LARGE)
     if column.minimum is not None and value < column.minimum:
         raise CellError(cell, f"is too low; it must be {column.minimum:g} or more.")
     if column.maximum is not None and value > column.maximum:

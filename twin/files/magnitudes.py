@@ -7,16 +7,21 @@ from typing import Any
 from models.case import Case
 from twin.files.records import KeyPath, dotted
 
-LARGEST = 1e50
-"""Far above any big number that stands for "never", and small enough to square a product of three."""
+LARGEST = 1e100
+"""Above the 1e99 that may stand for "never", and small enough to square its product with ordinary figures."""
 LIMITS = re.compile(r"capacity|radius|range|limit|^max_")
-"""Keys that are only compared with, so that any number may stand for "no limit"."""
+"""Keys and columns that are only compared with, so that any number may stand for "no limit"."""
+
+
+def too_large(name: str, value: float) -> bool:
+    """Return whether a key or a column of this name cannot hold the value."""
+    return abs(value) > LARGEST and not LIMITS.search(name)
 
 
 def problems(case: Case[Any]) -> Iterator[str]:
     """Yield a message for each key of the case that is too large to compute with."""
     for path, value in _numbers(case.settings.model_dump(), ()):
-        if abs(value) > LARGEST and not LIMITS.search(str(path[-1])):
+        if too_large(str(path[-1]), value):
             yield f"case.toml, {dotted(path)}: this is too large to compute with. It must be {LARGEST:g} or less."
 
 

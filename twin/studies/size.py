@@ -5,6 +5,7 @@ from typing import Any
 from models.case import Case
 from models.errors import InputError
 from models.plan import Plan
+from models.tariffs import hop_hours
 from sim.causes import Causes
 
 MOST_SHIPMENTS = 50_000_000
@@ -14,6 +15,8 @@ MOST_PERIODS = 2_000_000
 """Over all replications, warm-up included."""
 MOST_SERVICE_DAYS = 100_000_000
 """The ledger of one replication has 64 bytes for each service on each day."""
+LONGEST_TRIP_HOURS = 1e9
+"""Far beyond this, the simulator's clock could not tell one minute from the next."""
 
 
 def refuse_too_much(case: Case[Any], plan: Plan, causes: Causes, replications: int, days: int, warmup: int) -> None:
@@ -23,6 +26,13 @@ def refuse_too_much(case: Case[Any], plan: Plan, causes: Causes, replications: i
             f"days: the limit for a plan of {len(plan.services):,} services is "
             f"{MOST_SERVICE_DAYS // len(plan.services):,}. Give fewer --days and more --replications."
         )
+    vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
+    for service in plan.services:
+        if (hours := sum(hop_hours(case, service, vehicles[service.vehicle]))) > LONGEST_TRIP_HOURS:
+            raise InputError(
+                f'Service "{service.id}" takes {hours:.3g} hours, which is too long to simulate. '
+                "Check the distances and coordinates of its stops, and its vehicle's speed."
+            )
     if causes.names:  # with none, freight moves in bulk
         _refuse_many_shipments(case, causes)
 
@@ -50,7 +60,7 @@ def _refuse_many_shipments(case: Case[Any], causes: Causes) -> None:
     quantity *= settings.uncertainty.demand_scale if causes.demand else 1.0
     if (shipments := quantity / case.shipment_size) > MOST_SHIPMENTS:
         raise InputError(
-            f"case.toml, operations.shipment_size: {quantity:,.0f} {settings.units.quantity} a period, scale and "
-            f"surges included, make {shipments:,.0f} shipments of {case.shipment_size:g}, and the limit is "
-            f"{MOST_SHIPMENTS:,}. Give a larger shipment_size, or check the unit of demand."
+            f"case.toml, operations.shipment_size: {round(quantity, 0):,.12g} {settings.units.quantity} a period, "
+            f"scale and surges included, make {round(shipments, 0):,.12g} shipments of {case.shipment_size:g}, and the "
+            f"limit is {MOST_SHIPMENTS:,}. Give a larger shipment_size, or check the unit of demand."
         )

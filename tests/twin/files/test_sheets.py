@@ -174,7 +174,7 @@ def test_a_price_in_another_currency_draws_a_warning(folder, currency, price, wa
     ] * warned
 
 
-@pytest.mark.parametrize("cell", ["1e16", "1e999", "-Infinity", '"2,000,000,000,000,000"'])
+@pytest.mark.parametrize("cell", ["1e101", "1e999", "-Infinity"])
 def test_a_number_beyond_all_use_is_refused(folder, refusal, cell):
     (folder / "demand.csv").write_text(CLEAN.replace("2.5", cell))
     (problem,) = refusal()
