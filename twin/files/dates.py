@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from models.errors import InputError
 from twin.files.cells import clock
+from twin.files.date_words import month_named, with_am_or_pm, without_accents
 from twin.files.findings import listed, quoted
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 EXCEL_EPOCH, UNIX_EPOCH = date(1899, 12, 30).toordinal(), date(1970, 1, 1).toordinal()
 EXCEL_DAYS = range(20_000, 80_000)
 """1954 to 2119. A smaller number counts days from the history's own start."""
@@ -22,7 +22,8 @@ _TIME = re.compile(
 )
 _DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d{4}")
 """Every country that writes a date so has the day first."""
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*|^[a-z]+\.?,\s*(?=\w+\W+\w+\W+\w)")
+"""In English, or in any language if a comma sets it off from a whole date."""
 
 
 class Moment(NamedTuple):
@@ -99,6 +100,12 @@ def has_date(cell: str) -> bool:
     return bool(_readings(text)) or is_calendar(rest.day)
 
 
+def is_time_alone(cell: str) -> bool:
+    """Return whether the cell has a time of day, and nothing before it that might be a date."""
+    text, rest = _split(cell)
+    return not text and not math.isnan(rest.time)
+
+
 def written(day: float) -> str:
     return date.fromordinal(int(day)).isoformat() if is_calendar(day) else f"day {day:.0f}"
 
@@ -110,7 +117,7 @@ def is_calendar(day: float) -> bool:
 
 def _split(cell: str) -> tuple[str, Moment]:
     """The date's text, if it still has to be read, and all else that the cell says."""
-    text = cell.casefold()
+    text = with_am_or_pm(cell.casefold())
     if compact := re.fullmatch(r"((?:19|20)\d{6})t?(?:(\d\d)(\d\d)(\d\d)?)?", text):
         text = compact[1] + (f" {compact[2]}:{compact[3]}:{compact[4] or '00'}" if compact[2] else "")
     elif re.fullmatch(r"\d+([.,]\d+)?", text):
@@ -142,12 +149,12 @@ def _readings(text: str) -> dict[str, int]:
     """The date under each order that makes it one. A spelling that leaves no doubt reads the same under all."""
     if re.fullmatch(r"\d{8}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _WEEKDAY.sub("", text))
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _WEEKDAY.sub("", without_accents(text)))
     words = re.findall(r"\d+|[a-z]+", text)
     if len(words) != 3:
         return {}
-    if named := [at for at, word in enumerate(words) if word[:3] in MONTHS]:
-        words[named[0]] = str(MONTHS.index(words[named[0]][:3]) + 1)
+    if named := [at for at, word in enumerate(words) if month_named(word)]:
+        words[named[0]] = str(month_named(words[named[0]]))
     if not all(word.isdecimal() and len(word) <= 4 for word in words):
         return {}
     if len(words[0]) == 4 or named:

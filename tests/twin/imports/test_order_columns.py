@@ -129,3 +129,12 @@ def test_ids_that_look_like_formulas_stay_text_and_read_back_the_same(imported, 
         cells = {cell for file in folder.glob("*.csv") for cell in re.split("[,\n]", file.read_text("utf-8-sig"))}
         assert cells >= {"'=1+1", "'+A", "'-B", "'@SUM(1)"}
         assert not cells & set(ids[:-1])
+
+
+def test_dates_that_cannot_be_read_are_refused_even_if_their_times_can(imported):
+    with pytest.raises(InputError, match='row 2: "1 sie 2024 09:00" is not a date'):
+        imported("date,from,to\n1 sie 2024 09:00,A,C\n2 sie 2024 10:00,A,C\n")
+
+
+def test_a_column_of_times_alone_is_one_days_orders(imported):
+    assert imported("timestamp,from,to\n09:00,A,C\n10:00,B,C\n").read["demand"] == 2

@@ -1,7 +1,7 @@
 """From the files to one table of orders: origin, destination, quantity, day and time."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from models.errors import InputError
 from twin.files.cells import as_written, clock, number
-from twin.files.dates import has_date, read_moments
+from twin.files.dates import has_date, is_time_alone, read_moments
 from twin.files.findings import quoted
 from twin.files.sheets import Sheet
 from twin.imports.imported import Dropped, Remarks
@@ -34,7 +34,7 @@ def read_orders(request: Request, only_origin: str | None, remarks: Remarks) -> 
     figures = _moments(orders, request.dates, remarks).assign(quantity=_parsed(orders["quantity"], number))
 
     dated = figures["day"].notna().any()
-    if not dated and (unread := orders[(orders["date"] != "") & figures["time"].isna()]).size:
+    if not dated and (unread := orders[orders["date"].isin(_more_than_times(orders["date"]))]).size:
         raise InputError(
             f"{_where(unread)}: {quoted(unread['date'].iloc[0])} is not a date, and nor is any cell of its column. "
             "Write dates as 2024-01-31, or name another column with --date (or none)."
@@ -110,6 +110,10 @@ def _moments(orders: pd.DataFrame, order: str | None, remarks: Remarks) -> pd.Da
     if set(moments.pop("offset").dropna()) == {0}:
         remarks.notes.append("The times are in UTC, and are taken as they stand. Convert them if yours are not.")
     return moments.assign(time=moments["time"].where(orders["time"] == "", _parsed(orders["time"], _time_of_day)))
+
+
+def _more_than_times(cells: Iterable[str]) -> set[str]:
+    return {cell for cell in set(cells) if cell and not is_time_alone(cell)}
 
 
 def _time_of_day(cell: str) -> float:
