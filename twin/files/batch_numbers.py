@@ -34,6 +34,7 @@ class Numbers:
         self, stream: Stream, columns: Sequence[int], degrees: Collection[int] = (), decimal: str | None = None
     ) -> None:
         self._stream, self._degrees, self._decimal = stream, degrees, decimal
+        self._exact = pa.array(list(stream.exact), pa.string())
         self._evidence: dict[int, dict[str, str]] = {at: {} for at in columns}
         self._known: dict[int, dict[str, float]] = {at: {} for at in columns}
         self._priced: dict[int, dict[str, str]] = {at: {} for at in columns}
@@ -48,6 +49,8 @@ class Numbers:
         if any(its is None for its in values.values()):
             for at in self._evidence:
                 self._note_evidence(at, batch.columns[at])
+        if any(map(_shows_comma, self._evidence.values())):  # then even between commas, 1.200 may be over a thousand
+            values |= {at: None for at in values if self._has_doubtful(batch.columns[at])}
         numbers = {at: self._mixed(batch, at) if its is None else its for at, its in values.items()}
         for at, its in numbers.items():
             if (large := np.abs(its) > LARGEST).any():
@@ -62,7 +65,7 @@ class Numbers:
 
     def _plain(self, cells: pa.Array) -> Floats | None:
         if pa.types.is_string(cells.type):
-            if self._stream.separator not in (",", None) and _matching(cells, rf"^{DOUBTFUL.pattern}$").any():
+            if self._stream.separator != "," and self._has_doubtful(cells):
                 return None
             cells = pc.if_else(pc.equal(cells, ""), None, cells)
         try:
@@ -70,9 +73,18 @@ class Numbers:
         except pa.ArrowInvalid:
             return None
 
+    def _has_doubtful(self, cells: pa.Array) -> bool:
+        if not pa.types.is_string(cells.type):
+            return False
+        return len(self._typed(cells.filter(_matching(cells, rf"^{DOUBTFUL.pattern}$")))) > 0
+
+    def _typed(self, cells: pa.Array) -> pa.Array:
+        """Return the cells that are text in the file, and not a workbook's own numbers."""
+        return cells.filter(pc.invert(pc.is_in(cells, self._exact))) if len(self._exact) else cells
+
     def _note_evidence(self, at: int, cells: pa.Array) -> None:
         if pa.types.is_string(cells.type) and (lacking := [each for each in SHAPES if each not in self._evidence[at]]):
-            sure = (distinct := cells.unique()).filter(~_matching(distinct, rf"^{DOUBTFUL.pattern}$"))
+            sure = (distinct := self._typed(cells.unique())).filter(~_matching(distinct, rf"^{DOUBTFUL.pattern}$"))
             for shape in lacking:
                 if (found := _matching(sure, shape)).any():
                     self._evidence[at][shape] = sure[int(found.argmax())].as_py()
@@ -112,13 +124,18 @@ class Numbers:
         numbers = [cell for cell in cells if readings(cell)]
         evidence = self._evidence[column]
         for cell in numbers:
-            if len(marks := readings(cell)) == 1:
+            if len(marks := readings(cell)) == 1 and cell not in self._stream.exact:
                 evidence.setdefault(min(marks), cell)
         header = ["lat" if at in self._degrees else "" for at in self._evidence]
         columns = [[*(numbers if at == column else ()), *its.values()] for at, its in self._evidence.items()]
-        (sheet,) = settle([Sheet(self._stream.name, header, columns, (), 1, self._stream.separator)], self._decimal)
+        stream = self._stream
+        (sheet,) = settle([Sheet(stream.name, header, columns, (), 1, stream.separator, stream.exact)], self._decimal)
         settled = dict(zip(numbers, sheet.columns[list(self._evidence).index(column)], strict=False))
         return [settled.get(cell, cell) for cell in cells]
+
+
+def _shows_comma(evidence: dict[str, str]) -> bool:
+    return any(set(readings(cell)) == {","} for cell in evidence.values())
 
 
 def _matching(cells: pa.Array, pattern: str) -> np.ndarray:

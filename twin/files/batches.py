@@ -1,6 +1,6 @@
 """A table too large to hold, a batch of rows at a time. Text is decoded and split as it is for a table read whole."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
@@ -43,6 +43,8 @@ class Stream:
     """Reads the columns at these positions. It can be called once."""
     separator: str | None = None
     warnings: list[str] = field(default_factory=list)
+    exact: Set[str] = frozenset()
+    """Text that stands for a workbook's own numbers, so that its point is in no doubt."""
 
     def place(self, batch: Batch, position: int, column: int) -> str:
         return f"{self.name}, row {batch.rows[position]}, column {self.header[column]}"
@@ -188,6 +190,8 @@ def _trimmed(column: pa.Array) -> pa.Array:
     types = pa.types
     if types.is_integer(column.type) or types.is_floating(column.type) or types.is_timestamp(column.type):
         return column
+    if types.is_decimal(column.type) and column.type.scale:  # as text, 2.125 would be in doubt
+        return column.cast(pa.float64())
     return pc.utf8_trim_whitespace(column.cast(pa.string())).fill_null("")
 
 
@@ -198,4 +202,4 @@ def _workbook_stream(path: Path) -> Stream:
         if sheet.rows:
             yield Batch({at: pa.array(sheet.columns[at], pa.string()) for at in wanted}, np.array(sheet.rows))
 
-    return Stream(sheet.name, sheet.header, batches, None, list(sheet.warnings))
+    return Stream(sheet.name, sheet.header, batches, None, list(sheet.warnings), sheet.exact)

@@ -17,6 +17,7 @@ Grid = dict[int, tuple[str, ...]]
 """The rows that are not blank, by the number that a spreadsheet shows."""
 
 TOP_ROWS = 40
+NO_UNIT = re.compile(r"[(\[]?[-\u2013\u2014]+[)\]]?")
 TOTAL = re.compile(
     r"((grand|row|column) )?(totals?|sum)|all|totale|totaal|summe|gesamt(summe|ergebnis)?|somme|suma|toplam"
     r"|total g[eé]n[eé]ral|合计|总计|合計|итого|σ",
@@ -146,12 +147,15 @@ def first_row(grid: Grid, header: bool) -> int:
 
 
 def _with_units(headings: list[str], grid: Grid) -> list[str]:
-    """A row of units under the header becomes a part of it."""
-    row = next(iter(grid), None)
-    if row is None or grid[row][0].strip() or not all(map(is_unit, _filled(grid[row]))):
+    """A row of units under the header becomes a part of it. A dash there says that a column has none."""
+    if (row := next(iter(grid), None)) is None:
         return headings
-    units = zip(headings, (*grid.pop(row), *[""] * len(headings)), strict=False)
-    return [f"{heading} {unit.strip()}".strip() for heading, unit in units]
+    units = ["" if NO_UNIT.fullmatch(cell.strip()) else cell.strip() for cell in grid[row]]
+    if units[0] or not all(map(is_unit, _filled(units))):
+        return headings
+    del grid[row]
+    padded = zip(headings, (*units, *[""] * len(headings)), strict=False)
+    return [f"{heading} {unit}".strip() for heading, unit in padded]
 
 
 def _drop_footnotes(grid: Grid, width: int) -> None:
