@@ -28,6 +28,7 @@ from twin.files.currencies import other_currencies
 from twin.files.findings import Findings, listed, not_among
 from twin.files.folders import Sheets, read_sheets, read_worksheets, table_files
 from twin.files.headings import LENGTHS, names_of, plain_name, unit_faults
+from twin.files.ids import plain_id
 from twin.files.limits import refuse_many_nodes
 from twin.files.overrides import Document, apply_overrides
 from twin.files.records import validate
@@ -266,7 +267,7 @@ def _tables(
         tables[table.name] = frame
         if table.name == "nodes":
             numbers = {node: number for number, node in enumerate(frame["id"])}
-            nodes = {unicodedata.normalize("NFC", node): number for node, number in numbers.items()} | numbers or None
+            nodes = {plain_id(node): number for node, number in numbers.items()} | numbers or None
             if not nodes:
                 findings.errors.append(f"{sheet.name}: there are no nodes under the header.")
     return tables

@@ -12,6 +12,7 @@ import pandas as pd
 from models.case import Floats
 from models.schema import Column, format_clock, parse_clock
 from twin.files.findings import closest, did_you_mean, listed, quoted
+from twin.files.ids import spellings
 from twin.files.magnitudes import LARGEST, too_large
 from twin.files.numerals import NOT_PLAIN, PLAIN, bare, readings
 
@@ -166,8 +167,7 @@ def _number(cell: str, column: Column) -> float:
 def _node(cell: str, nodes: NodeNumbers) -> int:
     if nodes is None:
         return 0
-    # An accent may be a letter of its own, and a column with a gap comes out of pandas as 7.0.
-    for spelling in (cell, unicodedata.normalize("NFC", cell), re.sub(r"^(\d+)\.0$", r"\1", cell)):
+    for spelling in spellings(cell):
         if spelling in nodes:
             return nodes[spelling]
     raise CellError(cell, "is not in nodes.csv.", nodes)

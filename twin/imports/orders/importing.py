@@ -13,6 +13,7 @@ from models.registry import MODELS, model_named
 from models.schema import format_clock
 from twin.files.dates import is_calendar, written
 from twin.files.findings import did_you_mean, listed, not_among, quoted
+from twin.files.ids import as_known, plain_id
 from twin.files.limits import MOST_NODES
 from twin.imports.imported import Dropped, Remarks
 from twin.imports.orders import patterns
@@ -33,7 +34,7 @@ def import_orders(request: Request, folder: Path) -> Revision:
     _require_sense(request, case, folder)
     known = nodes_of(case) if case else pd.DataFrame({"id": pd.Series(dtype=str)})
     places = read_places(request.nodes, request, remarks)
-    places = places[~places["id"].isin(known["id"])]
+    places = places[~places["id"].map(plain_id).isin(known["id"].map(plain_id))]
     depot = known["id"][known["role"] == "depot"].iloc[0] if case and _has_depot(case.model) else None
 
     orders, rows = read_orders(request, request.source or depot, remarks)
@@ -118,7 +119,9 @@ def _on_days(orders: pd.DataFrame, request: Request, remarks: Remarks) -> tuple[
 
 
 def _between_places(orders: pd.DataFrame, placed: set[str], request: Request, remarks: Remarks) -> pd.DataFrame:
-    if (source := request.source) is not None:
+    orders = orders.assign(**{end: as_known(orders[end], placed) for end in ("origin", "destination")})
+    if request.source is not None:
+        (source,) = as_known([request.source], placed)
         if source not in (origins := set(orders["origin"])):
             raise InputError(f"--from: no order has the origin {quoted(source)}.{did_you_mean(source, origins)}")
         orders = drop(orders, orders["origin"] != source, f"the origin is not {quoted(source)}", remarks)

@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 from models.case import EARTH_RADIUS_KM, Case, Floats, Ints
 from models.errors import InputError
 from models.settings import KM_PER_UNIT
+from twin.files.ids import as_known
 from twin.imports.globe import points_km
 from twin.imports.trips.layout import ZONES
 from twin.imports.trips.outlines import NOWHERE, Outlines, outlines_in
@@ -131,7 +132,6 @@ def _are_the_nodes(zones: Outlines, case: Case[Any]) -> bool:
 
 def _look_up(ids: pa.Array, numbers: Mapping[str, int]) -> Ints:
     coded = ids.fill_null("").dictionary_encode()
-    # A column with gaps comes out of pandas as 4.0, 7.0.
-    spelt = [zone.strip() for zone in coded.dictionary.to_pylist()]
-    found = [numbers.get(zone, numbers.get(zone.removesuffix(".0"), NOWHERE)) for zone in spelt]
+    spelt = as_known((zone.strip() for zone in coded.dictionary.to_pylist()), numbers)
+    found = [numbers.get(zone, NOWHERE) for zone in spelt]
     return np.array(found)[coded.indices.to_numpy()]
