@@ -37,6 +37,19 @@ def greedy_sketch(day: Day) -> Sketch:
     return min(sketches, key=lambda sketch: (len(sketch.left_out), day.cost(sketch.visited(day))))
 
 
+def in_longer_shifts(day: Day) -> Sketch | None:
+    """Return a sketch that serves everyone in shifts of several periods, or None if none is found.
+
+    Two trucks cannot share three loads of 15 hours within each day, but they can take turns at a shift of all three.
+    """
+    fleet, periods = day.truck.fleet or 1, 1
+    while day.period_binds and periods < fleet:
+        periods = min(2 * periods, fleet)
+        if not (sketch := _most_served(day, periods)).left_out:
+            return sketch
+    return None
+
+
 def _most_served(day: Day, periods: int | None) -> Sketch:
     """Give deadlines more weight until no visit is left out."""
     attempts = []

@@ -13,7 +13,7 @@ from models.budget import Budget
 from models.plan import Plan
 from models.vrptw.conversion import plan_of
 from models.vrptw.day import Day, Shift
-from models.vrptw.greedy import Sketch, greedy_sketch
+from models.vrptw.greedy import Sketch, greedy_sketch, in_longer_shifts
 from models.vrptw.obstacles import refuse_the_impossible, search_failed
 from models.vrptw.parameters import VrptwCase
 from models.vrptw.scaling import Scaled
@@ -39,6 +39,10 @@ def solve(case: VrptwCase, budget: Budget) -> Plan:
         progress.offer(start.visited(day))
     if progress.best is None or not budget.spent(progress.reserve):
         _improve(day, start, progress, budget.seed)
+    if progress.best is None and (longer := in_longer_shifts(day)):
+        progress.offer(longer.visited(day))
+        if not budget.spent(progress.reserve):
+            _improve(day, longer, progress, budget.seed)
     if progress.best is None:
         raise search_failed(day, progress.closest)
     return plan_of(day, progress.best)

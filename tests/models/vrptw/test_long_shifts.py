@@ -33,6 +33,15 @@ def test_one_truck_cannot_and_two_can(customers, message):
     assert sum({service.pool: service.fleet for service in plan.services}.values()) == 2
 
 
+def test_two_trucks_take_turns_at_three_loads_that_no_day_can_share_out():
+    """Each load takes 15 hours, so one truck cannot do two in a day. All three make a shift of 45 hours."""
+    far = {"N": (0, 450, 7.9, None, None), "S": (0, -450, 7.9, None, None), "E": (450, 0, 7.9, None, None)}
+    plan = twin.plan(case := town(far, fleet=2))
+    assert plan.cost == pytest.approx(twin.plan(town(far)).cost)
+    assert [(service.pool, service.fleet) for service in plan.services] == [("truck 1", 2)] * 3
+    assert not check(case, plan).violations
+
+
 def test_the_first_load_leaves_later_where_that_makes_the_shift_fit():
     """To leave for A at 08:00 and be back from B at 34:10 would take 26 hours."""
     plan = twin.plan(town({"A": (10, 0, 10, 8, 12), "B": (-10, 0, 10, 34, 35)}, fleet=1))
