@@ -89,6 +89,11 @@ def plus_minus(half: float, show: Callable[[float], str]) -> str:
     return f" ± {show(half).lstrip('+')}" if half > 0 else ""
 
 
+def one_period(case: Case[Any]) -> str:
+    """Return the sentence that stands in for a key to intervals, where a single period was simulated."""
+    return f"One {period_name(case)} gives no interval."
+
+
 def points(change: float, signed: bool = False) -> str:
     """A change in a share, in percentage points."""
     return figure(100 * change, 1, signed)

@@ -34,7 +34,8 @@ def difference_plot(
         figure.add_annotation(words, x=x, xanchor=anchor, yref="paper", y=0, yanchor="top", text=text, font_color=MUTED)
     for row, (name, gap) in enumerate(gaps.items()):
         colour, y = COLOURS[good * gap.sign], row + 0.72
-        reach = 1.15 * max(-gap.low, gap.high) if show(gap.low) != show(gap.high) or gap.sign else math.inf
+        is_nil = show(gap.low) == show(gap.high) == show(0.0) and not gap.sign
+        reach = math.inf if is_nil else 1.15 * max(-gap.low, gap.high)
         figure.add_annotation(words, x=0, xanchor="left", y=row + 0.3, text=f"vs {escape(shorten(name, 16))}")
         value = f"<b style='font-size:16px'>{show(gap.mean)}</b>{plus_minus(gap.high - gap.mean, show)}"
         figure.add_annotation(words, x=1, xanchor="right", y=row + 0.3, text=value)

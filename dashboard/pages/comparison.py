@@ -15,7 +15,7 @@ from dashboard.pages.cards import card, graph, table
 from dashboard.pages.heading import heading, repeat
 from dashboard.text import cost_unit, number, shorten, signed, signed_points
 from twin.differences import Differences
-from twin.phrases import counted, matchup, period_name, quality, share_on_time
+from twin.phrases import counted, matchup, one_period, period_name, quality, share_on_time
 from twin.results import Comparison, Simulation
 
 CANVASES = {2: np.array([570.0, 500.0]), 3: np.array([368.0, 380.0])}
@@ -64,6 +64,8 @@ def _differences(result: Comparison) -> html.Section:
         f"Paired {period} by {period}, with the 95% interval, each line on its own scale. "
         f"Grey where it takes in zero: the {period}s simulated cannot tell the plans apart."
     )
+    if not result.main.outcome.has_interval:
+        note = f"{one_period(result.case)} So any difference may be chance."
     live = [
         dcc.Link(f"Watch beside {shorten(name, 20)}", href=view_path(result.id, "live", beside=name))
         for name in result.differences

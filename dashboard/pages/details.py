@@ -12,13 +12,14 @@ from dashboard.pages.screening import screening
 from dashboard.text import MISSING, capital, duration, node_names, number, opening_hours, whole_percent
 from dashboard.theme import plan_colours
 from models.plan import Facility
-from twin.phrases import counted, period_name, quantity_unit
+from twin.phrases import counted, one_period, period_name, quantity_unit
 from twin.results import Run
 
 
 def details(run: Run) -> html.Div:
     """A card that would have nothing to say is left out."""
-    costs = card("Cost by component", "Whiskers show the 95% interval.", graph(cost_components(run)), name="costs")
+    whiskers = "Whiskers show the 95% interval." if run.outcome.has_interval else one_period(run.case)
+    costs = card("Cost by component", whiskers, graph(cost_components(run)), name="costs")
     cards = [costs, _delivery(run), _hubs(run), _vehicles(run), _reasons(run), screening(run.case, run.plan)]
     return html.Div(cards, className="details")
 

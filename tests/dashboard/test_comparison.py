@@ -38,6 +38,16 @@ def test_a_difference_is_coloured_only_if_it_is_sure(compared):
     assert direct.x[0] + direct.error_x.array[0] < 0 == itself.x[0]
 
 
+def test_one_day_puts_a_difference_on_its_side_of_zero_and_promises_no_interval(run, tmp_path):
+    once = {"replications": 1, "days": 1, "workers": 1, "runs": tmp_path}
+    result = twin.compare(run.case, run.plan, against="direct", **once)
+    (mark,) = difference_plot(result.differences, "vmt", lambda miles: signed(miles, 100), ("fewer", "more")).data
+    assert result.differences["direct"].vmt.mean < 0
+    assert (mark.x[0], mark.marker.color) == (pytest.approx(-1 / 1.15), PLANNED)
+    for its in (result, twin.run(run.case, run.plan, **once)):
+        assert "95% interval" not in str(its) + words(page(Store(tmp_path), f"/runs/{its.id}"))
+
+
 def test_each_plans_components_add_up_to_its_cost(compared):
     totals = np.sum([bar.x for bar in cost_by_plan(compared).data], axis=0)
     assert list(totals) == pytest.approx([its.outcome.cost.mean for its in compared.plans.values()])

@@ -15,6 +15,7 @@ from dashboard.shelf import Shelf
 from dashboard.text import capital
 from dashboard.views import Services, Visit
 from tests.dashboard.test_app import words
+from tests.twin.test_harden import shuttle
 from twin.run_folder import write_study
 from twin.store import Store
 from twin.studies.hardening.result import Hardening
@@ -133,6 +134,11 @@ def test_threats_come_in_rank_and_a_breaking_point_lies_between_the_marks_either
     curve = dict(zip(figure.data[-1].x, figure.data[-1].y, strict=True))
     assert curve[row.holds_to] >= 0.99 > curve[figure.layout.shapes[-1].x0]
     assert capital(row.finding) in text
+
+
+def test_a_stress_test_of_freight_with_no_deadline_starts_from_the_share_delivered(folder):
+    result = twin.stress(*shuttle(6, within_hours=None), replications=2, workers=1, runs=folder)
+    assert "a day and 100% delivered, with its 95% interval" in words(shown(result))
 
 
 def test_a_hardening_marks_both_plans_and_says_what_is_in_the_way(hardened):

@@ -30,7 +30,8 @@ def comparison_report(result: Comparison) -> Report:
         yield _differences(result)
     yield ""
     yield text(result.verdict, "bold")
-    yield text(f"{effort_words(result.main)} ± is the 95% interval. {stored_as(result.id)}", "dim")
+    key = " ± is the 95% interval." * result.main.outcome.has_interval
+    yield text(f"{effort_words(result.main)}{key} {stored_as(result.id)}", "dim")
 
 
 def _side_by_side(result: Comparison) -> Table:

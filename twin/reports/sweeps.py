@@ -36,7 +36,8 @@ def sweep_report(result: Sweep) -> Report:
     yield from _infeasible(result)
     yield text(result.verdict, "bold")
     days = f"Simulated {facts['replications']} × {facts['days']} {period}s at each point, seed {facts['seed']}."
-    yield text(f"{days} ± is the 95% interval. {stored_as(result.id)}", "dim")
+    key = " ± is the 95% interval." * (facts["replications"] * facts["days"] > 1)
+    yield text(f"{days}{key} {stored_as(result.id)}", "dim")
 
 
 def studies_report() -> Report:

@@ -13,7 +13,7 @@ from dashboard.pages.cards import bullets, card, graph, table
 from dashboard.pages.heading import heading, repeat
 from dashboard.text import MINUS, capital, duration, signed, signed_points
 from twin.differences import total
-from twin.phrases import counted, figure, period_name, plus_minus, punctuality
+from twin.phrases import counted, figure, percent, period_name, plus_minus
 from twin.studies.stressing.result import Stress
 from twin.studies.stressing.threats import place_name
 from twin.studies.stressing.wording import target_words
@@ -50,7 +50,7 @@ def _ranking(result: Stress) -> html.Section:
         "Recovers in": [_recovery(row) for row in threats.itertuples()],
     }
     period = period_name(result.case)
-    service = punctuality(calm.on_time.mean, result.unstressed.no_deadline)
+    service = f"{percent(calm.on_time.mean)} {'delivered' if result.unstressed.no_deadline == 1 else 'on time'}"
     note = (
         f"The change from {figure(total(calm))} {units.currency} a {period} and {service}, "
         "with its 95% interval; grey where that takes in zero."

@@ -101,7 +101,8 @@ def verdict(stored: Simulation, question: Question, answer: Answer) -> str:
 
 
 def basis(stored: Simulation, answer: Answer) -> str:
-    return f"Paired on {effort(stored.case, answer.replications, stored.days)}; 95% intervals."
+    key = "95% intervals" if _has_interval(stored, answer) else "no interval"
+    return f"Paired on {effort(stored.case, answer.replications, stored.days)}; {key}."
 
 
 def new_plan(stored: Simulation, design: Design) -> html.Section:
