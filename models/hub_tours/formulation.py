@@ -119,14 +119,16 @@ def load_each_trunk_on_its_mode(m: ConcreteModel, net: Network) -> None:
 
 def time_the_tours(m: ConcreteModel, net: Network) -> None:
     """longest_tour ≥ Σ t[i,j] tour[i,j,k]; on a used arc, along[j] ≥ along[i] + t[i,j] unless j is a hub."""
-    m.along = Var(m.nodes, bounds=lambda m, i: (0, net.lead[i]))
+    # No tour is longer than every node's longest drive, so a huge lead time that stands for none stays out of the rows.
+    latest = np.minimum(net.lead, net.drive.max(axis=1).sum())
+    m.along = Var(m.nodes, bounds=lambda m, i: (0, latest[i]))
     m.longest_tour = Var(domain=NonNegativeReals)
 
     def comes_back(m: ConcreteModel, k: int) -> object:
         return m.longest_tour >= quicksum(net.drive[arc] * m.tour[*arc, k] for arc in m.arcs)
 
     def drives_on(m: ConcreteModel, i: int, j: int) -> object:
-        excused = (net.lead[i] + net.drive[i, j]) * (1 - m.arc[i, j] + _is_hub(m, j))
+        excused = (latest[i] + net.drive[i, j]) * (1 - m.arc[i, j] + _is_hub(m, j))
         return m.along[j] >= m.along[i] + net.drive[i, j] - excused
 
     m.comes_back = Constraint(m.hubs, rule=comes_back)

@@ -11,6 +11,8 @@ from models.plan import Charge, Facility, Fee, Passing, Service, Timetable, Vehi
 
 HANDLING_MINUTES = 10.0
 SECOND = 1 / 3600
+BOUNDLESS = 1e150
+"""A larger capacity stands for no limit just as well, and would overflow when multiplied by the trips."""
 
 
 class Offer:
@@ -22,7 +24,7 @@ class Offer:
         self.hub_cost = hub_costs(case)
         self.trips = case.matrix("taxi_trips", "trips")
         self.willing = case.matrix("taxi_trips", "willing", missing=p.taxi.willing)
-        self.allowance = p.taxi.capacity * self.willing * self.trips
+        self.allowance = min(p.taxi.capacity, BOUNDLESS) * self.willing * self.trips
         self.metro_distance = _either_way(case.matrix("metro", "distance", missing=np.nan))
         self.metro_hours = _either_way(case.matrix("metro", "minutes", missing=np.nan)) / 60
         self.metro_headway, self.first_train, self.last_train = (

@@ -89,6 +89,19 @@ def test_a_vast_capacity_means_the_same_as_an_ample_one(method, tmp_path):
     assert solve(town(1e15), method, Budget()).cost == pytest.approx(towns.optimum(town(1e3)))
 
 
+def test_a_lead_time_that_stands_for_none_is_solved_exactly():
+    def coast(hours):
+        return coasts.awkward_coast(21, 5, lead_hours=hours, hubs=2)
+
+    plan = solve(coast(1e99), "exact", Budget())
+    assert (plan.cost, plan.status) == (pytest.approx(coasts.optimum(coast(1e4))), "optimal")
+
+
+def test_a_taxi_without_a_limit_costs_as_one_with_ample_room():
+    ample, boundless = (twin.plan(twin.load(CASES / "metro-taxi", {"taxi.capacity": room})) for room in (1e15, 1e308))
+    assert boundless.cost == pytest.approx(ample.cost)
+
+
 def test_vns_refuses_vehicles_past_counting():
     with pytest.raises(InputError, match="one by one"):
         solve(countries.random_country(7, 4, demand_factor=1e15, hub_capacity_factor=1e15), "vns", Budget())
