@@ -7,6 +7,7 @@ import twin
 from dashboard import routing
 from dashboard.shelf import Shelf
 from dashboard.views import Services
+from models.errors import BoundWarning
 from models.registry import MODELS
 from tests import star
 from tests.dashboard.test_app import words
@@ -101,5 +102,7 @@ def test_a_bound_that_its_plan_disproves_is_no_proof(folder, monkeypatch):
         return star.plan_through(case, case.index["A"]).model_copy(update={"cost": THROUGH["A"], "bound": 1e6})
 
     monkeypatch.setattr(star, "solve", boastful)
-    plan = twin.plan(folder)
+    with pytest.warns(BoundWarning, match="the bound is wrong"):
+        plan = twin.plan(folder)
     assert (plan.bound, plan.status) == (None, "feasible")
+    assert "the bound is wrong" in plan.warnings[0]

@@ -74,7 +74,7 @@ def _terms(hubs: Sequence[Facility]) -> dict[str, dict[str, str]]:
 
 def _delivery(run: Run) -> html.Section | None:
     delivery = run.outcome.tables.delivery
-    if not run.outcome.delivered:
+    if delivery.empty or not run.outcome.delivered:
         return None
     longest = delivery["hours"].max() or 1
     rows = [

@@ -72,9 +72,9 @@ def test_a_disruption_changes_no_departure_before_it(run, film_of, calm, kind):
 
 def test_the_command_prints_the_day_of_the_film(run, tmp_path):
     hurried = twin.load(run.case, {"parameters.deadline_hours": 6})  # so that a closure makes freight late that day
-    run = twin.run(hurried, method="exact", replications=2, days=1, workers=1, runs=tmp_path)
+    run = twin.run(hurried, method="exact", replications=2, days=1, workers=1, runs=tmp_path / "runs")
     shocks = [Shock("hub_closed", NOON, 12, run.plan.hubs[0]), Shock("storm", NOON + 5, 2)]
-    film = json.loads(gzip.decompress(shoot(tmp_path, run.id, "plan", shocks)))
+    film = json.loads(gzip.decompress(shoot(tmp_path / "runs", run.id, "plan", shocks)))
     printed = CliRunner().invoke(app, [*shlex.split(film["command"])[1:], "--out", str(tmp_path / "out")])
     assert printed.exit_code == 0, printed.output
     hops, shipments = (pd.read_csv(tmp_path / "out" / f"{name}.csv") for name in ("hops", "shipments"))

@@ -17,7 +17,7 @@ USUAL = {"cost": 2000.0, "penalty": 0.0, "vmt": 100.0, "on_time": 1.0, "released
 def verdict(replications=3, **plans):
     def result(figures):
         days = pd.DataFrame({"replication": range(replications)} | USUAL | figures)
-        return SimpleNamespace(case=CASE, outcome=Outcome(SimpleNamespace(days=days)))
+        return SimpleNamespace(case=CASE, outcome=Outcome(SimpleNamespace(days=days)), no_deadline=0.0)
 
     return judgement(SimpleNamespace(plans={name: result(figures) for name, figures in plans.items()}))
 

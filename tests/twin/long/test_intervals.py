@@ -5,6 +5,8 @@ import pytest
 import twin
 from tests.twin.long.shuttle import assert_same, mean_trucks, shuttle
 
+NO_DEADLINE = "The freight has no deadline, so it counts as on time however long it takes to arrive."
+
 
 def simulate(**options):
     checked = shuttle()
@@ -23,7 +25,7 @@ def test_precision_adds_replications_until_the_interval_is_that_narrow():
     result = simulate(precision="4%")
     cost = result.outcome.cost
     assert 0.025 < (cost.high - cost.mean) / cost.mean <= 0.04
-    assert (result.replications > 10, result.warnings) == (True, ())
+    assert (result.replications > 10, result.warnings) == (True, (NO_DEADLINE,))
     assert_same(result, simulate(replications=result.replications))
     assert_same(result, simulate(precision=0.04, workers=2))
 
@@ -36,7 +38,7 @@ def test_precision_stops_at_its_cap_and_says_so(monkeypatch):
     monkeypatch.setattr("twin.studies.effort.MOST_FOR_PRECISION", 25)
     result = simulate(precision="0.1%")
     assert result.replications == 25
-    assert "not the ±0.1% asked for" in result.warnings[0]
+    assert any("not the ±0.1% asked for" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("precision", [0, 1, "1", "-2%", "100%", "tight", "", "nan", True])
