@@ -126,6 +126,12 @@ def test_a_slow_link_gets_its_own_time(imported, trips, town):
     assert (longer[8, 0], longer[0, 8], np.nanmedian(longer)) == pytest.approx((2, 1, 1), rel=0.1)
 
 
+def test_the_same_trips_imported_again_give_the_same_speed(imported, trips):
+    alike = trips.assign(**{END: trips[START] + (trips[END] - trips[START]).sample(frac=1, random_state=1).to_numpy()})
+    (_, first), (_, again) = imported(alike), imported(alike, flags=())
+    assert again.parameters.taxi.speed == pytest.approx(first.parameters.taxi.speed, rel=0.01)
+
+
 def test_a_new_case_runs_as_it_is(town):
     assert answer("run", town, "--replications", 2, "--days", 1, "--workers", 1)["simulated"]["delivered"] > 1000
 

@@ -96,8 +96,8 @@ def _fitted(
     else:
         notes.append("The detour was not fitted: that needs the trips' distances and the nodes' coordinates.")
 
-    pace, speed = _pace(case, sample, hourly)
-    usual_speed, factors = _mean_speed(pace.speeds, hourly), pace.speeds / speed
+    pace, factors, usual_speed = _pace(case, sample, hourly)
+    speed = usual_speed / _mean_speed(factors, hourly)
     if time_links:
         pace, as_if = fit_links(sample[case.distance[ends] > 0], case.distance)
         factors = pace.speeds / (on_links := _mean_speed(pace.speeds, hourly))
@@ -141,18 +141,20 @@ def _fitted(
     return Revision(settings, {**tables, "taxi_trips": trips}, read, log.dropped, tuple(notes))
 
 
-def _pace(case: Case[Any], trips: Trips, hourly: Floats) -> tuple[Pace, float]:
-    """The fit, and the speed that a factor of 1 is to stand for."""
+def _pace(case: Case[Any], trips: Trips, hourly: Floats) -> tuple[Pace, Floats, float]:
+    """Return the fit, each hour's speed factor, and the one speed that fits all trips."""
     ends = trips["origin"], trips["destination"]
     distance, road_hours = case.distance[ends], case.road_hours[ends]
-    if np.count_nonzero(timed := (road_hours > 0) & (distance > 0)) > len(trips) / 2:
-        # The simulator drives on the case's own times, so the factors are shares of the speed that those imply.
-        speed = float(distance[timed].sum() / road_hours[timed].sum())
-        return fit_pace(trips[timed], speed * road_hours[timed]), speed
     _require_enough(int(np.count_nonzero(apart := distance > 0)))
     pace = fit_pace(trips[apart], distance[apart])
+    usual_speed = _mean_speed(pace.speeds, hourly)
+    if np.count_nonzero(timed := (road_hours > 0) & apart) > len(trips) / 2:
+        # The simulator drives on the case's own times, so the factors are shares of the pace that those imply.
+        pace = fit_pace(trips[timed], road_hours[timed])
+        return pace, pace.speeds, usual_speed
     # The factors keep their mean, so that the case's other vehicles get the day's shape at their usual pace.
-    return pace, _mean_speed(pace.speeds, hourly) / _mean_speed(np.array(case.settings.traffic.speed_factor), hourly)
+    mean_factor = _mean_speed(np.array(case.settings.traffic.speed_factor), hourly)
+    return pace, pace.speeds * mean_factor / usual_speed, usual_speed
 
 
 def _mean_speed(by_hour: Floats, trips: Floats) -> float:
