@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic
+from typing import Any, Generic
 
 import numpy as np
 import pandas as pd
@@ -35,14 +35,28 @@ class Case(Generic[P]):
     spare: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The nodes file's other columns, as text by the file's row numbers: a later screening may name them."""
 
-    checked_nodes: pd.DataFrame = field(init=False)
-    """The nodes table as it was when the case was made. A user may edit `nodes`, and `twin.load` then sees that."""
+    checked: Mapping[str, pd.DataFrame] = field(init=False)
+    """The tables as they were when the case was made. A user may edit `tables`, and `twin.load` then sees that."""
 
     def __post_init__(self) -> None:
         # pandas copies on write, so these are cheap, and an edit reaches no other case.
-        nodes = self.tables["nodes"]
-        object.__setattr__(self, "tables", {**self.tables, "nodes": nodes.copy(deep=False)})
-        object.__setattr__(self, "checked_nodes", nodes.copy(deep=False))
+        for name in ("checked", "tables"):
+            object.__setattr__(self, name, {table: rows.copy(deep=False) for table, rows in self.tables.items()})
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Send a table that has no edits only once."""
+        edited = self.edited()
+        return vars(self) | {"checked": {name: rows if name in edited else None for name, rows in self.checked.items()}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        tables, sent = state["tables"], state["checked"]
+        checked = {name: tables[name].copy(deep=False) if rows is None else rows for name, rows in sent.items()}
+        vars(self).update(state, checked=checked)
+
+    def edited(self) -> list[str]:
+        """Return the names of the tables that were changed, added or removed after the case was made."""
+        same = {name for name, rows in self.checked.items() if rows.equals(self.tables.get(name))}
+        return [name for name in {**self.checked, **self.tables} if name not in same]
 
     def __repr__(self) -> str:
         quantity = f"{self.demand.sum():,.6g} {self.settings.units.quantity}"

@@ -1,5 +1,6 @@
 """An edit to `case.nodes` is checked and used, as the same edit to nodes.csv would be."""
 
+import pickle
 import shutil
 
 import pandas as pd
@@ -62,3 +63,39 @@ def test_a_bad_edit_is_refused(column, value, fault):
     case.nodes.loc[2, column] = value
     with pytest.raises(twin.InputError, match=fault):
         twin.plan(case)
+
+
+def test_an_edit_to_demand_after_planning_takes_effect():
+    case = twin.load(CASES / "hub-median")
+    plan = twin.plan(case)
+    case.tables["demand"]["quantity"] *= 2
+    doubled = twin.check(twin.load(CASES / "hub-median", {"demand_factor": 2}), plan).plan.cost
+    for edited in (case, pickle.loads(pickle.dumps(case))):
+        assert twin.check(edited, plan).plan.cost == pytest.approx(doubled) != plan.cost
+
+
+@pytest.mark.parametrize(("column", "value"), [("quantity", -1), ("origin", 99), ("origin", -1)])
+def test_a_bad_edit_to_demand_is_refused(column, value):
+    case = twin.load(CASES / "hub-median")
+    case.tables["demand"].loc[0, column] = value
+    with pytest.raises(twin.InputError, match=rf'case.tables\["demand"\].*{column}'):
+        twin.plan(case)
+
+
+def test_a_table_that_is_removed_or_unknown_is_noticed():
+    case = twin.load(CASES / "hub-median")
+    case.tables["demands"] = case.tables.pop("demand")
+    with pytest.raises(twin.InputError, match="demands"):
+        twin.load(case)
+    del case.tables["demands"]
+    with pytest.raises(twin.InputError, match="this table is missing"):
+        twin.load(case)
+
+
+@pytest.mark.parametrize("folder", sorted(path.parent for path in CASES.glob("*/case.toml")), ids=lambda its: its.name)
+def test_every_table_is_read_back_from_its_edited_form(folder):
+    case = twin.load(folder)
+    for rows in case.tables.values():
+        rows.index += 1
+    again = twin.load(case)
+    assert again is not case and all(rows.equals(again.tables[name]) for name, rows in case.checked.items())

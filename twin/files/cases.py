@@ -22,6 +22,7 @@ from twin.files import coherence, forcing, magnitudes, workbooks
 from twin.files.atomic import write_text, writing
 from twin.files.case_sheet import Rows, read_keys, settings_sheet, with_row
 from twin.files.case_toml import read_toml
+from twin.files.cells import EMPTY
 from twin.files.columns import frame_of, ignored
 from twin.files.criteria import load_criteria, spare_columns, with_criteria, without_criteria
 from twin.files.currencies import other_currencies
@@ -76,35 +77,51 @@ def with_overrides(case: Case[Any], overrides: Mapping[str, object]) -> Case[Any
 
 
 def with_edits(case: Case[Any]) -> Case[Any]:
-    """Return the case itself; or, if a user has edited its `nodes`, a new case with the edits checked and in force."""
-    if case.nodes.equals(case.checked_nodes):
+    """Return the case itself; or, if a user has edited its tables, a new case with the edits checked and in force."""
+    if not (changed := case.edited()):
         return case
-    before, findings = replace(case, tables={**case.tables, "nodes": case.checked_nodes}), Findings()
+    before, findings = replace(case, tables=case.checked), Findings()
     model, document = model_named(case.model), Document(case.settings.model_dump(mode="json"), assignments={})
     outdated = coherence.warnings(before)
     findings.warnings += [warning for warning in case.warnings if warning not in outdated]
-    edited = _edited_sheet(case.nodes, model.tables[0])
-    tables = _tables(_sheets(before) | {"nodes": edited}, model, _criteria(document), findings)
+    schemas = {table.name: table for table in tables_read_by(model)}
+    sheets = {name: sheet for name, sheet in _sheets(before).items() if name in case.tables}
+    for name in filter(case.tables.__contains__, changed):
+        if name not in schemas or not isinstance(case.tables[name], pd.DataFrame):
+            raise InputError(f'case.tables["{name}"]: a {model.name} case holds DataFrames named {listed([*schemas])}.')
+        sheets[name] = _edited_sheet(case.tables[name], schemas[name], before.ids)
+    tables = _tables(sheets, model, _criteria(document), findings)
+    if "nodes" not in changed or "nodes" not in sheets:
+        return _assemble(case.settings, tables, case.spare, model, document, findings)
     # The screening's columns are read from the edited table, and the others are kept if their rows still match.
     spare = case.spare if case.nodes.get("id", pd.Series()).tolist() == list(before.ids) else pd.DataFrame()
-    fresh = spare_columns(edited, model.tables[0], _criteria(document))
+    fresh = spare_columns(sheets["nodes"], model.tables[0], _criteria(document))
     kept = [name for name in spare if plain_name(name) not in map(plain_name, fresh)]
     spare = pd.concat([spare[kept].set_axis(fresh.index), fresh], axis=1) if kept else fresh
     return _assemble(case.settings, tables, spare, model, document, findings)
 
 
-def _edited_sheet(nodes: pd.DataFrame, table: Table) -> Sheet:
-    """Return the table as text, whatever was put in it, with its rows numbered as pandas numbers them."""
-    clocks = {column.name for column in table.columns if column.kind == "clock"}
+def _edited_sheet(rows: pd.DataFrame, table: Table, ids: tuple[str, ...]) -> Sheet:
+    """Return the table as text, whatever was put in it, with its rows numbered as pandas numbers them.
 
-    def written(name: object, value: Any) -> str:
+    A node is given by its id, or by its number among `ids`.
+    """
+    kinds = {column.name: column.kind for column in table.columns}
+    label = "case.nodes" if table.name == "nodes" else f'case.tables["{table.name}"]'
+    numbered: dict[object, str] = {EMPTY["node"]: "", **dict(enumerate(ids))}
+
+    def written(name: str, value: Any) -> str:
         if pd.isna(value) is True:
             return ""
-        return format_clock(value) if name in clocks and isinstance(value, float | int) else str(value)
+        if kinds.get(name) == "node" and isinstance(value, float | int):
+            if value not in numbered:
+                raise InputError(f"{label}, {name}: there is no node number {value:g}. Give 0 to {len(ids) - 1}.")
+            return numbered[value]
+        return format_clock(value) if kinds.get(name) == "clock" and isinstance(value, float | int) else str(value)
 
-    columns = {str(name): [written(name, value) for value in cells.tolist()] for name, cells in nodes.items()}
-    header = [name for name, cells in columns.items() if any(cells)]
-    return Sheet("case.nodes", header, [columns[name] for name in header], range(len(nodes)))
+    columns = {str(name): [written(str(name), value) for value in cells.tolist()] for name, cells in rows.items()}
+    header = [name for name, cells in columns.items() if any(cells) or not cells]
+    return Sheet(label, header, [columns[name] for name in header], range(len(rows)))
 
 
 def build_case(settings: dict[str, Any], columns: Mapping[str, dict[str, Any]]) -> Case[Any]:

@@ -36,7 +36,10 @@ def test_overriding_a_case_equals_reading_it_so(folder):
     assert changed.settings == read_case(folder, overrides).settings
     assert (changed.parameters.hubs, changed.settings.penalties.late, changed.distance[0, 2]) == (2, 3, 10)
     assert changed.parameters.taxi.fare.steps == case.parameters.taxi.fare.steps
-    assert changed.tables["demand"] is case.tables["demand"]
+    assert np.shares_memory(*(its.tables["demand"]["quantity"].to_numpy() for its in (changed, case)))
+    assert changed.tables["demand"].equals(case.tables["demand"])
+    changed.tables["demand"].loc[0, "quantity"] = 99
+    assert case.tables["demand"].loc[0, "quantity"] == 10
     assert changed.nodes.equals(case.nodes)
 
 
