@@ -13,7 +13,7 @@ from models.errors import BoundWarning
 from models.plan import OPTIMAL_GAP, Plan
 from models.registry import model_named
 
-UNBOUNDED = {"bound": None, "bound_for": None}
+UNBOUNDED = {"bound": None, "bound_for": None, "gap_of_kind": None}
 
 
 def with_bound(case: Case[Any], plan: Plan, bound: float | None) -> Plan:

@@ -239,6 +239,8 @@ class Plan(Record):
     """No plan for the case that it was made for costs less."""
     bound_for: str | None = None
     """A digest of the bound and of the problem that it was proved for. On any other problem the bound is dropped."""
+    gap_of_kind: float | None = None
+    """A baseline's gap among plans of its own kind, in the comparison that planned it. It is no bound for the case."""
     warnings: tuple[str, ...] = ()
     """What went wrong in making the plan, short of spoiling it."""
     costs: dict[str, float] = Field(default_factory=dict)

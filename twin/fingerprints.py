@@ -32,7 +32,7 @@ def of_case(case: Case[Any]) -> str:
 
 def of_plan(plan: Plan) -> str:
     """Of what it decides and costs, however it was found."""
-    how = {"method", "seed", "stopped", "seconds", "bound", "bound_for", "warnings"}
+    how = {"method", "seed", "stopped", "seconds", "bound", "bound_for", "gap_of_kind", "warnings"}
     return fingerprint(plan.model_dump_json(exclude=how))
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from models.case import Case
-from models.plan import Plan
+from models.plan import OPTIMAL_GAP, Plan
 from models.schema import format_clock
-from twin.results import Run, Simulation, uses_taxis
+from twin.results import Run, Simulation, bound_caveat, uses_taxis
 
 CAUSE_LABELS = {
     "operations": "Whole trips, timetables and queues",
@@ -179,9 +179,15 @@ def quality(plan: Plan) -> str:
     """How good a plan is known to be."""
     if plan.status == "optimal":
         known = "proved optimal"
-    elif plan.gap is None:
-        known = "feasible, with no bound"
-    else:
+    elif plan.gap is not None:
         known = f"within {plan.gap:.2%} of a proved bound"
+    elif plan.gap_of_kind is None:
+        known = "feasible, with no bound"
+    elif plan.gap_of_kind <= OPTIMAL_GAP:
+        known = "optimal among plans of its kind"
+    else:
+        known = f"within {plan.gap_of_kind:.2%} of the best plan of its kind"
+    if caveat := bound_caveat(plan):
+        known += f" ({caveat})"
     cut = {"finished": "", "time limit": "; cut short by the time limit", "interrupt": "; interrupted"}
     return known + cut[plan.stopped]

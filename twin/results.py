@@ -251,7 +251,15 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
         "stopped",
         "seconds",
     )
-    return {name: getattr(plan, name) for name in names}
+    caveat = bound_caveat(plan)
+    return {name: getattr(plan, name) for name in names} | ({"bound_caveat": caveat} if caveat else {})
+
+
+def bound_caveat(plan: Plan) -> str | None:
+    """Return the doubt about a bound that was stored with no record of the problem that it was proved for."""
+    if plan.gap is None or plan.bound_for:
+        return None
+    return "for the case that it was planned on, which may not be this one; plan again to be sure"
 
 
 def screening_summary(case: Case[Any]) -> dict[str, Any]:

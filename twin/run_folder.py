@@ -13,6 +13,7 @@ has study.json, its own tables, and a named folder for each plan that it keeps.
 import json
 import pkgutil
 import platform
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, fields, replace
@@ -74,6 +75,7 @@ class _Manifest(Record):
 
 
 _SETUP = ("seed", "replications", "days", "warmup", "switched_on", "seconds", "warnings")
+_DEADLINE = re.compile(rb'"(?:within_hours|by)":\s*[^\sn]')
 S = TypeVar("S", bound=Study)
 
 
@@ -131,7 +133,17 @@ def write_study(folder: Path, kind: type[S], case: Case[Any], contents: Contents
 
 
 def read_entry(folder: Path) -> Entry:
-    return _read_manifest(folder).summary
+    return _read_manifest(folder, for_listing=True).summary
+
+
+def _lacks_deadlines(folder: Path, summary: Entry) -> bool:
+    """Return whether none of a run's freight has a deadline. The plans are only searched, to keep a listing quick."""
+    files = [plan_file(folder, 1, summary.plans[0])] if summary.plans else sorted(folder.glob("**/plan.json"))
+    try:
+        texts = (file.read_bytes() for file in files)
+        return bool(files) and all(b'"origin"' in text and not _DEADLINE.search(text) for text in texts)
+    except (OSError, ValueError):
+        return False
 
 
 def read_result(folder: Path) -> Run | Comparison | Study:
@@ -201,7 +213,7 @@ def _describe(
     return _Manifest(format=1, summary=entry, versions=versions, **_setup(result))
 
 
-def _read_manifest(folder: Path) -> _Manifest:
+def _read_manifest(folder: Path, for_listing: bool = False) -> _Manifest:
     path = folder / "run.json"
     try:
         written = path.read_bytes()
@@ -214,6 +226,8 @@ def _read_manifest(folder: Path) -> _Manifest:
         raise InputError(f"{path}: this run is damaged, or a newer Freight Twin wrote it.") from None
     kind = "compare" if manifest.summary.plans else manifest.summary.kind
     summary = replace(manifest.summary, id=folder.name, kind=kind)  # a run is named by its folder
+    if for_listing and b'"no_deadline"' not in written and _lacks_deadlines(folder, summary):
+        summary = replace(summary, no_deadline=1.0)  # the first release did not record it
     return manifest.model_copy(update={"summary": summary})
 
 

@@ -1,5 +1,6 @@
 """Results that once claimed more than was known."""
 
+import json
 from functools import cache
 
 import numpy as np
@@ -132,3 +133,42 @@ def test_a_node_absurdly_far_away_is_refused_and_not_simulated_for_ever():
     case.nodes.loc[1, "x"] = 1e99
     with pytest.raises(twin.InputError, match="too long to simulate"):
         twin.run(case, **QUICK)
+
+
+def as_first_released(run):
+    """Take from a stored run what the first release did not record."""
+    for name, within, key in (("plan.json", None, "bound_for"), ("run.json", "summary", "no_deadline")):
+        content = json.loads((run.folder / name).read_text(encoding="utf-8"))
+        (content[within] if within else content).pop(key, None)
+        (run.folder / name).write_text(json.dumps(content), encoding="utf-8")
+    (run.folder / "checksums.json").unlink()
+
+
+def test_a_stored_bound_that_names_no_problem_keeps_its_figures_and_gets_a_caveat():
+    run = twin.run(CASES / "hub-median", method="exact", **QUICK)
+    assert "proved optimal." in str(run) and "bound_caveat" not in run.to_dict()["plan"]
+    as_first_released(run)
+    assert "which may not be this one" in " ".join(cli("runs", run.id).stdout.split())
+    summary = twin.load_run(run.id).to_dict()["plan"]
+    assert summary.pop("bound_caveat") and summary == run.to_dict()["plan"]
+
+
+@pytest.mark.parametrize(("hours", "share"), [(None, 1), (12, 0)])
+def test_a_listing_finds_out_whether_an_old_run_had_deadlines(hours, share, tmp_path):
+    as_first_released(twin.run(*shuttle(3, within_hours=hours), causes="operations", runs=tmp_path, **QUICK))
+    assert twin.runs(runs=tmp_path)["no_deadline"].tolist() == [share]
+
+
+def test_a_baseline_is_called_the_best_of_its_kind_and_has_no_bound():
+    result = twin.compare(CASES / "hybrid-ltl", **QUICK)
+    best = [its.plan for its in result.plans.values() if its.plan.gap_of_kind is not None]
+    assert best and all((plan.bound, plan.status) == (None, "feasible") for plan in best)
+    for shown in (result, twin.load_run(result.id)):
+        assert "optimal among plans of its kind" in " ".join(str(shown).split())
+    assert twin.check(twin.load(result.case, {"demand_factor": 0.5}), best[0]).plan.gap_of_kind is None
+
+
+def test_a_stress_test_of_freight_with_no_deadline_aims_at_delivery():
+    result = twin.stress(*shuttle(6, within_hours=None), replications=2, workers=1)
+    assert "95% delivered" in result.verdict and "no deadline" in result.verdict
+    assert "on time" not in " ".join(str(result).lower().split())

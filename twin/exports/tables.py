@@ -9,7 +9,7 @@ import pandas as pd
 from models.case import Case
 from models.plan import Plan, changes
 from models.schema import format_clock
-from twin.results import Comparison, Run, Simulation
+from twin.results import Comparison, Run, Simulation, bound_caveat
 from twin.study import Study, contents_of
 
 Stored = Run | Comparison | Study
@@ -149,7 +149,7 @@ def _summary(result: Stored) -> pd.DataFrame:
     simulations = {name: its for name, (_, its) in plans_of(result).items() if its}
     for name, its in simulations.items():
         figures = {
-            "status": its.plan.status,
+            "status": its.plan.status + (f" ({caveat})" if (caveat := bound_caveat(its.plan)) else ""),
             "hubs": ", ".join(its.plan.hubs),
             "planned cost": its.plan.cost,
             "simulated cost": its.outcome.cost.mean,

@@ -49,13 +49,15 @@ def _threats(result: Stress) -> Table:
         for row in result.threats.itertuples()
     ]
     units = result.case.settings.units
-    headers = ["Threat", f"Cost with penalties, {units.currency}", f"per {units.quantity}", "On time, points"]
+    service = "Delivered" if result.unstressed.no_deadline == 1 else "On time"
+    headers = ["Threat", f"Cost with penalties, {units.currency}", f"per {units.quantity}", f"{service}, points"]
     return table([*headers, "Recovers in"], rows)
 
 
 def _breaking_points(result: Stress) -> Table:
     rows = [(row.finding, _range(row)) for row in result.breaking_points.itertuples()]
-    return table([f"For {target_words(result.target)}, the plan", "Allowing for chance"], rows)
+    aim = target_words(result.target, result.unstressed.no_deadline)
+    return table([f"For {aim}, the plan", "Allowing for chance"], rows)
 
 
 def _range(row: Any) -> str:

@@ -1,11 +1,14 @@
 """A plan and its rivals, executed on the same days."""
 
+import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from models.case import Case
 from models.errors import InfeasibleError
+from models.plan import Plan
 from sim.causes import Causes
 from twin.defaults import DAYS, REPLICATIONS
 from twin.results import Check, Comparison, Simulation
@@ -79,11 +82,20 @@ def _planned(
                 if isinstance(plan, InfeasibleError):
                     raise plan
                 # Whatever was changed to plan it, it is priced and executed in the user's own case.
-                rival = check(case, plan)
+                rival = _as_baseline(case, plan)
             entrants[name] = rival
         except InfeasibleError as reason:
             left_out[name] = str(reason)
     return entrants, left_out
+
+
+def _as_baseline(case: Case[Any], plan: Plan) -> Check:
+    """Check a baseline's plan in the user's case. Its bound is lost there, but still ranks it among its own kind."""
+    checked = check(case, plan)
+    priced = checked.plan
+    if priced and priced.bound is None and not checked.violations and math.isclose(priced.cost, plan.cost):
+        return replace(checked, plan=priced.model_copy(update={"gap_of_kind": plan.gap}))
+    return checked
 
 
 def _warnings(case: Case[Any], plans: Mapping[str, Simulation]) -> tuple[str, ...]:

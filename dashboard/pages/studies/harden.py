@@ -21,7 +21,8 @@ from twin.study import contents_of
 
 
 def harden_page(result: Hardening) -> html.Main:
-    facts = ["Hardening", f"target {target_words(result.target)}, {'met' if result.met else 'missed'}"]
+    aim = target_words(result.target, result.nominal.no_deadline)
+    facts = ["Hardening", f"target {aim}, {'met' if result.met else 'missed'}"]
     beside = [_changes(result), _differences(result) if result.improved else _figures(result)]
     return html.Main(
         [

@@ -22,7 +22,7 @@ MOST_CURVES = 8
 
 
 def stress_page(result: Stress) -> html.Main:
-    facts = ["Stress test", f"target {target_words(result.target)}"]
+    facts = ["Stress test", f"target {target_words(result.target, result.unstressed.no_deadline)}"]
     notes = bullets(result.notes, "study-notes")
     return html.Main(
         [
@@ -39,10 +39,11 @@ def _ranking(result: Stress) -> html.Section:
     threats, calm, units = result.threats, result.unstressed.outcome, result.case.settings.units
     harm = threats[["harm", "harm_low", "harm_high"]]
     on_time = -threats[["on_time_loss", "on_time_loss_high", "on_time_loss_low"]]
+    measure = "Delivered" if result.unstressed.no_deadline == 1 else "On time"
     columns = {
         "Threat": [capital(label) for label in threats["label"]],
         f"Cost with penalties, {units.currency}": _bars(harm, partial(signed, like=total(calm)), harmful=1),
-        "On time, percentage points": _bars(on_time, signed_points, harmful=-1),
+        f"{measure}, percentage points": _bars(on_time, signed_points, harmful=-1),
         f"Cost per {units.quantity}": [
             "" if math.isnan(change) else f"{change:+z.1%}".replace("-", MINUS)
             for change in threats["unit_cost_change"]
@@ -50,7 +51,7 @@ def _ranking(result: Stress) -> html.Section:
         "Recovers in": [_recovery(row) for row in threats.itertuples()],
     }
     period = period_name(result.case)
-    service = f"{percent(calm.on_time.mean)} {'delivered' if result.unstressed.no_deadline == 1 else 'on time'}"
+    service = f"{percent(calm.on_time.mean)} {measure.lower()}"
     note = (
         f"The change from {figure(total(calm))} {units.currency} a {period} and {service}, "
         "with its 95% interval; grey where that takes in zero."
@@ -94,7 +95,7 @@ def _breaking_points(result: Stress) -> html.Section:
         "The plan breaks at the upright line, which chance could move as far as its shade reaches."
     )
     return card(
-        f"Breaking points, for {target_words(result.target)}",
+        f"Breaking points, for {target_words(result.target, result.unstressed.no_deadline)}",
         note,
         html.Div(curves, className="study-curves"),
         table(["Other hubs", "The plan"], others, words=2) if others else None,

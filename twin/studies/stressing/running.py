@@ -88,7 +88,7 @@ def stress(
             threats = threats_to(checked.case, checked.plan, closed)
             searches = _search(lab, checked, calm, threats, target, scope.hubs_searched)
         contents = Contents(
-            verdict(checked.case, calm.outcome, searches, target),
+            verdict(checked.case, calm.outcome, searches, target, calm.no_deadline),
             options=(*flags(plan="@plan", on_time=target, hubs=hubs), *same_days(calm)),
             facts={
                 "target": target,

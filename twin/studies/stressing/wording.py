@@ -73,8 +73,11 @@ def finding(case: Case[Any], search: Search) -> str:
     return f"{words}; {part.words} gives first"
 
 
-def verdict(case: Case[Any], calm: Outcome, searches: Sequence[Search], target: float) -> str:
-    sentences = [_limits(case, searches, target) if meets(calm.on_time.mean, target) else _missed(case, calm, target)]
+def verdict(case: Case[Any], calm: Outcome, searches: Sequence[Search], target: float, no_deadline: float = 0.0) -> str:
+    aim, met = target_words(target, no_deadline), meets(calm.on_time.mean, target)
+    sentences = [_limits(case, searches, aim) if met else _missed(case, calm, aim)]
+    if no_deadline == 1:
+        sentences.append("The freight has no deadline, so a delay alone breaks nothing.")
     trials = {search.threat: search.probes[search.threat.trial] for search in searches}
     costliest = max(trials, key=lambda threat: trials[threat].harm.mean)
     if costly := trials[costliest].harm.mean >= LEAST_MONEY:
@@ -83,28 +86,30 @@ def verdict(case: Case[Any], calm: Outcome, searches: Sequence[Search], target: 
     latest = max(trials, key=lambda threat: trials[threat].on_time_loss.mean)
     if (loss := trials[latest].on_time_loss).low > 0 and loss.mean >= 0.001:
         subject = "That also" if costly and latest == costliest else f"Of all threats, {latest.words(latest.trial)}"
-        sentences.append(f"{subject} hurts punctuality most, by {100 * loss.mean:.1f} points.")
+        what = "delivery" if no_deadline == 1 else "punctuality"
+        sentences.append(f"{subject} hurts {what} most, by {100 * loss.mean:.1f} points.")
     return " ".join(sentences)
 
 
-def target_words(target: float) -> str:
-    return f"{100 * target:g}% on time"
+def target_words(target: float, no_deadline: float = 0.0) -> str:
+    """Return the target in words. Freight with no deadline can only be delivered or not."""
+    return f"{100 * target:g}% {'delivered' if no_deadline == 1 else 'on time'}"
 
 
-def _limits(case: Case[Any], searches: Sequence[Search], target: float) -> str:
+def _limits(case: Case[Any], searches: Sequence[Search], aim: str) -> str:
     broken = sorted((search for search in searches if search.breaks_at), key=lambda search: search.breaks_at or 0)
     if not broken:
-        return f"Nothing that was tried takes this plan below {target_words(target)}."
+        return f"Nothing that was tried takes this plan below {aim}."
     lasting = [search for search in broken if not isinstance(search.threat, Closure)]
     closures = [search for search in broken if isinstance(search.threat, Closure)]
     findings = ". It ".join(finding(case, search) for search in lasting + closures[:1])
-    return f"Against a target of {target_words(target)}, this plan {findings}."
+    return f"Against a target of {aim}, this plan {findings}."
 
 
-def _missed(case: Case[Any], calm: Outcome, target: float) -> str:
+def _missed(case: Case[Any], calm: Outcome, aim: str) -> str:
     share, part = calm.on_time.mean, weakest_part(case, failures(calm))
     why = f" (mostly: {part.reason}{f', at {place_name(case, part.place)}' if part.place else ''})" if part else ""
-    words = f"Even unstressed this plan misses its target of {target_words(target)}, with {percent(share)}{why}."
+    words = f"Even unstressed this plan misses its target of {aim}, with {percent(share)}{why}."
     lower = math.floor(share * 20 - 0.5) / 20
     return words + (f" To see how much more it takes, try --on-time {lower:g}." if lower > 0 else "")
 
