@@ -14,17 +14,16 @@ import twin
 from benchmarks.markdown import table, verdict
 from benchmarks.plain_simpy import Figures, simulate_day
 from benchmarks.processes import apart
+from sim.accounting.summary import summarise
 from sim.causes import Causes
 from sim.chance import Chance
-from sim.demand import release
 from sim.engine import Experiment, replicate
-from sim.summary import summarise
 
 TITLE = "A day of a city"
 CASE = "metro-taxi-127"
 PLANNING_SECONDS = 20
 DAYS = 4
-TIMES_FASTER, MOST_GB = 5, 1
+TIMES_FASTER, MOST_GB = 15, 1
 MARGINS = Figures(cost=0.01, vmt=0.02, on_time=0.001, delivered=0.0)
 """The differences that would matter, as shares of the peer's means."""
 
@@ -99,14 +98,13 @@ def simulated(case: twin.Case[Any], plan: twin.Plan, replication: int = 0, days:
 def peer_days(case: twin.Case[Any], plan: twin.Plan, count: int) -> list[Run]:
     """On the parcels of the simulator's first replications."""
     experiment, runs = _experiment(case, plan, 1), []
-    routes = experiment.routes
     for replication in range(count):
-        freight = release(experiment.network, routes, Chance(experiment.seed, replication), 0)
-        pair = routes.chain_pair[freight.chain]
-        columns = [column.tolist() for column in (freight.time, routes.origin[pair], routes.destination[pair])]
+        chance = Chance(experiment.seed, replication)
+        freight = experiment.routing.route(experiment.demand.orders(chance, 0, 0), chance, 0)
+        columns = [column.tolist() for column in (freight.time, freight.origin, freight.destination)]
         started = time.process_time()
         figures = simulate_day(case, plan, zip(*columns, strict=True), replication)
-        runs.append(Run(figures, len(pair), time.process_time() - started))
+        runs.append(Run(figures, len(freight.time), time.process_time() - started))
     return runs
 
 

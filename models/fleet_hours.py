@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from models.case import Case
-from models.plan import Plan, Service, Timetable, WhenComplete, WhenFull
+from models.plan import Plan, Service, Timetable, WhenComplete, WhenFull, fleet_sizes
 from models.registry import model_named
 from models.tariffs import Freight, departures_bought, freight_on_services, hop_hours, paid_hours
 
@@ -19,29 +19,24 @@ def overworked_fleets(case: Case[Any], plan: Plan) -> Iterator[str]:
     The hours are the fewest that the plan allows, with full vehicles and no queues, so such a fleet is sure to fall
     further behind each period. A round may be longer than a period if there are vehicles enough to take turns.
     """
-    sizes = {_fleet_of(service): service.fleet for service in reversed(plan.services) if service.fleet}
+    sizes = fleet_sizes(plan.services)
     if not sizes:
         return
-    fleets = {service.id: _fleet_of(service) for service in plan.services}
+    fleets = {service.id: service.fleet_name for service in plan.services}
     if plan.model:  # its times are the case's, whatever the file says
         plan = model_named(plan.model).restate(case, plan)
     period, freight = case.parameters.period_hours, freight_on_services(case, plan)
-    needed: dict[str, float] = defaultdict(float)
+    needed: dict[tuple[str, str], float] = defaultdict(float)
     for service in plan.services:
         if (fleet := fleets.get(service.id)) in sizes:
             needed[fleet] += _busy_hours(case, plan, service, freight)
     for fleet, hours in needed.items():
         if hours > sizes[fleet] * period * (1 + TOLERANCE):
             yield (
-                f"{fleet} needs {hours:,.4g} vehicle hours in each period of {period:g} hours, but its fleet of "
-                f"{sizes[fleet]:,} has {sizes[fleet] * period:,.4g}. The plan repeats each period, so it takes at "
-                f"least {math.ceil(hours / period - TOLERANCE):,} vehicles."
+                f'{fleet[0]} "{fleet[1]}" needs {hours:,.4g} vehicle hours in each period of {period:g} hours, but its '
+                f"fleet of {sizes[fleet]:,} has {sizes[fleet] * period:,.4g}. The plan repeats each period, so it "
+                f"takes at least {math.ceil(hours / period - TOLERANCE):,} vehicles."
             )
-
-
-def _fleet_of(service: Service) -> str:
-    """Return the name of a service's fleet, as a message gives it."""
-    return f'Pool "{service.pool}"' if service.pool else f'Service "{service.id}"'
 
 
 def _busy_hours(case: Case[Any], plan: Plan, service: Service, freight: Freight) -> float:

@@ -3,6 +3,7 @@
 Times count from the start of a period, which is midnight when the period is a day.
 """
 
+from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -68,6 +69,8 @@ class Facility(Record):
     """By mode, the vehicles that can unload at once. A mode that is not listed never queues."""
     dock_minutes: Amount = 0.0
     """Time that a vehicle of a listed mode, or any hired truck, takes to unload, whatever its load."""
+    max_vehicles: dict[str, Annotated[int, Field(ge=0)]] = Field(default_factory=dict)
+    """By type, the most vehicles that can arrive in a period, and that can leave. Hired ones count too."""
     crew: Count | None = None
     """People for the `crewed` services that start here. No limit if absent."""
     handling_minutes: Amount = 0.0
@@ -165,7 +168,7 @@ class Service(Record):
     fleet: Count | None = None
     """Vehicles that can be under way at once. No limit if absent."""
     pool: str | None = None
-    """Services that name the same pool share one fleet."""
+    """Services that name the same pool share one fleet: the largest that any of them states."""
     crewed: bool = False
     """Each trip takes one of the crew of the facility at its first stop."""
     distances: tuple[Amount, ...] | None = None
@@ -180,6 +183,11 @@ class Service(Record):
     """For each unit. Hourly charges leave this time out. At a hub it counts under `operations` only."""
     counted_distance: Amount | None = None
     """What one trip drives on the freight's account, where that is not its whole length."""
+
+    @property
+    def fleet_name(self) -> tuple[str, str]:
+        """Whose vehicles it uses: ("Pool", the pool's name), or ("Service", its own id)."""
+        return ("Pool", self.pool) if self.pool else ("Service", self.id)
 
     @model_validator(mode="after")
     def _a_figure_for_each_hop(self) -> Self:
@@ -276,6 +284,15 @@ class Plan(Record):
         return f"<Plan: cost {self.cost:,.2f} ({self.status}), VMT {self.vmt:,.1f}, {size}>"
 
     __str__ = __repr__
+
+
+def fleet_sizes(services: Iterable[Service]) -> dict[tuple[str, str], int]:
+    """Return the size of each stated fleet, by `Service.fleet_name`."""
+    sizes: dict[tuple[str, str], int] = {}
+    for service in services:
+        if service.fleet:
+            sizes[service.fleet_name] = max(service.fleet, sizes.get(service.fleet_name, 0))
+    return sizes
 
 
 def changes(chain: Chain, services: dict[str, Service]) -> tuple[str, ...]:

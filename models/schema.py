@@ -104,7 +104,8 @@ def nodes_table(*more: Column) -> Table:
         Column("y", "number", minimum=None),
         Column("hub", "flag"),
     )
-    return Table("nodes", (*columns, *more), key=("id",), required=True)
+    limits = (Column(name, "number", minimum=1e-9) for name in ("sort_rate", "storage"))
+    return Table("nodes", (*columns, *more, *limits), key=("id",), required=True)
 
 
 DEMAND = pair_table("demand", "quantity", required=True)

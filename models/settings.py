@@ -141,6 +141,26 @@ class Operations(Record):
     """A vehicle beyond the plan costs this many times a planned one."""
     overtime_factor: Amount = 1.5
     """Multiplies the hourly price of a crew and a lease past closing time."""
+    sort_rate: Positive | None = None
+    """Quantity that a hub sorts in an hour. Default: no limit."""
+    storage: Positive | None = None
+    """Quantity that a hub can hold. Default: no limit."""
+    spot_limit: dict[str, Annotated[int, Field(ge=0, strict=True)]] = Field(default_factory=dict)
+    """Vehicles that can be hired beyond the plan in a period, by mode, such as {road = 20, air = 0}."""
+    spot_lead_hours: Amount = 0.0
+    """From the call until a hired vehicle is there."""
+    empty_returns: Annotated[bool, Field(strict=True)] | None = None
+    """Whether a vehicle that ends away from home drives back. Default: it does not, and the result says so."""
+    driving_hours: Positive | None = None
+    """After so much driving, a road vehicle stands for rest_hours. Default: no limit."""
+    rest_hours: Amount | None = None
+    """How long it then stands."""
+
+    @model_validator(mode="after")
+    def _driving_with_rest(self) -> Self:
+        if (self.driving_hours is None) != (self.rest_hours is None):
+            raise ValueError("give driving_hours and rest_hours together")
+        return self
 
     def docks_for(self, modes: Iterable[str]) -> dict[str, int]:
         return {mode: count for mode in modes if (count := self.mode_docks.get(mode, self.docks))}

@@ -17,9 +17,7 @@ class Source(IntEnum):
     DEMAND = 0
     RELEASE = 1
     ROUTING = 2
-    TAXIS = 3
-    WEATHER = 4
-    TRIP = 5
+    ROADS = 3
     DOCK = 6
     PARKING = 7
     DISRUPTION = 8
@@ -40,6 +38,11 @@ class Chance:
     def stream(self, source: Source, *place: int) -> Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.replication, source, *place)))
 
+    @property
+    def key(self) -> int:
+        """The number from which the kernels work out the luck of taxis, trips and weather."""
+        return int(self.stream(Source.ROADS).integers(2**63))
+
     def noise(self, source: Source, cv: float, *place: int) -> Iterator[float]:
         """Lognormal factors, for one occasion after another at a place."""
         rng = self.stream(source, *place)
@@ -55,8 +58,12 @@ class Chance:
 
 def lognormal(rng: Generator, cv: float, size: int) -> Floats:
     """Factors with mean 1 and coefficient of variation `cv`."""
-    variance = math.log1p(cv**2)
-    return rng.lognormal(-variance / 2, math.sqrt(variance), size)
+    return rng.lognormal(-math.log1p(cv**2) / 2, log_spread(cv), size)
+
+
+def log_spread(cv: float) -> float:
+    """Return the standard deviation of the logarithm of such factors."""
+    return math.sqrt(math.log1p(cv**2))
 
 
 class DailyCurve:

@@ -12,6 +12,9 @@ from models.case import Floats
 DISRUPTION_COLUMNS = {"replication": int, "disruption": str} | dict.fromkeys(
     ["start", "end", "affected", "late", "undelivered", "recovery_hours"], float
 )
+LIMIT_COLUMNS = {"resource": str, "name": str} | dict.fromkeys(
+    ["limit", "planned", "used", "utilisation", "wait_hours"], float
+)
 
 
 @dataclass(frozen=True)
@@ -51,13 +54,15 @@ class Tables:
 
     days: pd.DataFrame
     """Each measured day: replication, day, cost, penalty, vmt, co2_kg, on_time, released, delivered, late,
-    undelivered."""
+    undelivered, backlog (held up at the day's end), empty_vmt."""
     costs: pd.DataFrame
     """component, planned, mean, low, high."""
     vehicles: pd.DataFrame
-    """vehicle, mode, trips, distance (in the case's unit), vmt, co2_kg, carried, fill (NaN without a capacity)."""
+    """vehicle, mode, trips, distance (in the case's unit), vmt, co2_kg, carried, fill (NaN without a capacity),
+    empty_vmt."""
     services: pd.DataFrame
-    """service, vehicle, mode, planned (quantity), carried, trips, fill, cost, wait_hours (mean, of freight)."""
+    """service, vehicle, mode, planned (quantity), carried, trips, fill, cost, wait_hours (mean, of freight), hired
+    (spot trips), late_share (of what it carried, the share that ended late or undelivered)."""
     hubs: pd.DataFrame
     """hub, transferred, peak (the most on hand at once, mean of the replications), dock_wait_hours and
     crew_wait_hours (mean, of a vehicle)."""
@@ -73,6 +78,9 @@ class Tables:
     disruptions: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(DISRUPTION_COLUMNS)))
     """Each time that one struck: replication, disruption, start, end (hours from the first measured day's start),
     the quantity affected, how much of that was late or undelivered, recovery_hours (NaN if some never came)."""
+    limits: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(LIMIT_COLUMNS)))
+    """Each resource that the plan leans on: resource, name, limit (NaN where the case states none), planned, used,
+    utilisation, wait_hours. `sim.accounting.utilisation` says what these are for each resource."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,25 +6,26 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
-from sim.billing import Work, facility_costs, service_costs
+from sim.accounting.billing import Work, facility_costs, service_costs
+from sim.accounting.ledger import Ledger, is_late
 from sim.engine import Experiment, Replication
-from sim.ledger import Ledger, is_late
-from sim.network import Line, Network
-from sim.records import NONE, REASONS, SHIPMENT, Records, State
+from sim.entities.transport import Transport
+from sim.entities.trips import Trip
+from sim.network.lines import Line, Network
+from sim.records import NONE, REASONS, SHIPMENT, SLACK, Records, State
 from sim.trace import Trace
-from sim.vehicles import Trip, Vehicles
 
 
 def record(experiment: Experiment) -> Trace:
     """Of the first replication. Watching changes nothing: its figures are those of the plain simulation."""
-    replication = Replication(experiment, 0, _KeepingLedger, _WatchedVehicles)
+    replication = Replication(experiment, 0, False, _KeepingLedger, _WatchedTransport)
     replication.run()
-    vehicles, ledger, network = replication.vehicles, replication.ledger, experiment.network
-    assert isinstance(vehicles, _WatchedVehicles) and isinstance(ledger, _KeepingLedger)
+    vehicles, ledger, network = replication.transport, replication.ledger, experiment.network
+    assert isinstance(vehicles, _WatchedTransport) and isinstance(ledger, _KeepingLedger)
 
     rows = np.concatenate(ledger.finished)
     rows = rows[np.argsort(rows["number"])]
-    hops = pd.DataFrame(vehicles.hops, columns=_HOP).astype(dict.fromkeys(_HOP[:4], int))
+    hops = pd.DataFrame(vehicles.hops, columns=_HOP).astype(dict.fromkeys(_HOP[:5], int))
     legs = _legs(network, vehicles, hops, rows)
     hops = _priced(experiment, vehicles, hops, legs)
     nothing = np.zeros((1, len(network.ids)))
@@ -34,8 +35,8 @@ def record(experiment: Experiment) -> Trace:
     return Trace(hops, legs, shipments, fixed_cost, network.period)
 
 
-_HOP = ["trip", "line", "origin", "destination", "depart", "arrive", "load", "distance"]
-_TRIP = ["trip", "line", "spot", "vehicles", "distance", "hours"]
+_HOP = ["trip", "line", "origin", "destination", "unit", "depart", "arrive", "load", "distance"]
+_TRIP = ["trip", "line", "spot", "returning", "vehicles", "distance", "hours"]
 _TIMES = ("ready", "depart", "arrive", "released", "due", "delivered")
 
 
@@ -49,7 +50,9 @@ class _KeepingLedger(Ledger):
         super().shipments(rows)
 
 
-class _WatchedVehicles(Vehicles):
+class _WatchedTransport(Transport):
+    watched = True
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.hops: list[tuple[float, ...]] = []
@@ -59,30 +62,32 @@ class _WatchedVehicles(Vehicles):
         self.calls: list[tuple[int, int, float]] = [(NONE, NONE, 0.0)]
         self._arrived: dict[int, float] = {}
 
-    def _is_direct(self, line: Line) -> bool:
-        return False
-
-    def _drive(self, trip: Trip, stop: int) -> None:
+    def _move(self, trip: Trip, end: int, distance: float, hours: float) -> None:
         if trip.number == NONE:
             trip.number = len(self._arrived)
-        start, left, before = trip.node, trip.now, trip.distance
-        super()._drive(trip, stop)
+        start, left = trip.vehicle.place, trip.now
+        super()._move(trip, end, distance, hours)
         self._arrived[trip.number] = trip.now
+        aboard = trip.aboard if trip.aboard > SLACK else 0.0
         self.hops.append(
-            (trip.number, trip.line.number, start, trip.node, left, trip.now, trip.aboard, trip.distance - before)
+            (trip.number, trip.line.number, start, end, trip.vehicle.number, left, trip.now, aboard, distance)
         )
 
-    def _serve(self, trip: Trip, started: float) -> None:
+    def _serve(self, trip: Trip, started: float) -> float:
         self.alighted.append(self.yard.alighting(trip.load, trip.stop))
-        self.calls.append((trip.number, trip.node, self._arrived[trip.number]))
-        super()._serve(trip, started)
+        self.calls.append((trip.number, trip.vehicle.place, self._arrived[trip.number]))
+        return super()._serve(trip, started)
 
-    def _book(self, trip: Trip, line: int, distance: float, hours: float) -> None:
-        self.trips.append((trip.number, line, trip.spot, trip.vehicles, distance, hours))
-        super()._book(trip, line, distance, hours)
+    def _book(self, trip: Trip, line: Line, hours: float) -> None:
+        self.trips.append((trip.number, line.number, trip.spot, False, trip.vehicles, trip.distance, hours))
+        super()._book(trip, line, hours)
+
+    def _book_return(self, trip: Trip, hours: float) -> None:
+        self.trips.append((trip.number, trip.line.number, trip.spot, True, trip.vehicles, trip.distance, hours))
+        super()._book_return(trip, hours)
 
 
-def _legs(network: Network, vehicles: _WatchedVehicles, hops: pd.DataFrame, rows: Records) -> pd.DataFrame:
+def _legs(network: Network, vehicles: _WatchedTransport, hops: pd.DataFrame, rows: Records) -> pd.DataFrame:
     shipment, queue = np.concatenate(vehicles.alighted).T
     counts = [len(off) for off in vehicles.alighted]
     trip, destination, arrive = (np.repeat(column, counts) for column in zip(*vehicles.calls, strict=True))
@@ -96,15 +101,19 @@ def _legs(network: Network, vehicles: _WatchedVehicles, hops: pd.DataFrame, rows
     return legs
 
 
-def _priced(experiment: Experiment, vehicles: _WatchedVehicles, hops: pd.DataFrame, legs: pd.DataFrame) -> pd.DataFrame:
+def _priced(
+    experiment: Experiment, vehicles: _WatchedTransport, hops: pd.DataFrame, legs: pd.DataFrame
+) -> pd.DataFrame:
     """Each trip's cost and miles, shared among its hops by distance. Weight breaks are those of the planned loads."""
     network = experiment.network
-    trips = pd.DataFrame(vehicles.trips, columns=_TRIP).astype({"trip": int, "line": int, "spot": bool})
+    trips = pd.DataFrame(vehicles.trips, columns=_TRIP).astype(
+        {"trip": int, "line": int, "spot": bool, "returning": bool}
+    )
     trips = trips.set_index("trip").sort_index()
     per_trip, per_distance, per_hour, per_unit = _rates(network, experiment.routes.planned)
     line = trips["line"]
     cost = trips["vehicles"] * (
-        per_trip[line] + per_distance[line] * trips["distance"] + per_hour[line] * trips["hours"]
+        per_trip[line] * ~trips["returning"] + per_distance[line] * trips["distance"] + per_hour[line] * trips["hours"]
     )
     cost *= np.where(trips["spot"], network.settings.operations.spot_factor, 1.0)
     fees = np.zeros((2, len(network.ids)))

@@ -14,8 +14,8 @@ class Trace:
     """Columns of names are categorical. The warm-up is there too, at times and days below zero."""
 
     hops: pd.DataFrame
-    """Each drive from one stop to the next, by departure: trip, service, vehicle, mode, origin, destination, depart,
-    arrive, load, capacity (NaN without one), vehicles, spot, cost, vmt."""
+    """Each drive from one stop to the next, by departure: trip, service, vehicle, mode, origin, destination, unit (the
+    vehicle's number), depart, arrive, load, capacity (NaN without one), vehicles, spot, cost, vmt."""
     legs: pd.DataFrame
     """Each ride, by shipment: shipment, service, vehicle, mode, origin, destination, quantity, arrive, depart, and
     ready: when it reached the origin."""

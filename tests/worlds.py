@@ -8,6 +8,7 @@ import twin
 from models.case import Case
 from models.plan import Chain, Charge, Plan, Routing, Service, Vehicle
 from models.settings import Parameters, Settings
+from twin.studies.tracing import trace
 
 CASES = Path(__file__).parent / "cases"
 SHARED = Path(__file__).parents[2] / "shared"
@@ -49,3 +50,13 @@ def outcome(case, plan, causes="operations,taxis,traffic", replications=1, days=
 
 def service(result, name):
     return result.tables.services.set_index("service").loc[name]
+
+
+def traced(case, plan, causes="operations,taxis,traffic", days=1, warmup=0, **more):
+    """A simulation of one replication, and its trace."""
+    result = twin.simulate(case, plan, causes=causes, replications=1, days=days, warmup=warmup, workers=1, **more)
+    return result, trace(result)
+
+
+def limit(result, resource, name):
+    return result.tables.limits.set_index(["resource", "name"]).loc[resource, name]

@@ -72,7 +72,9 @@ def _facilities(case: IntermodalCase, plan: Plan) -> tuple[Facility, ...]:
             *(Fee(component="docks", rate=float(network.level_cost[hub, level])) for level in levels),
             Fee(component="handling", per="release", rate=_handling(case, hub, ACCESS)),
         )
-        return facility(case, hub, (VAN, *case.parameters.modes), allocation, fees)
+        berths = np.maximum(network.berths[hub, levels].sum(axis=0), traffic[hub].max(axis=0))
+        most = dict(zip(number, berths.tolist(), strict=True))
+        return facility(case, hub, (VAN, *case.parameters.modes), allocation, fees, max_vehicles=most)
 
     return tuple(restated(case.index[hub]) for hub in plan.hubs)
 

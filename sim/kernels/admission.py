@@ -1,45 +1,20 @@
-"""From the calendar to the queues: freight is announced, and admitted when it is ready."""
+"""The passing of time for freight: it is announced, passes hubs, and is admitted to a queue when it is ready."""
 
 import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from sim.kernels.agenda import look_at, look_by
 from sim.kernels.compiling import index, inner, kernel
-from sim.kernels.decisions import better_diverted, blame, blocked_until, choose_step, may_stay_until
+from sim.kernels.decisions import better_diverted, blocked_until, choose_step, may_stay_until
 from sim.kernels.heaps import merge, pop, push
-from sim.kernels.timing import departure
+from sim.kernels.hubs import arrive, finish_sorting, let_in
+from sim.kernels.lanes import dispatch
+from sim.kernels.reasons import blame
+from sim.kernels.timing import FAR_HOURS, departure
 from sim.kernels.waiting import put_back
-from sim.records import NONE, SLACK, Chart, Reason, Records
-
-NEVER = 1e300
-"""Freight that is not ready by then waits for an outage that outlasts the run."""
-
-
-@inner
-def _wake(queues: Records, q: int, woken: NDArray[np.int64], count: int) -> int:
-    if queues[q].woken:
-        return count
-    queues[q].woken, woken[count] = True, q
-    return count + 1
-
-
-@inner
-def _divert(row: Any, chart: Chart, tally: Records, woken: NDArray[np.int64], count: int) -> int:
-    """Tell the later queues on the old way and on the new. One that waited for this shipment alone is woken."""
-    steps, queues, _, _ = chart
-    old = steps[row.step]
-    row.step, row.incident, row.leave_by = old.diversion, old.incident, np.nan
-    blame(row, 20 * SLACK, Reason.DIVERTED.value, index(queues[old.queue].node))
-    for s, change in ((index(steps[row.step].next), 1), (index(old.next), -1)):
-        while s != NONE:
-            q = index(steps[s].queue)
-            tally[row.day, q].expected += change
-            if queues[q].awaits and tally[row.day, q].expected <= 0:
-                count = _wake(queues, q, woken, count)
-            s = index(steps[s].next)
-    return _wake(queues, index(old.queue), woken, count) if queues[old.queue].awaits else count
+from sim.records import NONE, SLACK, Floor, Phase, Reason, Records, State
 
 
 @kernel
@@ -56,52 +31,85 @@ def announce(rows: Records, steps: Records, queues: Records, tally: Records, rel
 
 
 @kernel
-def admit(
-    rows: Records, chart: Chart, caution: float, tally: Records, hold: float, until: float, woken: NDArray[np.int64]
-) -> tuple[float, int, float]:
-    """Put freight in its queues as it becomes ready, up to `until` or the first moment that concerns a dispatcher.
+def advance(floor: Floor, until: float) -> tuple[float, int]:
+    """Let time pass up to `until`, or until a queue needs Python. Freight comes before a look at the same time.
 
-    Returns that moment, how many queues were written to `woken`, and when the next freight is ready.
+    Returns that time and the queue; or else when the next thing is due, and NONE.
     """
-    steps, queues, times, _ = chart
-    calendar = queues[-1]
-    count = 0
-    while calendar.head != NONE and rows[calendar.head].key <= min(until, NEVER):
-        r = pop(rows, calendar)
-        row = rows[r]
-        now = row.key
-        tally[row.day, steps[row.step].queue].expected -= 1
-        choose_step(row, chart, tally, now, caution)
-        if better_diverted(row, chart, caution, now):
-            count = _divert(row, chart, tally, woken, count)
-            until = now if count else until
-        q = index(steps[row.step].queue)
-        queue = queues[q]
-        opens = blocked_until(row, steps[row.step])
-        if opens > now:
-            if queue.times_to == queue.times_from or departure(times, queue, now - 2 * SLACK, index(1)) < opens:
-                blame(row, opens - now, Reason.OUTAGE.value, index(queue.node))  # else it misses no departure
-                row.incident, row.held = steps[row.step].incident, True
-            row.ready, row.leave_by = opens, np.nan
-            tally[row.day, q].expected += 1
-            push(rows, calendar, r, opens)
-            continue
-        if math.isnan(row.leave_by) or not queue.holds:
-            row.leave_by = may_stay_until(row, chart, now, caution, hold)
-        push(rows, queue, r, float(row.day) if queue.by_day else row.leave_by)
-        tally[row.day, q].admitted += row.quantity
-        complete = queue.awaits and tally[row.day, q].expected <= 0
-        if complete or queue.load >= queue.wake_load or row.leave_by < queue.wake_time:
-            count, until = _wake(queues, q, woken, count), now
-    for i in range(count):
-        queues[woken[i]].woken = False
-    return until, count, np.inf if calendar.head == NONE else rows[calendar.head].key
+    rows, steps, queues, calendar = floor.rows, floor.steps, floor.queues, floor.queues[-1]
+    while True:
+        ready, q = np.inf if calendar.head == NONE else rows[calendar.head].key, floor.soonest[1]
+        now = min(ready, floor.looks[q])
+        if now > until or now == np.inf:
+            return now, NONE
+        if ready == now:
+            r = pop(rows, calendar)
+            phase, node = rows[r].phase, index(queues[steps[rows[r].step].queue].node)
+            if phase == Phase.READY.value or floor.hubs[node].door == NONE:
+                _admit(floor, r, now)
+            elif phase == Phase.SORTING.value:
+                finish_sorting(floor, r, node, now)
+            else:
+                arrive(floor, r, node, now)
+        elif q < len(floor.lanes) and floor.lanes[q].compiled:
+            dispatch(floor, q, now)
+        else:
+            look_at(floor.looks, floor.soonest, q, np.inf)
+            if q < len(floor.lanes) or let_in(floor, index(queues[q].node), now):
+                return now, q
+
+
+@inner
+def _admit(floor: Floor, r: int, now: float) -> None:
+    """Put a shipment in the queue for its next step, and call the dispatcher if that has asked to know."""
+    rows, steps, queues, tally, terms = floor.rows, floor.steps, floor.queues, floor.tally, floor.terms[0]
+    row, chart = rows[r], (steps, queues, floor.times, floor.speeds)
+    tally[row.day, steps[row.step].queue].expected -= 1
+    choose_step(row, chart, tally, now, terms.caution)
+    if better_diverted(row, chart, terms.caution, now):
+        _divert(floor, row, now)
+    q = index(steps[row.step].queue)
+    queue, opens = queues[q], blocked_until(row, steps[row.step])
+    if opens > now:
+        if queue.times_to == queue.times_from or departure(floor.times, queue, now - 2 * SLACK, index(1)) < opens:
+            blame(row, min(opens - now, 2 * FAR_HOURS), Reason.OUTAGE.value, index(queue.node))
+            row.incident, row.held = steps[row.step].incident, True  # else it misses no departure
+        row.phase, row.ready, row.leave_by = Phase.READY.value, opens, np.nan
+        tally[row.day, q].expected += 1
+        push(rows, queues[-1], r, opens)
+        return
+    if math.isnan(row.leave_by) or not queue.holds:
+        row.leave_by = may_stay_until(row, chart, now, terms.caution, terms.hold)
+    row.phase = Phase.QUEUED.value
+    push(rows, queue, r, float(row.day) if queue.by_day else row.leave_by)
+    tally[row.day, q].admitted += row.quantity
+    complete = queue.awaits and tally[row.day, q].expected <= 0
+    if complete or queue.load >= queue.wake_load or row.leave_by < queue.wake_time:
+        look_by(floor.looks, floor.soonest, q, now)
+
+
+@inner
+def _divert(floor: Floor, row: Any, now: float) -> None:
+    """Tell the later queues on the old way and on the new. One that waited for this shipment alone is looked at."""
+    steps, queues, tally = floor.steps, floor.queues, floor.tally
+    old = steps[row.step]
+    row.step, row.incident, row.leave_by = old.diversion, old.incident, np.nan
+    blame(row, FAR_HOURS, Reason.DIVERTED.value, index(queues[old.queue].node))
+    for s, change in ((index(steps[row.step].next), 1), (index(old.next), -1)):
+        while s != NONE:
+            q = index(steps[s].queue)
+            tally[row.day, q].expected += change
+            if queues[q].awaits and tally[row.day, q].expected <= 0:
+                look_by(floor.looks, floor.soonest, q, now)
+            s = index(steps[s].next)
+    if queues[old.queue].awaits:
+        look_by(floor.looks, floor.soonest, index(old.queue), now)
 
 
 @kernel
 def recall(rows: Records, steps: Records, queues: Records, tally: Records, now: float) -> None:
     """Take the freight that an outage concerns out of its queues, to be admitted afresh."""
-    for q in range(len(queues) - 1):
+    for q in range(tally.shape[1]):
         stay = NONE
         while queues[q].head != NONE:
             r = pop(rows, queues[q])
@@ -109,7 +117,25 @@ def recall(rows: Records, steps: Records, queues: Records, tally: Records, now: 
             if max(steps[row.step].clear, blocked_until(row, steps[row.step])) > now:
                 tally[row.day, q].expected += 1
                 tally[row.day, q].admitted -= row.quantity
+                row.phase = Phase.READY.value
                 push(rows, queues[-1], r, now)
             else:
                 row.left, stay = stay, r
         put_back(rows, queues, q, stay)
+
+
+@kernel
+def backlog(rows: Records, steps: Records, queues: Records, now: float) -> float:
+    """Return the quantity that is held up: by a full hub or a sorter, left behind, or without a vehicle."""
+    total = 0.0
+    for r in range(len(rows)):
+        row = rows[r]
+        if row.state != State.LIVE.value:
+            continue
+        if row.phase == Phase.QUEUED.value:
+            queue = queues[steps[row.step].queue]
+            short = max(row.ready, row.leave_by if queue.holds else -np.inf) < min(queue.short_until, now)
+            total += row.quantity * (short or (row.ready <= queue.left_full and not queue.holds))
+        else:
+            total += row.quantity * (row.phase == Phase.AT_DOOR.value or row.phase == Phase.UNSORTED.value)
+    return total

@@ -1,26 +1,16 @@
-"""The dispatcher's decisions about one shipment, and what it notes as the reason for a delay."""
+"""The dispatcher's decisions about one shipment."""
 
 from typing import Any
 
 import numpy as np
 
 from sim.kernels.compiling import index, inner
-from sim.kernels.timing import departure, is_in_time, latest_start
-from sim.records import NONE, SLACK, Chart, Reason, Records
+from sim.kernels.reasons import explain_lateness, forgive
+from sim.kernels.timing import AT_BEST, departure, is_in_time, latest_start
+from sim.records import NONE, SLACK, Chart, Records
 
 PATIENCE_HOURS = 2.0
 """Freight that will be late whatever is done still waits this long for company."""
-
-
-@inner
-def blame(row: Any, hours: float, reason: int, place: int) -> None:
-    if hours > row.lost + SLACK:
-        row.lost, row.reason, row.place = hours, reason, place
-
-
-@inner
-def why_waiting(row: Any, queue: Any) -> int:
-    return Reason.FULL.value if row.ready <= queue.left_full else Reason.MISSED.value
 
 
 @inner
@@ -34,10 +24,11 @@ def may_stay_until(row: Any, chart: Chart, now: float, caution: float, hold: flo
     s = index(row.step)
     queue = queues[steps[s].queue]
     latest = latest_start(row, s, chart, caution)
-    in_time = latest >= now - SLACK or latest_start(row, s, chart, 1.0) >= now - SLACK
-    if not in_time and now == row.released:
-        hopeless = latest_start(row, s, chart, 1.0, steps[s].remaining + 1) < now - SLACK
-        blame(row, np.inf if hopeless else 10 * SLACK, Reason.TIGHT.value, index(queue.node))
+    in_time = latest >= now - SLACK or latest_start(row, s, chart, AT_BEST) >= now - SLACK
+    if not in_time:
+        explain_lateness(row, chart, now)
+    elif latest >= now - SLACK or row.lost == np.inf:
+        forgive(row, index(queue.node))
     if queue.spot:
         return _hire_at(row, chart, now, caution, latest, in_time)
     if not queue.holds:
@@ -55,7 +46,7 @@ def may_stay_until(row: Any, chart: Chart, now: float, caution: float, hold: flo
 
 @inner
 def _hire_at(row: Any, chart: Chart, now: float, caution: float, latest: float, in_time: bool) -> float:
-    """When a spot vehicle is hired if the shipment is still here.
+    """When a spot vehicle is called if the shipment is still here.
 
     Only freight that has missed its own day's departure goes ahead of the next one, and only if that saves it.
     """
@@ -65,9 +56,9 @@ def _hire_at(row: Any, chart: Chart, now: float, caution: float, latest: float, 
     scheduled = departure(times, queue, now - 2 * SLACK, index(1))
     if not in_time and scheduled >= queue.cycle_start + (row.day + 1) * queue.cycle - SLACK:
         for hired in range(1, steps[s].remaining + 2):
-            if latest_start(row, s, chart, 1.0, hired) >= now:
-                return max(now, latest_start(row, s, chart, caution, hired))
-    return max(scheduled, latest)
+            if latest_start(row, s, chart, AT_BEST, hired) >= now:
+                return max(now, latest_start(row, s, chart, caution, hired) - queue.lead)
+    return max(scheduled, latest - queue.lead)
 
 
 @inner
@@ -88,7 +79,7 @@ def choose_step(row: Any, chart: Chart, tally: Records, now: float, caution: flo
 @inner
 def blocked_until(row: Any, step: Any) -> float:
     """A closed hub keeps the freight that changes service there."""
-    return step.opens if row.first_queue == NONE else max(step.opens, step.hub_opens)
+    return step.opens if row.rides == 0 else max(step.opens, step.hub_opens)
 
 
 @inner

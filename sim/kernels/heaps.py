@@ -11,7 +11,9 @@ def _before(a: Any, b: Any) -> bool:
     """Ties go to the earlier deadline, and keep one customer's goods together."""
     if a.key != b.key:
         return a.key < b.key
-    return a.due < b.due or (a.due == b.due and a.destination < b.destination)
+    if a.due != b.due:
+        return a.due < b.due
+    return a.destination < b.destination or (a.destination == b.destination and a.number < b.number)
 
 
 @inner

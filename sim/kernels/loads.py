@@ -4,24 +4,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.case import Floats
-from sim.kernels.compiling import allocating_kernel, index, kernel
-from sim.kernels.decisions import blame, why_waiting
-from sim.kernels.heaps import pop, push
+from sim.kernels.compiling import allocating_kernel, index, inner, kernel
+from sim.kernels.heaps import merge, pop
+from sim.kernels.reasons import blame, explain_wait
 from sim.kernels.timing import latest_start
-from sim.records import NONE, SLACK, Chart, Reason, Records, State
+from sim.records import NONE, RIDES_KEPT, SLACK, Chart, Phase, Reason, Records, State
 
 
 @kernel
 def board(
-    rows: Records, queues: Records, tally: Records, cleared: Floats, q: int, now: float, room: float, load: int
-) -> tuple[int, float, float, int]:
+    rows: Records,
+    queues: Records,
+    times: Floats,
+    hubs: Records,
+    tally: Records,
+    cleared: Floats,
+    q: int,
+    now: float,
+    room: float,
+    load: int,
+) -> tuple[int, float, int]:
     """Put a queue's freight before the list `load`, the most urgent first, as far as there is room.
 
-    Returns the list, the quantity added, the part of it that changed service here, and its first row's day.
+    Returns the list, the quantity added, and its first row's day.
     `cleared` gets, for each incident, the last time that some of its backlog left.
     """
     queue = queues[q]
-    quantity = transferred = backlog = 0.0
+    quantity = backlog = 0.0
     first, last = index(queue.head), NONE
     day = NONE if first == NONE else rows[first].day
     while queue.head != NONE:
@@ -32,7 +41,7 @@ def board(
             queue.left_full = now
             break
         r = pop(rows, queue)
-        blame(row, now - max(row.ready, row.leave_by), why_waiting(row, queue), index(queue.node))
+        explain_wait(row, queue, times, now)
         if not row.held and queue.displaced > SLACK and row.ready <= queue.left_full:
             row.incident, row.held, queue.displaced = queue.incident, True, queue.displaced - row.quantity
         if row.held:
@@ -40,54 +49,61 @@ def board(
         count = tally[row.day, q]
         count.carried += row.quantity
         count.waited += row.quantity * (now - row.ready)
-        if row.first_queue == NONE:
-            row.first_queue = q
-        else:
+        if row.rides:
             count.transferred += row.quantity
-            transferred += row.quantity
+        row.rides = min(row.rides + 1, RIDES_KEPT)
         if last != NONE:
             rows[last].left = r
-        row.last_queue, row.left, last = q, load, r
+        row.rode[row.rides - 1], row.phase, row.left, last = q, Phase.ABOARD.value, load, r
         quantity += row.quantity
     queue.displaced = min(queue.displaced + backlog, queue.load)
-    return load if last == NONE else first, quantity, transferred, day
+    queue.last_left = now
+    hubs[queue.node].on_hand -= quantity
+    return load if last == NONE else first, quantity, day
 
 
 @kernel
 def alight(
-    rows: Records, steps: Records, queues: Records, load: int, stop: int, now: float, ready: float, pace: float
+    rows: Records, steps: Records, queues: Records, load: int, stop: int, now: float, pace: float
 ) -> tuple[int, float, float]:
-    """Take off the freight for one stop: delivered `now`, or `ready` for its next step.
+    """Take off the freight for one stop: it is delivered, or arrives at the hub's door.
 
-    At `pace` hours a unit, a destination's goods are ready once they, and all before them, are off. Returns what
-    is left of the list `load`, the quantity taken off, and the part of it that goes on.
+    At `pace` hours a unit, a destination's goods arrive once they, and all before them, are off. Returns what is
+    left of the list `load`, the quantity taken off, and the part of it that goes on.
     """
-    first = last = destination = NONE
+    first = last = arriving = latest = destination = index(NONE)
     quantity = staying = unloading = 0.0
     while load != NONE:
         r, row = load, rows[load]
-        load = index(row.left)
+        load, row.left = index(row.left), NONE
         if steps[row.step].alight != stop:
-            if last == NONE:
-                first = r
-            else:
-                rows[last].left = r
-            row.left, last = NONE, r
+            first, last = _append(rows, first, last, r)
             continue
         if pace and row.destination != destination:
-            destination, unloading, ahead = row.destination, quantity * pace, r
+            destination, off, ahead = index(row.destination), quantity + row.quantity, load
             while ahead != NONE and rows[ahead].destination == destination:
-                unloading, ahead = unloading + rows[ahead].quantity * pace, index(rows[ahead].left)
+                off, ahead = off + rows[ahead].quantity, index(rows[ahead].left)
+            unloading = max(unloading, off * pace)
         quantity += row.quantity
         row.step = steps[row.step].next
         if row.step == NONE:
             row.state, row.ready = State.DELIVERED.value, now
         else:
             blame(row, unloading, Reason.DOCK.value, index(queues[steps[row.step].queue].node))
-            row.ready, row.leave_by = ready + unloading, np.nan
+            row.phase, row.leave_by, row.right = Phase.ARRIVING.value, np.nan, NONE
+            row.key = row.ready = now + unloading
             staying += row.quantity
-            push(rows, queues[-1], r, row.ready)
+            arriving, latest = _append(rows, arriving, latest, r)
+    queues[-1].head = merge(rows, index(queues[-1].head), arriving)  # a sorted list is a heap already
     return first, quantity, staying
+
+
+@inner
+def _append(rows: Records, first: int, last: int, r: int) -> tuple[int, int]:
+    if last == NONE:
+        return r, r
+    rows[last].left = r
+    return first, r
 
 
 @allocating_kernel
@@ -113,7 +129,11 @@ def survey(rows: Records, chart: Chart, caution: float, load: int, quantity: Flo
     while load != NONE:
         row = rows[load]
         step = steps[row.step]
-        due = row.due if step.next == NONE else latest_start(row, index(step.next), chart, caution) - step.dwell
+        due = (
+            row.due
+            if step.next == NONE
+            else latest_start(row, index(step.next), chart, caution) - step.dwell - step.sorting
+        )
         quantity[step.alight] += row.quantity
         by[step.alight] = min(by[step.alight], due)
         load = row.left
@@ -127,28 +147,3 @@ def delay(rows: Records, load: int, hours: float, reason: int, place: int, incid
         if incident != NONE:
             rows[load].incident = incident
         load = rows[load].left
-
-
-@kernel
-def carry(
-    rows: Records,
-    steps: Records,
-    queues: Records,
-    tally: Records,
-    cleared: Floats,
-    q: int,
-    now: float,
-    room: float,
-    drive: tuple[float, float, float, int],
-    transfer_hours: float,
-) -> tuple[float, float, int, float]:
-    """A whole trip on a lane: `board`, the delays of the `drive`, and `alight`.
-
-    Returns the quantity, the part of it that changed service here, its first row's day, and the part that goes on.
-    """
-    hours, in_traffic, in_storm, storm = drive
-    load, quantity, transferred, day = board(rows, queues, tally, cleared, q, now, room, index(NONE))
-    delay(rows, load, in_traffic, index(Reason.TRAFFIC.value), index(queues[q].node), index(NONE))
-    delay(rows, load, in_storm, index(Reason.STORM.value), index(queues[q].node), storm)
-    _, _, staying = alight(rows, steps, queues, load, index(1), now + hours, now + hours + transfer_hours, 0.0)
-    return quantity, transferred, day, staying

@@ -9,6 +9,8 @@ from sim.records import SLACK, Chart
 
 FAR_HOURS = 1e5
 """Stands in for no deadline, so that such freight is served first come, first served."""
+AT_BEST = 0.0
+"""In place of a caution: roads take their mean, and nothing is kept in hand for a sorter."""
 
 
 @kernel
@@ -30,13 +32,6 @@ def drive(speeds: Floats, start: float, free_hours: float) -> float:
     return 24 * (day + more_days) + hour + (done - speeds[hour]) / (speeds[hour + 1] - speeds[hour])
 
 
-@kernel
-def drive_hours(speeds: Floats, start: float, free_hours: float, noise: float) -> tuple[float, float]:
-    """How long a drive takes with this noise, and how much longer that is than without."""
-    hours = max(drive(speeds, start, free_hours * noise) - start, 0.0)
-    return hours, hours - (drive(speeds, start, free_hours) - start)
-
-
 @inner
 def departure(times: Floats, queue: Any, by: float, later: int) -> float:
     """The last departure at or before `by`, or one that is `later` places further down the timetable."""
@@ -51,10 +46,11 @@ def departure(times: Floats, queue: Any, by: float, later: int) -> float:
 
 
 @inner
-def latest_start(row: Any, first: int, chart: Chart, caution: float, hired: int = 0) -> float:
+def latest_start(row: Any, first: int, chart: Chart, caution: float, hired: int = 0, at_once: bool = False) -> float:
     """The last moment to leave on step `first` and be in time, if roads take `caution` times their mean.
 
-    On the first `hired` steps, a spot vehicle may stand in for the timetable.
+    On the first `hired` steps, a spot vehicle may stand in for the timetable. `at_once` supposes a vehicle at hand
+    for the first step.
     """
     steps, queues, times, speeds = chart
     time = min(row.due, row.released + FAR_HOURS)
@@ -62,10 +58,11 @@ def latest_start(row: Any, first: int, chart: Chart, caution: float, hired: int 
         step = steps[first]
         for _ in range(position):
             step = steps[step.next]
-        time -= step.dwell
-        time = drive(speeds, time, -step.hours * caution) if step.in_traffic else time - step.hours
+        time -= step.dwell + (step.sorting if caution else 0.0)
+        time = drive(speeds, time, -step.hours * max(caution, 1.0)) if step.in_traffic else time - step.hours
         queue = queues[step.queue]
-        if queue.times_to > queue.times_from and not (queue.spot and position < hired):
+        at_hand = (queue.spot and position < hired) or (at_once and position == 0)
+        if queue.times_to > queue.times_from and not at_hand:
             time = departure(times, queue, time, index(0))
     return time
 

@@ -1,10 +1,12 @@
 """What a dispatcher can do with the freight that waits in a queue."""
 
-from sim.kernels.compiling import allocating_kernel, index, kernel
-from sim.kernels.decisions import blame, why_waiting
+import numpy as np
+
+from sim.kernels.compiling import index, kernel
 from sim.kernels.heaps import pop, push
+from sim.kernels.reasons import blame
 from sim.kernels.timing import departure, is_in_time
-from sim.records import NONE, SLACK, Chart, Records
+from sim.records import NONE, SLACK, Chart, Phase, Reason, Records
 
 
 @kernel
@@ -26,12 +28,21 @@ def put_back(rows: Records, queues: Records, q: int, aside: int) -> None:
 
 
 @kernel
+def beyond(rows: Records, queues: Records, q: int, quantity: float) -> tuple[float, float]:
+    """Return the load of a queue after its most urgent `quantity`, and when the first of that must leave."""
+    aside = set_aside(rows, queues, q, quantity)
+    load, leave_by = queues[q].load, np.inf if queues[q].head == NONE else rows[queues[q].head].leave_by
+    put_back(rows, queues, q, aside)
+    return load, leave_by
+
+
+@kernel
 def give_up(rows: Records, steps: Records, queues: Records, q: int, now: float, until: float) -> None:
     """Send the freight that must leave by `until` to its backup, where it keeps its `leave_by`."""
     while queues[q].head != NONE and rows[queues[q].head].leave_by <= until:
         r = pop(rows, queues[q])
         queues[q].displaced = max(queues[q].displaced - rows[r].quantity, 0.0)
-        rows[r].step = steps[rows[r].step].backup
+        rows[r].step, rows[r].phase = steps[rows[r].step].backup, Phase.READY.value
         push(rows, queues[-1], r, now)
 
 
@@ -42,25 +53,22 @@ def postpone(rows: Records, chart: Chart, q: int, now: float) -> None:
     while queues[q].head != NONE and rows[queues[q].head].leave_by < now:
         r = pop(rows, queues[q])
         rows[r].leave_by = departure(times, queues[q], now, index(1))
-        blame(rows[r], rows[r].leave_by - now, why_waiting(rows[r], queues[q]), index(queues[q].node))
+        if rows[r].ready <= queues[q].left_full:
+            blame(rows[r], rows[r].leave_by - now, Reason.FULL.value, index(queues[q].node))
         push(rows, queues[q], r, rows[r].leave_by)
 
 
-@allocating_kernel
+@kernel
 def can_reroute(rows: Records, chart: Chart, caution: float, q: int, now: float) -> bool:
-    """Whether everything in a queue has a backup on which it is still in time."""
+    """Return whether everything in a queue has a backup on which it is still in time."""
     steps, queues, _, _ = chart
-    pending = [index(queues[q].head)]
-    while pending:
-        r = pending.pop()
-        if r == NONE:
-            continue
-        backup = index(steps[rows[r].step].backup)
-        if backup == NONE or not is_in_time(rows[r], backup, chart, caution, now):
-            return False
-        pending.append(index(rows[r].left))
-        pending.append(index(rows[r].right))
-    return True
+    r = everything = set_aside(rows, queues, q, np.inf)
+    while r != NONE and steps[rows[r].step].backup != NONE:
+        if not is_in_time(rows[r], index(steps[rows[r].step].backup), chart, caution, now):
+            break
+        r = index(rows[r].left)
+    put_back(rows, queues, q, everything)
+    return r == NONE
 
 
 @kernel

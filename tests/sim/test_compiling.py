@@ -29,6 +29,6 @@ def test_a_kernel_is_compiled_again_when_a_helper_in_another_file_changes(tmp_pa
 
     assert noted() == ["1.0", "compiled"]
     assert noted() == ["1.0", "cached"]
-    helper = tmp_path / "sim" / "kernels" / "decisions.py"
+    helper = tmp_path / "sim" / "kernels" / "reasons.py"
     helper.write_text(helper.read_text().replace("= hours, reason, place", "= 2 * hours, reason, place"))
     assert noted() == ["2.0", "compiled"]

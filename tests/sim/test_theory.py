@@ -8,7 +8,7 @@ import pytest
 from models.plan import Facility, OnDemand, Passing, Timetable, Vehicle
 from sim.chance import DailyCurve
 from sim.kernels import drive
-from tests.worlds import lane, network, outcome, route, service, world
+from tests.worlds import lane, limit, network, outcome, route, service, world
 
 ALL_DAY = {"release": ["00:00", "24:00"]}
 
@@ -38,6 +38,29 @@ def test_a_dock_with_poisson_arrivals_waits_as_theory_says(docks, minutes, cv, e
     )
     hub = outcome(case, plan, "operations,demand", days=250).tables.hubs.iloc[0]
     assert hub["dock_wait_hours"] == pytest.approx(expected, rel=0.08)
+
+
+@pytest.mark.parametrize("utilisation", [0.5, 0.8])
+def test_a_sorter_with_poisson_arrivals_waits_as_pollaczek_and_khinchine_say(utilisation):
+    rate = 12 / utilisation
+    case = world({"A": 0, "H": 1, "B": 2}, {"AB": 12 * 24}, operations=ALL_DAY | {"sort_rate": rate})
+    lanes = [lane(ends, ends, leaves=OnDemand()) for ends in ("AH", "HB")]
+    plan = network(lanes, [route("AB", "AH", "HB")], facilities=[Facility(node="H")])
+    sorter = limit(outcome(case, plan, "operations,demand", days=1000), "sorter", "H")
+    assert sorter["utilisation"] == pytest.approx(utilisation, rel=0.01)
+    assert sorter["wait_hours"] == pytest.approx(utilisation / (2 * rate * (1 - utilisation)), rel=0.05)
+
+
+@pytest.mark.parametrize(("returns", "cv"), [(False, 0.0), (False, 0.5), (True, 0.0)])
+def test_a_van_that_takes_one_parcel_at_a_time_waits_as_pollaczek_and_khinchine_say(returns, cv):
+    """One parcel comes an hour, and keeps the van for 0.6 hours on average."""
+    operations = ALL_DAY | {"empty_returns": returns}
+    case = world({"A": 0, "B": 3 if returns else 6}, {"AB": 24}, {"travel_cv": cv}, operations=operations)
+    van = Vehicle(name="van", mode="truck", speed=10.0, capacity=1.0)
+    plan = network([lane("van", "AB", "van", leaves=OnDemand(), fleet=1)], [route("AB", "van")], [van])
+    result = outcome(case, plan, "operations,demand,traffic", days=1000)
+    assert limit(result, "fleet", "van")["utilisation"] == pytest.approx(0.6, rel=0.02)
+    assert service(result, "van")["wait_hours"] == pytest.approx(0.6**2 * (1 + cv**2) / (2 * 0.4), rel=0.08)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from models.errors import InfeasibleError
 from models.plan import Plan
-from sim.ledger import Accounts
+from sim.accounting.ledger import Accounts
 from sim.outcome import Tables
 
 Work = Plan | InfeasibleError | Accounts | Tables

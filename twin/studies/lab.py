@@ -12,7 +12,7 @@ from models.errors import InfeasibleError
 from models.plan import Plan
 from models.solve import method_for
 from sim.causes import Causes
-from sim.incidents import harmless
+from sim.network.exposure import harmless
 from sim.outcome import Outcome
 from twin.files.findings import listed
 from twin.fingerprints import fingerprint, of_case, of_plan

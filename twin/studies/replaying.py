@@ -5,7 +5,7 @@ from typing import Any
 
 from models.case import Case
 from sim.causes import Causes
-from sim.history import History
+from sim.demand.history import History
 from twin.defaults import DAYS
 from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, load

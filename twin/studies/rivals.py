@@ -12,9 +12,9 @@ from models.model import Baseline
 from models.plan import Plan
 from models.registry import model_named
 from models.schema import format_clock
+from sim.accounting.summary import UNDELIVERED_PENALTY
 from sim.causes import Causes
-from sim.network import Network
-from sim.summary import UNDELIVERED_PENALTY
+from sim.network.lines import Network
 from twin.files.cases import with_overrides
 from twin.files.findings import Findings, did_you_mean, listed
 from twin.results import Check

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sim.ledger import Accounts
+from sim.accounting.ledger import Accounts
 from sim.outcome import Outcome, Tables
 from twin.journal import Journal
 from twin.workers import tasks

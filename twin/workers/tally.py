@@ -8,10 +8,10 @@ import numpy as np
 
 from models.case import Floats
 from models.plan import Plan
+from sim.accounting.ledger import Accounts
+from sim.accounting.summary import summarise
 from sim.engine import Experiment
-from sim.ledger import Accounts
 from sim.outcome import Estimate, Tables
-from sim.summary import summarise
 
 
 class Tally:
@@ -41,6 +41,8 @@ class Tally:
             sums,
             lines={name: total + books.lines[name] for name, total in sums.lines.items()},
             nodes={name: total + books.nodes[name] for name, total in sums.nodes.items()},
+            pools={name: total + books.pools[name] for name, total in sums.pools.items()},
+            hired=sums.hired + books.hired,
             zones=sums.zones + books.zones,
             delivery=sums.delivery + books.delivery,
         )
@@ -68,7 +70,7 @@ class Tally:
             quantities=_joined(self._quantities, days),
             costs=_joined(self._costs, days),
             distance=_joined(self._distance, days),
-            nodes=self._sums.nodes | {"peak": self._sums.nodes["peak"] / len(self)},
+            nodes=self._sums.nodes | {name: self._sums.nodes[name] / len(self) for name in ("peak", "busiest")},
             reasons=self._reasons,
             incidents=np.concatenate(self._incidents),
         )

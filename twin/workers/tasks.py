@@ -7,7 +7,7 @@ from models.errors import InfeasibleError
 from models.plan import Plan
 from models.solve import solve
 from sim import engine
-from sim.ledger import Accounts
+from sim.accounting.ledger import Accounts
 from sim.outcome import Tables
 from twin.files.packing import pack
 from twin.workers.jobs import SUBJECTS_KEPT, Subject

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import twin
 from models.settings import Parameters, Settings, Traffic, Uncertainty
 from sim.chance import Chance
-from sim.roads import Roads
+from sim.entities.roads import Roads
 from tests.worlds import CASES, SHARED
 from twin.cli import app
 from twin.files import batches

@@ -8,8 +8,8 @@ import pytest
 
 import twin
 from sim import engine
+from sim.accounting.summary import summarise
 from sim.causes import Causes
-from sim.summary import summarise
 from tests.twin.long.shuttle import shuttle
 from tests.worlds import CASES
 from twin.journal import Journal

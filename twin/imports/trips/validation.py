@@ -143,7 +143,7 @@ def validate(
 
 
 def simulated_hours(settings: Settings[Any], start: Floats, free_hours: Floats, quantile: float) -> Floats:
-    """A quantile of the time that `sim.roads.Roads` draws for each trip.
+    """A quantile of the time that `sim.entities.roads.Roads` draws for each trip.
 
     It is exact: the day's noise times the trip's is lognormal, and more noise never arrives earlier.
     """

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from models.plan import Passing, Plan, Service, Timetable, WhenComplete, WhenFull
-from sim.billing import OVERTIME
+from sim.accounting.billing import OVERTIME
 from sim.records import REASONS, Reason
 from twin.results import Simulation
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from models.case import Case, Floats
-from models.plan import Plan, Timetable, changes
+from models.plan import Plan, changes
 from sim.causes import Causes
-from sim.network import Network, Ride
+from sim.network.lines import Network, Ride
 
 RELEASE_POINTS = 10
 LONGEST_LEAD = 7
@@ -60,9 +60,7 @@ def _visits(case: Case[Any], plan: Plan, network: Network) -> Iterator[tuple[str
     first, last = network.release[0], network.release[-1]
     released = np.linspace(first, last, RELEASE_POINTS, endpoint=False) if last > first else np.array([first])
     services, hubs = {service.id: service for service in plan.services}, set(plan.hubs)
-    timetables = {
-        line.number: network.timetable(line.leaves) for line in network.lines if isinstance(line.leaves, Timetable)
-    }
+    timetables = {line.number: network.timetable(line.rule) for line in network.lines if line.rule.scheduled}
 
     def arrival(ready: Floats, ride: Ride) -> Floats:
         hours = network.lines[ride.line].hours

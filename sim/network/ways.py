@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from sim.network import Line, Network, Ride
+from sim.network.lines import Line, Network, Ride
 
 Path = tuple[Ride, ...]
 _Hop = tuple[float, int, Ride]

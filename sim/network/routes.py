@@ -12,12 +12,13 @@ import numpy as np
 
 from models.case import Case, Floats, Ints
 from models.collector import collector_paused
-from models.plan import OnDemand, Passing, Plan, Routing, WhenComplete, WhenFull, changes
-from sim.detours import Detours
-from sim.history import History
-from sim.network import Network, Ride
+from models.plan import Plan, Routing, changes
+from sim.demand.orders import Demand
+from sim.network.detours import Detours
+from sim.network.limits import Limits
+from sim.network.lines import Network, Ride
+from sim.network.ways import Path
 from sim.records import NO_ROUTE, NONE, STEP, UNBLOCKED, Records
-from sim.ways import Path
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Routes:
     thin: set[Ride]
     planned: Floats
     """Quantity a period on each line."""
+    limits: Limits
     break_even: dict[int, float]
     """For a queue whose freight could go another way, the load below which it should."""
     feeds: dict[int, int]
@@ -45,12 +47,8 @@ class Routes:
 
 
 @collector_paused()
-def build_routes(case: Case[Any], plan: Plan, network: Network, history: History | None = None) -> Routes:
-    wanted = case.demand != 0
-    if history:
-        wanted[history.origin, history.destination] = True
-    origin, destination = np.nonzero(wanted)
-    quantity = case.demand[origin, destination]
+def build_routes(case: Case[Any], plan: Plan, network: Network, demand: Demand) -> Routes:
+    origin, destination, quantity = demand.origin, demand.destination, demand.quantity
     listed = {(routing.origin, routing.destination): routing for routing in plan.routings}
     routings = [
         listed.get((case.ids[i], case.ids[j])) for i, j in zip(origin.tolist(), destination.tolist(), strict=True)
@@ -64,9 +62,11 @@ def build_routes(case: Case[Any], plan: Plan, network: Network, history: History
     for pair, share, path in chains:
         for ride in path or ():
             flows[ride] += quantities[pair] * share
-    planned = np.zeros(len(network.lines))
+    planned, aboard = np.zeros(len(network.lines)), [[0.0] * len(line.hours) for line in network.lines]
     for ride, flow in flows.items():
         planned[ride.line] += flow
+        for hop in range(ride.board, ride.alight):
+            aboard[ride.line][hop] += flow
 
     # A first and a last leg share a shipment's time.
     hold_hours = float(np.median(np.minimum(within, by - network.release[0])[quantity > 0])) / 2 * plan.dispatch.hold
@@ -87,6 +87,7 @@ def build_routes(case: Case[Any], plan: Plan, network: Network, history: History
         rides=[ride for ride, _ in steps.steps],
         thin=detours.thin,
         planned=planned,
+        limits=Limits(network, planned, np.array([max(hops) for hops in aboard])),
         break_even={network.lines[lane.line].queues[0]: detours.break_even(lane) for lane in detours.relief},
         feeds=steps.feeds,
     )
@@ -145,17 +146,17 @@ class _Steps:
         network = self.network
         line = network.lines[ride.line]
         ends = line.service.stops[ride.board], line.service.stops[ride.alight]
-        if isinstance(leaves := line.service.leaves, OnDemand):
-            for name in leaves.fallbacks:
-                if (stops := network.named[name].service.stops)[0] == ends[0] and ends[1] in stops[1:]:
-                    return (network.ride(name, *ends),)
-        if not isinstance(leaves, Passing):
-            return ()
-        truck = network.ride(leaves.fallback, *ends)
-        taken = network.lines[(self.detours.relief[truck][0] if truck in self.detours.thin else truck).line]
-        if isinstance(taken.leaves, WhenFull):
-            self.feeds[line.queues[0]] = taken.queues[0]
-        return (truck,)
+        for name in line.planned.fallbacks:
+            stops = network.named[name].service.stops
+            if line.planned.passing or (stops[0] == ends[0] and ends[1] in stops[1:]):
+                instead = network.ride(name, *ends)
+                taken = network.lines[
+                    (self.detours.relief[instead][0] if instead in self.detours.thin else instead).line
+                ]
+                if line.planned.passing and taken.rule.consolidates:
+                    self.feeds[line.queues[0]] = taken.queues[0]
+                return (instead,)
+        return ()
 
     def _share_room(self, ride: Ride, then: int) -> None:
         """Freight for a full lane takes the next that runs beside it, such as the trailer beside the trucks."""
@@ -201,6 +202,7 @@ def with_steps(steps: Records, network: Network, more: list[tuple[Ride, int]]) -
     new["next"] = [then for _, then in more]
     transfer_hours = np.array([network.transfer_hours(network.end(ride)) for ride in rides])[which]
     new["dwell"] += np.where(new["next"] == NONE, 0.0, transfer_hours)
+    new["sorting"][new["next"] == NONE] = 0.0
 
     steps = np.concatenate([steps, new], dtype=STEP)
     new, then = steps[len(steps) - len(new) :], new["next"]
@@ -215,7 +217,9 @@ def _last_step(network: Network, ride: Ride) -> tuple[Any, ...]:
     """The fields of a step that ends a chain."""
     line = network.lines[ride.line]
     stopping = sum((line.service.stop_minutes or ())[ride.board : ride.alight - 1]) / 60
-    dwell = network.dock_hours(line, network.end(ride)) + stopping
-    waits = (0, 0, isinstance(line.leaves, WhenFull | WhenComplete | Passing))
-    time = (line.in_traffic, sum(line.hours[ride.board : ride.alight]), dwell)
+    resting = network.rest_hours(line, ride.alight) - network.rest_hours(line, ride.board)
+    dwell = network.dock_hours(line, network.end(ride)) + stopping + resting
+    sorting = min((line.vehicle.capacity or 0.0) / network.sort_rate.item(network.end(ride)), network.period / 2)
+    waits = (0, 0, line.rule.holds)
+    time = (line.in_traffic, sum(line.hours[ride.board : ride.alight]), dwell, sorting)
     return *waits, line.queues[ride.board], ride.alight, NONE, NONE, False, *time, *UNBLOCKED

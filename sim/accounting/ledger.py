@@ -12,15 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.case import Floats, Ints
-from sim.billing import Work, facility_costs, overtime_costs, service_costs
-from sim.incidents import Incident
-from sim.network import Network
-from sim.records import NONE, SHIPMENT, Reason, Records, State
+from sim.accounting.billing import Work, facility_costs, overtime_costs, service_costs
+from sim.demand.incidents import Incident
+from sim.network.limits import Limits
+from sim.network.lines import Network
+from sim.records import NONE, RIDES_KEPT, SHIPMENT, Reason, Records, State
 
 ON_TIME_HOURS = 1e-5
 """A delivery within rounding error of its deadline is on time."""
 DELIVERY_BINS = np.concatenate([[0.0], np.geomspace(1 / 60, 1e4, 6000)])
 """Edges of the histogram of delivery times, in hours. Each bin is 0.2% wider than the last."""
+QUANTITIES = ("released", "delivered", "late", "undelivered", "backlog")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +30,19 @@ class Accounts:
     """What one replication measured. Arrays marked "daily" have an entry for each measured day."""
 
     quantities: dict[str, Floats]
-    """Daily: released, delivered, late, undelivered."""
+    """Daily: each of `QUANTITIES`, and the distance that road vehicles drove empty."""
     costs: dict[str, Floats]
     """Daily, by component."""
     distance: dict[str, Floats]
     """Daily, by vehicle type."""
     lines: dict[str, Floats]
-    """For each line, over all days: trips, distance, carried, peak_loads, waited, cost."""
+    """For each line, over all days: trips, hired, distance, empty, carried, failed, peak_loads, waited, cost."""
     nodes: dict[str, Floats]
-    """For each node: transferred, peak, and the hours and numbers of waits for docks and for the crew."""
+    """For each node: transferred, the measures of `records.HUB`, and the hours and number of waits for docks."""
+    pools: dict[str, Floats]
+    """For each fleet and then each crew: the hours that it was busy and that calls waited for it, and those calls."""
+    hired: Floats
+    """For each mode, over all days: the vehicles beyond the plan."""
     zones: Floats
     """By node and mode, the node's own freight that left or arrived."""
     delivery: Floats
@@ -51,18 +57,22 @@ class Accounts:
 
 
 class Ledger:
-    def __init__(self, network: Network, warmup: int, days: int, incidents: Sequence[Incident], itemise: bool) -> None:
+    def __init__(
+        self, network: Network, limits: Limits, warmup: int, days: int, incidents: Sequence[Incident], itemise: bool
+    ) -> None:
+        self._limits = limits
         self._network, self._warmup, self._days, self._itemise = network, warmup, days, itemise
         self._measured_from = warmup * network.period
         nodes, lines = len(network.ids), len(network.lines)
-        self._trips = array("d")  # day, line, spot, and the amounts of `_work`
-        self._work = np.zeros((4, 2, days, lines))  # trips, distance, hours and peak loads; planned and spot
+        self._trips = array("d")  # day, line, kind, and the amounts of `_work`
+        self._work = np.zeros((5, 4 if limits.empty_returns else 2, days, lines))
+        """Trips, distance, hours, peak loads and empty distance: of planned and spot trips, and their returns."""
         self._overtime: dict[tuple[int, int], list[tuple[float, bool]]] = defaultdict(list)
         self._started = np.zeros((days, nodes))
-        self._quantities = {name: np.zeros(days) for name in ("released", "delivered", "late", "undelivered")}
-        self._moves = array("d")  # time, change, node
-        self._on_hand, self._peak = np.zeros((2, nodes))
-        self._waits: dict[Reason, Floats] = defaultdict(lambda: np.zeros((2, nodes)))  # hours, number
+        self._quantities = {name: np.zeros(days) for name in QUANTITIES}
+        self._docks = np.zeros((2, nodes))  # hours and number of waits
+        self._pools = {name: np.zeros(len(limits.fleets) + len(limits.crews)) for name in ("busy", "waited", "calls")}
+        self._failed = np.zeros(lines)
         modes = [network.modes.index(line.vehicle.mode) for line in network.lines]
         self._queue_mode = np.array(modes, dtype=np.int64)[network.queue_line]
         self._zones = np.zeros((nodes, len(network.modes)))
@@ -79,49 +89,53 @@ class Ledger:
             self._started[day - self._warmup] += np.bincount(origins, quantities, len(self._network.ids))
 
     def trip(
-        self, day: int, line: int, spot: bool, vehicles: float, distance: float, hours: float, peak: float
+        self, day: int, line: int, spot: bool, vehicles: float, distance: float, hours: float, peak: float, empty: float
     ) -> None:
         if 0 <= (day := day - self._warmup) < self._days:
             self._trips.fromlist([day, line, spot, vehicles, vehicles * distance, vehicles * hours, peak])
+            self._trips.append(vehicles * empty)
 
-    def overtime(self, day: int, node: int, hours: float, crew: bool) -> None:
-        """A job at a hub, one of the crew's or not, ended this long after closing time."""
+    def empty_return(self, day: int, line: int, spot: bool, distance: float, hours: float) -> None:
+        """A vehicle of this line drove home, or to where it was needed, with no load."""
+        if 0 <= (day := day - self._warmup) < self._days:
+            self._trips.fromlist([day, line, 2 + spot, 0.0, distance, hours, 0.0, distance])
+
+    def day_after(self, day: int) -> int:
+        """Return the day that pays for a vehicle which has stood since this one. With no warm-up, the last pays all."""
+        return day + 1 if self._warmup or day + 1 != self._days else day
+
+    def overtime(self, day: int, node: int, hours: float, crew: bool, closes: float) -> None:
+        """A job at a hub, one of the crew's or not, ended this long after the hub `closes`."""
         if hours > 0 and 0 <= (day := day - self._warmup) < self._days:
             self._overtime[day, node].append((hours, crew))
 
-    def stock(self, node: int, change: float, time: float) -> None:
-        """Freight in transit enters or leaves a hub."""
-        if change:
-            self._moves.fromlist([time, change, node])
-
-    def wait(self, node: int, reason: Reason, since: float, hours: float) -> None:
+    def dock(self, node: int, since: float, hours: float) -> None:
+        """A vehicle waited so long for a dock."""
         if since >= self._measured_from:
-            self._waits[reason][:, node] += hours, 1
+            self._docks[:, node] += hours, 1
 
-    def settle(self, now: float) -> None:
+    def claim(self, pool: int, since: float, hours: float) -> None:
+        """A call waited so long for a member of a fleet or a crew."""
+        if since >= self._measured_from:
+            self._pools["waited"][pool] += hours
+            self._pools["calls"][pool] += 1
+
+    def busy(self, day: int, pool: int, hours: float) -> None:
+        if 0 <= day - self._warmup < self._days:
+            self._pools["busy"][pool] += hours
+
+    def backlog(self, day: int, quantity: float) -> None:
+        """So much was held up at the end of a period."""
+        if day >= self._warmup:
+            self._quantities["backlog"][day - self._warmup] = quantity
+
+    def settle(self) -> None:
         """Add up the records so far and let them go, so that memory does not grow with the days."""
-        self._add_trips()
-        self._add_moves(now)
-
-    def _add_trips(self) -> None:
-        day, line, spot, *amounts = np.frombuffer(self._trips).reshape(-1, 7).T
+        day, line, kind, *amounts = np.frombuffer(self._trips).reshape(-1, 8).T
         self._trips = array("d")
-        cells = np.ravel_multi_index((spot.astype(int), day.astype(int), line.astype(int)), self._work.shape[1:])
+        cells = np.ravel_multi_index((kind.astype(int), day.astype(int), line.astype(int)), self._work.shape[1:])
         for total, amount in zip(self._work, amounts, strict=True):
             np.add.at(total.reshape(-1), cells, amount)
-
-    def _add_moves(self, now: float) -> None:
-        """Vehicles book their arrivals ahead, so moves after `now` wait for the next time."""
-        moves = np.frombuffer(self._moves).reshape(-1, 3)
-        past = moves[:, 0] < now
-        self._moves = array("d", moves[~past].tobytes())
-        time, change, node = moves[past].T
-        for hub in self._network.hubs:
-            if len(own := np.flatnonzero(node == hub)):
-                own = own[np.lexsort((-change[own], time[own]))]
-                level = self._on_hand[hub] + np.cumsum(change[own])
-                self._peak[hub] = level[time[own] >= self._measured_from].max(initial=self._peak[hub])
-                self._on_hand[hub] = level[-1]
 
     def shipments(self, rows: Records) -> None:
         """These have been delivered, or never will be."""
@@ -136,9 +150,9 @@ class Ledger:
                 self._quantities[name][each] += quantity[which & (day == each)].sum()
         bins = np.searchsorted(DELIVERY_BINS, rows["ready"] - rows["released"], side="right") - 1
         self._delivery += np.bincount(np.maximum(bins, 0), quantity * delivered, len(DELIVERY_BINS))
-        moved = delivered & (rows["first_queue"] != NONE)
-        for end, queue in (("origin", "first_queue"), ("destination", "last_queue")):
-            cells = rows[end][moved] * self._zones.shape[1] + self._queue_mode[rows[queue][moved]]
+        moved = np.flatnonzero(delivered & (rows["rides"] > 0))
+        for end, ride in (("origin", 0), ("destination", rows["rides"][moved] - 1)):
+            cells = rows[end][moved] * self._zones.shape[1] + self._queue_mode[rows["rode"][moved, ride]]
             self._zones += np.bincount(cells, quantity[moved], self._zones.size).reshape(self._zones.shape)
         self._explain(rows.compress(late | ~delivered))
         if self._incidents:
@@ -148,48 +162,76 @@ class Ledger:
             np.maximum.at(self._last_late, rows["incident"][touched & late], rows["ready"][touched & late])
 
     def _explain(self, failed: Records) -> None:
+        if not len(failed):
+            return
         shape = (len(State), len(Reason), len(self._network.ids))
         kinds = np.ravel_multi_index((failed["state"], failed["reason"], failed["place"]), shape)
-        totals = np.bincount(kinds, failed["quantity"], np.prod(shape)).reshape(shape)
-        for state, reason, place in np.argwhere(totals).tolist():
-            self._reasons[state, reason, place] += totals[state, reason, place]
+        kinds, which = np.unique(kinds, return_inverse=True)
+        keys = np.transpose(np.unravel_index(kinds, shape)).tolist()
+        self._reasons.update(dict(zip(map(tuple, keys), np.bincount(which, failed["quantity"]).tolist(), strict=True)))
+        row, ride = np.nonzero(np.arange(RIDES_KEPT) < failed["rides"][:, None])
+        lines = self._network.queue_line[failed["rode"][row, ride]]
+        self._failed += np.bincount(lines, failed["quantity"][row], len(self._failed))
         if self._itemise:
             self._shipments.append(failed)
 
-    def close(self, tally: Records, cleared: Floats) -> Accounts:
-        network, tally = self._network, tally[self._warmup :]
-        trips, driven, _, peak_loads = self._work.sum(axis=1)
-        carried = _sum_by(network.queue_line, tally["carried"], len(network.lines))
+    def close(self, tally: Records, hubs: Records, cleared: Floats) -> Accounts:
+        """Return the accounts, from the records here and those that the kernels have kept."""
+        network, tally, count = self._network, tally[self._warmup :], len(self._network.lines)
+        carried, waited, *compiled = (
+            _sum_by(network.queue_line, tally[name], count)
+            for name in ("carried", "waited", "trips", "hours", "loaded")
+        )
+        self._work[[0, 2, 3], 0] += compiled
+        self._work[1, 0] += compiled[0] * [line.length for line in network.lines]
+        trips, driven, _, peak_loads, empty = self._work.sum(axis=1)
         transferred = _sum_by(network.queue_node, tally["transferred"], len(network.ids))
 
         costs = facility_costs(network, self._started, transferred)
         costs |= overtime_costs(network, self._overtime, self._days)
-        planned, spot = Work(*self._work[:, 0]), Work(*self._work[:, 1])
-        line_cost = np.zeros(len(network.lines))
-        for component, by_line in service_costs(network, planned, spot, carried).items():
+        planned, spot, *returns = (Work(*its) for its in self._work[:4].swapaxes(0, 1))
+        line_cost = np.zeros(count)
+        for component, by_line in service_costs(network, planned, spot, carried, returns).items():
             costs[component] = costs.get(component, 0.0) + by_line.sum(axis=1)
             line_cost += by_line.sum(axis=0)
         distance: dict[str, Floats] = {}
         for line in network.lines:
             distance[line.vehicle.name] = distance.get(line.vehicle.name, 0.0) + driven[:, line.number]
 
-        waited = _sum_by(network.queue_line, tally["waited"], len(network.lines))
         lines = {"trips": trips, "distance": driven, "carried": carried, "peak_loads": peak_loads, "waited": waited}
-        nodes = {"transferred": transferred.sum(axis=0), "peak": np.array(self._peak)}
-        nodes["dock_hours"], nodes["dock_waits"] = self._waits[Reason.DOCK]
-        nodes["crew_hours"], nodes["crew_waits"] = self._waits[Reason.CREW]
+        lines |= {"empty": empty, "hired": spot.trips}
+        nodes = {
+            name: hubs[name].copy() for name in ("peak", "busiest", "sorted", "sort_waited", "stored", "door_waited")
+        }
+        nodes |= {"transferred": transferred.sum(axis=0), "dock_hours": self._docks[0], "dock_waits": self._docks[1]}
+        road = np.array([line.vehicle.road for line in network.lines], bool)
         return Accounts(
-            quantities=self._quantities,
+            quantities=self._quantities | {"empty": empty[:, road].sum(axis=1)},
             costs=costs,
             distance=distance,
-            lines={name: daily.sum(axis=0) for name, daily in lines.items()} | {"cost": line_cost},
+            lines={name: daily.sum(axis=0) for name, daily in lines.items()}
+            | {"cost": line_cost, "failed": self._failed},
             nodes=nodes,
+            pools=self._pools,
+            hired=self._hired(planned.trips, spot.trips),
             zones=self._zones,
             delivery=self._delivery,
             reasons=self._reasons,
             shipments=np.concatenate(self._shipments),
             incidents=self._aftermath(cleared),
         )
+
+    def _hired(self, regular: Floats, spot: Floats) -> Floats:
+        """Return the vehicles beyond the plan by mode, from the trips by day and line.
+
+        A backlog's trips go on the day that released it, so a day may have more of them than one period can hire.
+        """
+        network, limits = self._network, self._limits
+        mode = np.array([network.modes.index(line.vehicle.mode) for line in network.lines], np.int64)
+        planned = [limits.regular_trips.get(name, 0) for name in network.modes]
+        by_trip, spot = (_sum_by(mode, trips, len(planned)) for trips in (regular * limits.by_trip, spot))
+        most = [self._days * limits.spot_limit.get(name, np.inf) for name in network.modes]
+        return np.minimum((np.maximum(by_trip - planned, 0) + spot).sum(axis=0), most)
 
     def _aftermath(self, cleared: Floats) -> Floats:
         """An incident is over when its backlog has left and what it made late has come; never, if some never does."""
@@ -207,4 +249,5 @@ def is_late(rows: Records) -> NDArray[np.bool_]:
 
 
 def _sum_by(group: Ints, daily: Floats, groups: int) -> Floats:
-    return np.array([np.bincount(group, day, groups) for day in daily], dtype=float)
+    cells = np.arange(len(daily))[:, None] * groups + group
+    return np.bincount(cells.ravel(), daily.ravel(), len(daily) * groups).reshape(len(daily), groups).astype(float)

@@ -8,9 +8,10 @@ import pandas as pd
 
 from models.case import Floats
 from models.plan import Plan
+from sim.accounting.ledger import DELIVERY_BINS, QUANTITIES, Accounts
+from sim.accounting.utilisation import use_of_limits
 from sim.engine import Experiment
-from sim.ledger import DELIVERY_BINS, Accounts
-from sim.network import Network
+from sim.network.lines import Network
 from sim.outcome import DISRUPTION_COLUMNS, Estimate, Outcome, Tables
 from sim.records import REASONS, Reason, State
 
@@ -28,13 +29,14 @@ def summarise(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) 
             days=_days(experiment, plan, accounts),
             costs=_costs(plan, accounts),
             vehicles=_vehicles(network, plan, lines),
-            services=lines.drop(columns=["distance", "peak_loads", "offered"]),
-            hubs=_hubs(network, accounts, periods),
+            services=lines.drop(columns=["distance", "empty", "peak_loads", "offered"]),
+            hubs=_hubs(experiment, accounts, periods),
             zones=_zones(network, np.sum([a.zones for a in accounts], axis=0) / periods),
             delivery=_delivery(accounts),
             reasons=_reasons(network, accounts),
             shipments=_shipments(experiment, accounts[0]),
             disruptions=_disruptions(network, accounts),
+            limits=use_of_limits(experiment, accounts),
         )
     )
 
@@ -59,7 +61,8 @@ def _days(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) -> p
                 "vmt": road * settings.units.miles,
                 "co2_kg": sum((daily * vehicles[name].co2 for name, daily in books.distance.items()), zero),
                 "on_time": np.clip(1 - np.nan_to_num(failed), 0, 1),
-                **quantity,
+                **{name: quantity[name] for name in QUANTITIES},
+                "empty_vmt": quantity["empty"] * settings.units.miles,
             }
         )
 
@@ -90,7 +93,10 @@ def _lines(experiment: Experiment, accounts: Sequence[Accounts], periods: int) -
             "fill": _ratio(mean["peak_loads"], offered),
             "cost": mean["cost"],
             "wait_hours": _ratio(mean["waited"], mean["carried"]),
+            "hired": mean["hired"],
+            "late_share": np.minimum(_ratio(mean["failed"], mean["carried"]), 1.0),
             "distance": mean["distance"],
+            "empty": mean["empty"],
             "peak_loads": mean["peak_loads"],
             "offered": offered,
         }
@@ -114,13 +120,18 @@ def _vehicles(network: Network, plan: Plan, lines: pd.DataFrame) -> pd.DataFrame
                 distance * vehicle.co2,
                 total["carried"],
                 fill,
+                total["empty"] * network.settings.units.miles * vehicle.road,
             )
         )
-    return pd.DataFrame(rows, columns=["vehicle", "mode", "trips", "distance", "vmt", "co2_kg", "carried", "fill"])
+    columns = ["vehicle", "mode", "trips", "distance", "vmt", "co2_kg", "carried", "fill", "empty_vmt"]
+    return pd.DataFrame(rows, columns=columns)
 
 
-def _hubs(network: Network, accounts: Sequence[Accounts], periods: int) -> pd.DataFrame:
-    hubs = list(network.hubs)
+def _hubs(experiment: Experiment, accounts: Sequence[Accounts], periods: int) -> pd.DataFrame:
+    network, limits = experiment.network, experiment.routes.limits
+    hubs, first = list(network.hubs), len(limits.fleets)
+    waited, calls = (np.sum([a.pools[name][first:] for a in accounts], axis=0) for name in ("waited", "calls"))
+    crew_waits = dict(zip(limits.crews, np.nan_to_num(_ratio(waited, calls)), strict=True))
     total = {name: np.sum([a.nodes[name][hubs] for a in accounts], axis=0) for name in accounts[0].nodes}
     return pd.DataFrame(
         {
@@ -128,7 +139,7 @@ def _hubs(network: Network, accounts: Sequence[Accounts], periods: int) -> pd.Da
             "transferred": total["transferred"] / periods,
             "peak": total["peak"] / len(accounts),
             "dock_wait_hours": np.nan_to_num(_ratio(total["dock_hours"], total["dock_waits"])),
-            "crew_wait_hours": np.nan_to_num(_ratio(total["crew_hours"], total["crew_waits"])),
+            "crew_wait_hours": np.array([crew_waits.get(node, 0.0) for node in hubs]),
         }
     )
 

@@ -3,10 +3,9 @@
 import math
 from typing import NamedTuple
 
-from models.plan import Timetable
-from sim.network import Line, Network
+from sim.entities.yard import Call, Yard
+from sim.network.lines import Line, Network
 from sim.records import SLACK
-from sim.yard import Call, Yard
 
 
 class Overflow(NamedTuple):
@@ -25,6 +24,8 @@ def companions(network: Network, yard: Yard, line: Line, now: float) -> list[Ove
 
     Each next one is the nearest in time, if going on to it is quicker than a trip of its own.
     """
+    if line.stops[0] != line.stops[-1]:
+        return []
     home, own = line.stops[0], Overflow(line, 0.0, yard.survey(line, 0.0))
     room = line.room - own.quantity
     pending = []
@@ -65,14 +66,13 @@ def spare_hours(network: Network, yard: Yard, line: Line, now: float) -> float:
 def _alike(line: Line, other: Line) -> bool:
     """Both are round trips from one place by one type of vehicle, and may hire."""
     ends = {line.stops[0], line.stops[-1], other.stops[0], other.stops[-1]}
-    hires = isinstance(other.leaves, Timetable) and other.leaves.spot_from is not None
+    hires = other.rule.spot_from is not None
     return hires and len(ends) == 1 and line.vehicle.name == other.vehicle.name
 
 
 def _room(line: Line) -> float:
     """On its next departure."""
-    assert isinstance(line.leaves, Timetable)
-    return min((line.leaves.vehicles or 1) * line.room, line.leaves.limit or math.inf)
+    return min((line.rule.bought or 1) * line.room, line.rule.limit)
 
 
 def _start(network: Network, yard: Yard, line: Line, call: Call, node: int, now: float) -> float:

@@ -9,9 +9,9 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 
-from models.plan import Passing, WhenComplete, WhenFull
-from sim.network import Line, Network, Ride
-from sim.ways import Path, Ways
+from sim.network.lines import Line, Network, Ride
+from sim.network.rules import Passing
+from sim.network.ways import Path, Ways
 
 
 class Detours:
@@ -58,11 +58,11 @@ class Detours:
         network = self._network
         for ride, flow in list(self._flows.items()):
             line = network.lines[ride.line]
-            if isinstance(taxi := line.leaves, Passing):
+            if isinstance(taxi := line.rule, Passing):
                 per_hour = taxi.trips * taxi.willing * network.settings.uncertainty.taxi_scale / network.period
                 met = flow * -math.expm1(-per_hour * self._hold_hours)
                 seats = per_hour * min(self._window_hours + self._hold_hours, network.period) * line.room
-                fallback = network.ride(taxi.fallback, *(line.service.stops[i] for i in ride[1:]))
+                fallback = network.ride(taxi.fallbacks[0], *(line.service.stops[i] for i in ride[1:]))
                 self._flows[fallback] += flow - min(met, seats if per_hour else 0.0)
 
     def _close_thin_lanes(self) -> None:
@@ -102,8 +102,8 @@ class Detours:
 
 def _has_room(line: Line) -> bool:
     """For any freight: not a passing taxi, nor room that is meant for other freight."""
-    return not (line.bought or line.rationed or isinstance(line.service.leaves, WhenComplete))
+    return not (line.planned.bought or line.rationed or line.planned.awaits)
 
 
 def _is_hired_lane(line: Line) -> bool:
-    return isinstance(line.service.leaves, WhenFull) and len(line.stops) == 2 and line.trip_price > 0
+    return line.planned.consolidates and len(line.stops) == 2 and line.trip_price > 0

@@ -1,29 +1,46 @@
 """What traffic does to a trip: the hour's speed, the day's weather, storms, and luck on the road and at the kerb."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from models.settings import FLAT, Settings
-from sim.chance import Chance, DailyCurve, Source
-from sim.incidents import Incident
-from sim.kernels import drive, drive_hours
-from sim.network import Line
-from sim.records import NONE
+from sim.chance import Chance, DailyCurve, Source, log_spread
+from sim.demand.incidents import Incident
+from sim.kernels import drive, drive_in_traffic
+from sim.network.lines import Line
+from sim.records import NONE, TERMS
 
 Drive = tuple[float, float, float, int]
 """Its hours, how many of them were lost to unusual traffic and to a storm, and which storm."""
 
 
 class Roads:
-    def __init__(self, settings: Settings[Any], chance: Chance, incidents: Sequence[Incident]) -> None:
+    def __init__(
+        self,
+        settings: Settings[Any],
+        chance: Chance,
+        incidents: Sequence[Incident],
+        links: Mapping[tuple[int, ...], int] = {},
+    ) -> None:
         self._curves = {False: DailyCurve(FLAT), True: DailyCurve(settings.traffic.speed_factor)}
-        self._speeds, self._spread, self._chance = self._curves[True].totals, settings.uncertainty, chance
+        self.speeds, self._spread, self._chance = self._curves[True].totals, settings.uncertainty, chance
         self._storms = [incident for incident in incidents if incident.disruption.kind == "storm"]
         self._calm_from = max((storm.end for storm in self._storms), default=-math.inf)
-        self._weather: dict[int, float] = {}
-        self._luck: dict[tuple[int, int], Iterator[float]] = {}
+        self._links, self.drives = links, np.zeros(len(links), np.int64)
+        self._other_drives: Counter[tuple[int, int]] = Counter()
+        self.terms = np.zeros(1, TERMS)
+        self.terms["key"] = chance.key
+        self.terms["trip_spread"] = log_spread(self._spread.travel_cv)
+        self.terms["day_spread"] = log_spread(self._spread.traffic_cv)
         self._parking: dict[int, Iterator[float]] = {}
+
+    @property
+    def stormy(self) -> bool:
+        return bool(self._storms)
 
     def drive(self, line: Line, start: int, end: int, now: float, hours: float) -> Drive:
         """Of a vehicle that would take `hours` on an empty road if it is in traffic, else as planned."""
@@ -37,12 +54,11 @@ class Roads:
 
     def hours(self, start: int, end: int, now: float, free_hours: float) -> tuple[float, float]:
         """How long a drive takes in traffic, and how much longer that is than usual at this time of day."""
-        day = int(now // 24) if now > 0 else 0
-        if (weather := self._weather.get(day)) is None:
-            weather = self._weather[day] = next(self._chance.noise(Source.WEATHER, self._spread.traffic_cv, day))
-        if (luck := self._luck.get((start, end))) is None:
-            luck = self._luck[start, end] = self._chance.noise(Source.TRIP, self._spread.travel_cv, start, end)
-        return drive_hours(self._speeds, now, free_hours, weather * next(luck))
+        if (link := self._links.get((start, end))) is None:
+            turn = self._other_drives[start, end] = self._other_drives[start, end] + 1
+        else:
+            turn = self.drives[link] = self.drives.item(link) + 1
+        return drive_in_traffic(self.terms, self.speeds, start, end, turn, now, free_hours)
 
     def _in_storms(self, start: int, end: int, now: float, hours: float, in_traffic: bool) -> tuple[float, int]:
         """How long a drive of `hours` takes if it is slowed for as long as a storm lasts, and which storm it met."""

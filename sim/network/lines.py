@@ -8,22 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.case import Case
+from models.case import Case, Floats
 from models.errors import InputError
-from models.plan import (
-    Departure,
-    Facility,
-    OnDemand,
-    Passing,
-    Plan,
-    Service,
-    Timetable,
-    Vehicle,
-    WhenComplete,
-    WhenFull,
-    ride,
-)
+from models.plan import Facility, Plan, Service, Vehicle, ride
 from sim.causes import Causes
+from sim.network.rules import Rule, rule_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +22,8 @@ class Line:
     number: int
     service: Service
     vehicle: Vehicle
-    leaves: Departure
+    planned: Rule
+    rule: Rule
     """How it leaves under these causes, which may be simpler than in the plan."""
     stops: tuple[int, ...]
     queues: tuple[int, ...]
@@ -53,24 +43,25 @@ class Line:
         """The trips that one departure is charged as. Divisible freight is charged as the model charges it."""
         if self.room < math.inf or not self.vehicle.capacity:
             share = 1.0
-        elif bought or isinstance(self.leaves, WhenComplete):
+        elif bought or self.rule.awaits:
             share = math.ceil(quantity / self.vehicle.capacity - 1e-7)
         else:
             share = quantity / self.vehicle.capacity
         if bought:
             return max(bought, share)
-        return 0.0 if self.bought and not isinstance(self.leaves, Timetable) else share
-
-    @property
-    def bought(self) -> bool:
-        """Whether the plan pays for its timetable, with or without freight."""
-        return isinstance(self.service.leaves, Timetable) and bool(self.service.leaves.vehicles)
+        return 0.0 if self.planned.bought and not self.rule.scheduled else share
 
     @property
     def rationed(self) -> bool:
         """Whether it may take only part of what waits for it, however long that waits."""
-        leaves = self.service.leaves
-        return isinstance(leaves, Passing) or (isinstance(leaves, OnDemand) and leaves.allowance is not None)
+        return self.planned.passing or self.planned.allowance is not None
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether the carrier has its vehicles driven, as it has not a passing taxi, a public line or a locker."""
+        rule = self.planned
+        public = rule.scheduled and not (rule.bought or rule.spot_from is not None or self.service.fleet)
+        return not (rule.passing or public) and self.service.counted_distance is None and self.length > 0
 
     @property
     def trip_price(self) -> float:
@@ -107,7 +98,13 @@ class Network:
         self.hubs: dict[int, Facility] = {case.index[facility.node]: facility for facility in plan.facilities}
         disruptions = case.settings.disruptions if causes.disruptions else ()
         self.disruptions = [(each, frozenset(case.named(each.nodes).tolist())) for each in disruptions]
+        operations = case.settings.operations
+        self.sort_rate, self.storage = (self._at_hubs(case, name) for name in ("sort_rate", "storage"))
+        """By node; infinite where there is no limit."""
+        self.driving_hours = (causes.operations and operations.driving_hours) or math.inf
         self.lines: list[Line] = []
+        self.links: dict[tuple[int, ...], int] = {}
+        """A number for each pair of stops that some line drives between."""
         self.queue_count = 0
         vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
         for service in plan.services:
@@ -119,6 +116,13 @@ class Network:
         self.parallel = _parallel_lanes(self.lines) if causes.operations else {}
         """For a bought lane, all that leave with it for the same place, itself included, if it is not alone."""
 
+    def _at_hubs(self, case: Case[Any], name: str) -> Floats:
+        """Return a limit from the nodes' column of this name, or else from the key."""
+        limit, hubs = np.full(len(case.ids), np.inf), list(self.hubs) if self.causes.operations else []
+        stated = getattr(case.settings.operations, name) or np.inf
+        limit[hubs] = case.by_node(name, stated)[hubs] if name in case.nodes else stated
+        return limit
+
     def _add_line(self, case: Case[Any], service: Service, vehicle: Vehicle) -> None:
         stops = tuple(case.index[stop] for stop in service.stops)
         distances = service.distances or [float(case.distance[hop]) for hop in pairwise(stops)]
@@ -127,18 +131,21 @@ class Network:
         if in_traffic:
             timed = (case.road_hours.item(hop) for hop in pairwise(stops))
             own_hours = tuple(own if math.isnan(hours) else hours for own, hours in zip(own_hours, timed, strict=True))
-        leaves = _as_simulated(service, self.causes)
-        queues = len(stops) - 1 if isinstance(service.leaves, Timetable) else 1
-        limited = self.causes.operations or isinstance(leaves, Passing)
+        planned = rule_of(service.leaves)
+        rule, queues = planned.under(self.causes), len(stops) - 1 if planned.scheduled else 1
+        limited = self.causes.operations or rule.passing
+        for hop in pairwise(stops):
+            self.links.setdefault(hop, len(self.links))
         self.lines.append(
             Line(
                 number=len(self.lines),
                 service=service,
                 vehicle=vehicle,
-                leaves=leaves,
+                planned=planned,
+                rule=rule,
                 stops=stops,
                 queues=tuple(range(self.queue_count, self.queue_count + queues)),
-                boardings=queues if isinstance(leaves, Timetable) else 1,
+                boardings=queues if rule.scheduled else 1,
                 in_traffic=in_traffic,
                 hours=own_hours if in_traffic else service.hours or own_hours,
                 distances=tuple(distances),
@@ -166,9 +173,25 @@ class Network:
     def dock_hours(self, line: Line, node: int) -> float:
         """The mean time for which a vehicle of this line is unloaded at a node."""
         hub = self.hubs.get(node)
-        if hub is None or not self.causes.operations or isinstance(line.service.leaves, Passing):
+        if hub is None or not self.causes.operations or line.planned.passing:
             return 0.0
         return hub.dock_minutes / 60 if line.vehicle.road or line.vehicle.mode in hub.docks else 0.0
+
+    def has_door(self, node: int) -> bool:
+        """Return whether a vehicle may have to wait at a node for it to open, or spend time at a dock."""
+        hub = self.hubs.get(node) if self.causes.operations else None
+        return hub is not None and bool(hub.open or hub.docks or hub.dock_minutes)
+
+    def rests(self, driven: float) -> int:
+        """Return how many rests a driver takes within so many hours of driving."""
+        return max(math.ceil(driven / self.driving_hours - 1e-9) - 1, 0)
+
+    def rest_hours(self, line: Line, stop: int) -> float:
+        """Return the hours that a fresh driver is expected to stand on the way to one of a line's stops."""
+        if self.driving_hours == math.inf or not (line.vehicle.road and line.is_driven):
+            return 0.0
+        usual = float(np.mean(self.settings.traffic.speed_factor)) if line.in_traffic else 1.0
+        return self.rests(sum(line.hours[:stop]) / usual) * (self.settings.operations.rest_hours or 0.0)
 
     def transfer_hours(self, node: int) -> float:
         """From unloading until freight can leave again. The model's own allowance includes the handling."""
@@ -192,39 +215,21 @@ class Network:
         shift = math.ceil((time - last_call) / self.period) * self.period
         return opens + shift, closes + shift
 
-    def timetable(self, leaves: Timetable) -> tuple[list[float], float]:
-        """The departure times of one cycle, and the cycle's length."""
-        if not leaves.headway_minutes:
-            start = self.planned_release - 1e-9
-            return sorted(time - (time - start) // self.period * self.period for time in leaves.at), self.period
-        first, end = leaves.at
-        headway = leaves.headway_minutes / 60
-        count = max(1, math.ceil(min(end - first, 24) / headway - 1e-9))
-        return (first + headway * np.arange(count)).tolist(), 24.0
-
-
-def _as_simulated(service: Service, causes: Causes) -> Departure:
-    """With a cause off, the model's own assumption stands in: a vehicle is there when it is needed."""
-    match service.leaves:
-        case Passing() if causes.taxis:
-            return service.leaves
-        case Passing(longest_wait_hours=wait) if causes.operations:
-            return WhenFull(longest_wait_hours=wait)
-        case Timetable(vehicles=int(), binding=True) | WhenComplete(whole_trips=True) | OnDemand():
-            return service.leaves
-    return service.leaves if causes.operations else OnDemand()
+    def timetable(self, rule: Rule) -> tuple[list[float], float]:
+        """Return the departure times of one cycle, and the cycle's length."""
+        return rule.departures(self.planned_release, self.period)
 
 
 def _parallel_lanes(lines: list[Line]) -> dict[int, list[int]]:
     groups = defaultdict(list)
     for line in lines:
-        if line.bought and len(line.stops) == 2 and isinstance(line.leaves, Timetable):
-            groups[line.stops, line.leaves.at, line.leaves.headway_minutes].append(line.number)
+        if line.rule.bought and len(line.stops) == 2:
+            groups[line.stops, line.rule.times].append(line.number)
     return {number: group for group in groups.values() if len(group) > 1 for number in group}
 
 
 def _shipment_size(case: Case[Any], plan: Plan) -> float:
-    """The case's shipment size. A default shrinks to fit the smallest vehicle; a stated one must fit."""
+    """Return the most that is handled as one piece: the case's shipment, or less if a vehicle could not take that."""
     size = case.shipment_size
     used = {service.vehicle for service in plan.services}
     for vehicle in plan.vehicles:

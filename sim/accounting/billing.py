@@ -2,16 +2,16 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from models.case import Floats
 from models.plan import Charge, Facility, Fee
-from sim.network import Network
+from sim.network.lines import Network
 
-SPOT, OVERTIME = "extra vehicles", "overtime"
+SPOT, OVERTIME, RETURNS = "extra vehicles", "overtime", "empty returns"
 """The components that no plan has."""
 
 
@@ -28,8 +28,10 @@ class Work:
         return {"trip": self.trips, "distance": self.distance, "hour": self.hours}[per]
 
 
-def service_costs(network: Network, planned: Work, spot: Work, carried: Floats) -> dict[str, Floats]:
-    """For each component, the cost by day and line."""
+def service_costs(
+    network: Network, planned: Work, spot: Work, carried: Floats, returns: Sequence[Work] = ()
+) -> dict[str, Floats]:
+    """Return each component's cost by day and line. `returns` are the empty drives of planned and of spot vehicles."""
     costs: dict[str, Floats] = defaultdict(lambda: np.zeros_like(carried))
     hired, spot_factor = spot.trips.sum(axis=0), network.settings.operations.spot_factor
     for line in network.lines:
@@ -46,6 +48,9 @@ def service_costs(network: Network, planned: Work, spot: Work, carried: Floats) 
                 costs[charge.component][own] += rate * planned.amount(charge.per)[own]
                 if hired[line.number]:
                     costs[SPOT][own] += spot_factor * rate * spot.amount(charge.per)[own]
+                for work, factor in zip(returns, (1.0, spot_factor), strict=False):
+                    if work.amount(charge.per)[own].any():
+                        costs[RETURNS][own] += factor * charge.rate * work.amount(charge.per)[own]
     return costs
 
 

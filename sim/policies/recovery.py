@@ -11,14 +11,13 @@ from itertools import pairwise
 import numpy as np
 import simpy
 
-from models.plan import Passing
-from sim.incidents import Incident
-from sim.network import Line, Network, Ride
+from sim.demand.incidents import Incident
+from sim.entities.clock import Process
+from sim.entities.yard import Yard
+from sim.network.lines import Line, Network, Ride
+from sim.network.routes import Routes, with_steps
+from sim.network.ways import Path, Ways
 from sim.records import NONE, SLACK, Records
-from sim.resources import Process
-from sim.routes import Routes, with_steps
-from sim.ways import Path, Ways
-from sim.yard import Yard
 
 KINDS = ("hub_closed", "lane_down", "mode_down", "taxi_strike")
 Block = tuple[float, int]
@@ -63,7 +62,7 @@ class Outages:
             disruption = incident.disruption
             match disruption.kind:
                 case "taxi_strike":
-                    hit = isinstance(line.service.leaves, Passing)
+                    hit = line.planned.passing
                 case "lane_down":
                     hit = any(incident.nodes == set(ends) for ends in ((stops[0], stops[-1]), *pairwise(stops)))
                 case kind:

@@ -1,0 +1,1 @@
+"""From flat records to bills, tables and statistics."""

@@ -1,0 +1,1 @@
+"""The decisions that are made as the days run: which way freight goes, and when a vehicle leaves."""
