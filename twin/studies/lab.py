@@ -23,6 +23,7 @@ from twin.results import Check, Simulation, share_without_deadline, uses_taxis
 from twin.store import Store
 from twin.studies.arguments import require_time_limit
 from twin.studies.effort import Effort
+from twin.studies.leaning import leanings
 from twin.studies.planning import optimise
 from twin.studies.series import Series, entry
 from twin.studies.size import refuse_many_periods, refuse_too_much
@@ -159,7 +160,11 @@ class Lab:
                 *setup,
                 causes.names,
                 seconds,
-                _warnings(checked, causes, count, effort.days) + effort.shortfall(count, outcome.cost),
+                (
+                    *_warnings(checked, causes, count, effort.days),
+                    *effort.shortfall(count, outcome.cost),
+                    *(leanings(checked.case, _plan_of(checked), outcome) if causes.operations else ()),
+                ),
             )
             for (checked, causes), outcome in zip(trials, outcomes, strict=True)
         ]

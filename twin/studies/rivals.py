@@ -13,8 +13,6 @@ from models.plan import Plan
 from models.registry import model_named
 from models.schema import format_clock
 from sim.accounting.summary import UNDELIVERED_PENALTY
-from sim.causes import Causes
-from sim.network.lines import Network
 from twin.files.cases import with_overrides
 from twin.files.findings import Findings, did_you_mean, listed
 from twin.results import Check
@@ -58,18 +56,16 @@ def name_of(plan: PlanLike) -> str:
 
 
 def on_equal_terms(entrants: Mapping[str, Check]) -> list[Check]:
-    """Three defaults depend on the plan. Left so, they would give each plan other days or other penalties.
+    """Two defaults depend on the plan. Left so, they would give each plan other days or other penalties.
 
-    Release times and the price of an undelivered unit are the first plan's. Shipments must fit every plan.
+    Release times and the price of an undelivered unit are the first plan's.
     """
     pairs = [(entrant.case, entrant.plan) for entrant in entrants.values() if entrant.plan]
     (case, main), settings = pairs[0], pairs[0][0].settings
-    size = min(Network(*pair, Causes()).shipment_size for pair in pairs)
     undelivered = settings.penalties.undelivered
     if undelivered is None:
         undelivered = UNDELIVERED_PENALTY * main.cost / float(case.demand.sum())
     terms = {
-        "operations": settings.operations.model_copy(update={"shipment_size": size}),
         "penalties": settings.penalties.model_copy(update={"undelivered": undelivered}),
     }
     levelled = []
