@@ -14,6 +14,7 @@ from models.errors import InputError
 from models.fleet_hours import overworked_fleets
 from models.model import Verdict
 from models.plan import Chain, OnDemand, Passing, Plan, Routing, Service, Timetable, changes, ride
+from models.purchases import price_purchases, restate
 from models.registry import model_named
 from models.tariffs import price_by_tariffs
 
@@ -31,11 +32,10 @@ def check(case: Case[Any], plan: Plan) -> Verdict:
     if faults := [*_faulty_parts(case, plan)] or [*_faulty_routings(case, plan)]:
         raise InputError(*_first(faults))
     verdict = model_named(plan.model).audit(case, plan) if plan.model else price_by_tariffs(case, plan)
-    return Verdict(
-        verdict.costs,
-        verdict.vmt,
-        _first([*_unrouted(case, plan)]) + _first([*verdict.violations, *overworked_fleets(case, plan)]),
-    )
+    bought = price_purchases(case, plan)
+    costs = verdict.costs | {name: cost + verdict.costs.get(name, 0.0) for name, cost in bought.costs.items()}
+    broken = [*verdict.violations, *bought.violations, *overworked_fleets(case, plan)]
+    return Verdict(costs, verdict.vmt, _first([*_unrouted(case, plan)]) + _first(broken))
 
 
 @collector_paused()
@@ -45,8 +45,7 @@ def reprice(case: Case[Any], plan: Plan) -> tuple[Plan, tuple[str, ...]]:
     The plan keeps its bound only on the problem that the bound was proved for.
     """
     verdict = check(case, plan)
-    if plan.model:
-        plan = model_named(plan.model).restate(case, plan)
+    plan = restate(case, plan)
     proved = math.isclose(verdict.cost, plan.cost, rel_tol=1e-9) and not verdict.violations and bound_holds(case, plan)
     price = {"cost": verdict.cost, "costs": verdict.costs, "vmt": verdict.vmt}
     return plan.model_copy(update=price if proved else price | UNBOUNDED), verdict.violations

@@ -7,7 +7,7 @@ from typing import Any
 
 from models.case import Case
 from models.plan import Plan, Service, Timetable, WhenComplete, WhenFull, fleet_sizes
-from models.registry import model_named
+from models.purchases import restate
 from models.tariffs import Freight, departures_bought, freight_on_services, hop_hours, paid_hours
 
 TOLERANCE = 1e-7
@@ -23,8 +23,7 @@ def overworked_fleets(case: Case[Any], plan: Plan) -> Iterator[str]:
     if not sizes:
         return
     fleets = {service.id: service.fleet_name for service in plan.services}
-    if plan.model:  # its times are the case's, whatever the file says
-        plan = model_named(plan.model).restate(case, plan)
+    plan = restate(case, plan)  # a model's times are the case's, whatever the file says
     period, freight = case.parameters.period_hours, freight_on_services(case, plan)
     needed: dict[tuple[str, str], float] = defaultdict(float)
     for service in plan.services:

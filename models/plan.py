@@ -3,7 +3,7 @@
 Times count from the start of a period, which is midnight when the period is a day.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -71,6 +71,10 @@ class Facility(Record):
     """Time that a vehicle of a listed mode, or any hired truck, takes to unload, whatever its load."""
     max_vehicles: dict[str, Annotated[int, Field(ge=0)]] = Field(default_factory=dict)
     """By type, the most vehicles that can arrive in a period, and that can leave. Hired ones count too."""
+    extra_sort_rate: Amount = 0.0
+    """Quantity an hour that the plan adds to the case's `sort_rate`, at `operations.sort_rate_price`."""
+    extra_storage: Amount = 0.0
+    """Quantity that the plan adds to the case's `storage`, at `operations.storage_price`."""
     crew: Count | None = None
     """People for the `crewed` services that start here. No limit if absent."""
     handling_minutes: Amount = 0.0
@@ -167,6 +171,8 @@ class Service(Record):
     tariff: tuple[Charge, ...] = ()
     fleet: Count | None = None
     """Vehicles that can be under way at once. No limit if absent."""
+    extra_fleet: Annotated[int, Field(ge=0)] = 0
+    """Vehicles that the plan adds to that fleet, at `operations.vehicle_price`. A pool adds the most that is stated."""
     pool: str | None = None
     """Services that name the same pool share one fleet: the largest that any of them states."""
     crewed: bool = False
@@ -286,13 +292,24 @@ class Plan(Record):
     __str__ = __repr__
 
 
-def fleet_sizes(services: Iterable[Service]) -> dict[tuple[str, str], int]:
-    """Return the size of each stated fleet, by `Service.fleet_name`."""
+def fleet_sizes(services: Sequence[Service]) -> dict[tuple[str, str], int]:
+    """Return the size of each stated fleet, with the vehicles that the plan adds, by `Service.fleet_name`."""
     sizes: dict[tuple[str, str], int] = {}
     for service in services:
         if service.fleet:
             sizes[service.fleet_name] = max(service.fleet, sizes.get(service.fleet_name, 0))
-    return sizes
+    extra = extra_vehicles(services) if sizes else {}
+    return {name: size + extra.get(name, 0) for name, size in sizes.items()}
+
+
+def extra_vehicles(services: Sequence[Service]) -> dict[tuple[str, str], int]:
+    """Return the vehicles that the plan adds, for each stated fleet that gets any."""
+    stated = {service.fleet_name for service in services if service.fleet}
+    extra: dict[tuple[str, str], int] = {}
+    for service in services:
+        if service.extra_fleet and service.fleet_name in stated:
+            extra[service.fleet_name] = max(service.extra_fleet, extra.get(service.fleet_name, 0))
+    return extra
 
 
 def changes(chain: Chain, services: dict[str, Service]) -> tuple[str, ...]:

@@ -155,6 +155,12 @@ class Operations(Record):
     """After so much driving, a road vehicle stands for rest_hours. Default: no limit."""
     rest_hours: Amount | None = None
     """How long it then stands."""
+    sort_rate_price: Positive | None = None
+    """Money a period for one more unit of sort_rate at a hub. Default: none can be bought."""
+    storage_price: Positive | None = None
+    """Money a period for one more unit of storage at a hub. Default: none can be bought."""
+    vehicle_price: dict[str, Positive] = Field(default_factory=dict)
+    """Money a period for one more vehicle in a stated fleet or pool, by its name, such as {truck = 150}."""
 
     @model_validator(mode="after")
     def _driving_with_rest(self) -> Self:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -50,7 +50,7 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
     vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
     boarded, aboard, unloaded, transferred = freight_on_services(case, plan)
     costs: dict[str, float] = defaultdict(float)
-    violations = []
+    violations = [*_crowded_hubs(plan, case.parameters.period_hours)]
     for hub in plan.facilities:
         handled = {
             "period": 1.0,
@@ -85,6 +85,20 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
         if room is not None and (peak := aboard[service.id].max()) > room * (1 + 1e-7):
             violations.append(f'Service "{service.id}" must carry {peak:g} a period, but has room for {room:g}.')
     return Verdict(dict(costs), road_distance * case.settings.units.miles, tuple(violations))
+
+
+def _crowded_hubs(plan: Plan, period_hours: float) -> Iterator[str]:
+    """Yield a violation wherever the plan buys more arrivals or departures than a hub's `max_vehicles`."""
+    most = {(hub.node, vehicle): count for hub in plan.facilities for vehicle, count in hub.max_vehicles.items()}
+    calls: dict[tuple[str, str, str], float] = defaultdict(float)
+    for service in plan.services if most else ():
+        bought = departures_bought(service, period_hours)
+        calls[service.stops[0], service.vehicle, "sends"] += bought
+        for stop in dict.fromkeys(service.stops[1:]):
+            calls[stop, service.vehicle, "receives"] += bought
+    for (node, vehicle, verb), count in calls.items():
+        if count > (limit := most.get((node, vehicle), math.inf)) + 1e-7:
+            yield f"Hub {node} {verb} {count:g} × {vehicle} a period, above its max_vehicles of {limit:,}."
 
 
 def hop_hours(case: Case[Any], service: Service, vehicle: Vehicle) -> Sequence[float]:

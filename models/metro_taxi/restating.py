@@ -40,5 +40,5 @@ def _restated(service: Service, offer: Offer, hubs: set[int]) -> Service:
             leaves = lane.leaves.model_copy(update=chosen.model_dump(include=kept))
         case _:
             return service  # The model has no price for it, as the audit will say.
-    decisions = {"id": service.id, "leaves": leaves, "fleet": service.fleet, "crewed": service.crewed}
-    return lane.model_copy(update=decisions)
+    resources = {"fleet": service.fleet, "pool": service.pool, "crewed": service.crewed}
+    return lane.model_copy(update={"id": service.id, "leaves": leaves, **resources})

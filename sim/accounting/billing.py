@@ -2,13 +2,14 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from models.case import Floats
-from models.plan import Charge, Facility, Fee
+from models.plan import Charge, Facility, Fee, extra_vehicles
+from models.purchases import FLEET, SORTING, STORAGE
 from sim.network.lines import Network
 
 SPOT, OVERTIME, RETURNS = "extra vehicles", "overtime", "empty returns"
@@ -55,7 +56,7 @@ def service_costs(
 
 
 def facility_costs(network: Network, started: Floats, transferred: Floats) -> dict[str, Floats]:
-    """For each component, the cost by day, from the quantities by day and node."""
+    """Return each component's cost by day, purchases included, from the quantities by day and node."""
     costs: dict[str, Floats] = defaultdict(lambda: np.zeros(len(started)))
     for node, hub in network.hubs.items():
         amounts: dict[str, Floats | float] = {
@@ -67,7 +68,24 @@ def facility_costs(network: Network, started: Floats, transferred: Floats) -> di
             costs[fee.component] += fee.rate * amounts.get(fee.per, 0.0)
         for fee in _crew_fees(network, hub):
             costs[fee.component] += fee.rate * (hub.crew or 0) * _open_hours(network, hub)
+    for component, cost in _purchases(network):
+        costs[component] += cost
     return dict(costs)
+
+
+def _purchases(network: Network) -> Iterator[tuple[str, float]]:
+    """Yield the cost of the sorting, storage and vehicles that the plan adds. It is paid each period, used or not."""
+    operations = network.settings.operations
+    for hub in network.hubs.values():
+        if hub.extra_sort_rate and operations.sort_rate_price:
+            yield SORTING, hub.extra_sort_rate * operations.sort_rate_price
+        if hub.extra_storage and operations.storage_price:
+            yield STORAGE, hub.extra_storage * operations.storage_price
+    services = [line.service for line in network.lines] if operations.vehicle_price else []
+    for fleet, count in extra_vehicles(services).items():
+        prices = [operations.vehicle_price.get(its.vehicle, 0.0) for its in services if its.fleet_name == fleet]
+        if all(prices):
+            yield FLEET, count * max(prices)
 
 
 def overtime_costs(

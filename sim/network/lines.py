@@ -117,10 +117,11 @@ class Network:
         """For a bought lane, all that leave with it for the same place, itself included, if it is not alone."""
 
     def _at_hubs(self, case: Case[Any], name: str) -> Floats:
-        """Return a limit from the nodes' column of this name, or else from the key."""
+        """Return a limit from the nodes' column of this name, or else from the key, with what the plan adds."""
         limit, hubs = np.full(len(case.ids), np.inf), list(self.hubs) if self.causes.operations else []
         stated = getattr(case.settings.operations, name) or np.inf
         limit[hubs] = case.by_node(name, stated)[hubs] if name in case.nodes else stated
+        limit[hubs] += [getattr(self.hubs[node], f"extra_{name}") for node in hubs]
         return limit
 
     def _add_line(self, case: Case[Any], service: Service, vehicle: Vehicle) -> None:
