@@ -25,8 +25,14 @@ Method = Annotated[str, Option(help="auto, exact, search, or the paper's heurist
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop planning then, with the best plan so far.")]
 Seed = Annotated[int, Option(help="The same seed gives the same plan and the same days.")]
 Replications = Annotated[int, Option(help="Independent simulations.")]
-Days = Annotated[int, Option(help="Periods measured in each replication.")]
-Warmup = Annotated[int | None, Option(help="Periods before those. Default: enough for the longest deadline.")]
+Days = Annotated[
+    int | None,
+    Option(
+        help=f"Periods measured in each replication. Default: {DAYS}, or as many as a backlog calls for.",
+        callback=lambda days: DAYS if days is None else days,
+    ),
+]
+Warmup = Annotated[int | None, Option(help="Periods before those. Default: enough to fill the network.")]
 CauseNames = Annotated[
     str, Option(help="all, none, or some of operations, demand, taxis, traffic and disruptions, with commas.")
 ]
@@ -44,7 +50,7 @@ KEYWORDS: dict[str, tuple[Any, object]] = {
     "method": (Method, "auto"),
     "time_limit": (TimeLimit, None),
     "replications": (Replications, REPLICATIONS),
-    "days": (Days, DAYS),
+    "days": (Days, None),
     "warmup": (Warmup, None),
     "precision": (Precision, None),
     "causes": (CauseNames, "all"),

@@ -62,7 +62,7 @@ def compare(
             main = check(case, plan)
             entrants, left_out = _planned(case, others, time_limit, lab)
             entrants = {first: main} | entrants
-            results = lab.simulate(on_equal_terms(entrants), causes=switched_on)
+            results = lab.simulate(on_equal_terms(entrants), causes=switched_on, settle=True)
         plans = dict(zip(entrants, results, strict=True))
         return write_comparison(store.place_for(case.name), case, plans, left_out, _warnings(case, plans))
 

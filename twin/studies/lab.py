@@ -2,9 +2,10 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 from models.case import Case
@@ -14,6 +15,7 @@ from models.solve import method_for
 from sim.causes import Causes
 from sim.network.exposure import harmless
 from sim.outcome import Outcome
+from twin.defaults import DAYS
 from twin.files.findings import listed
 from twin.fingerprints import fingerprint, of_case, of_plan
 from twin.journal import Journal
@@ -26,11 +28,14 @@ from twin.studies.effort import Effort
 from twin.studies.leaning import leanings
 from twin.studies.planning import optimise
 from twin.studies.series import Series, entry
+from twin.studies.settling import Length, as_given, is_open_ended, length_for, longest, unsteadiness
 from twin.studies.size import refuse_many_periods, refuse_too_much
 from twin.workers import tasks
 from twin.workers.cluster import Cluster
 from twin.workers.jobs import Backlog, Job, Subject, Workers
 from twin.workers.local import Cores
+
+Trial = tuple[Check, Causes]
 
 
 class Lab:
@@ -119,21 +124,24 @@ class Lab:
         replications: int | range | None = None,
         days: int | None = None,
         label: str = "Simulating",
+        settle: bool = False,
     ) -> list[Simulation]:
         """Each checked plan on the same days, by default under all causes and with the effort's sizes and precision.
 
         A range names replications: those of `range(1000, 1010)` share no day with those of `range(10)`.
+        With `settle`, a warm-up and days that are both left at their defaults are chosen from the backlog.
         """
         trials = [(checked, causes or Causes.parse("all")) for checked in checks]
-        return self.execute(trials, replications=replications, days=days, label=label)
+        return self.execute(trials, replications=replications, days=days, label=label, settle=settle)
 
     def execute(
         self,
-        trials: Sequence[tuple[Check, Causes]],
+        trials: Sequence[Trial],
         *,
         replications: int | range | None = None,
         days: int | None = None,
         label: str = "Simulating",
+        settle: bool = False,
     ) -> list[Simulation]:
         """As `simulate`, but each plan under causes of its own."""
         if not trials:
@@ -143,31 +151,44 @@ class Lab:
             count = len(replications) if isinstance(replications, range) else replications
             effort = replace(effort, replications=count, precision=None)
         numbers = replications if isinstance(replications, range) else range(effort.first_count)
-        subjects, warmup = self._subjects(trials, effort.days)
-        for checked, causes in trials:
-            refuse_too_much(checked.case, _plan_of(checked), causes, effort.first_count, effort.days, warmup)
-
-        outcomes = self._outcomes(subjects, numbers, label)
+        warmup, days = self._warmup(trials), int(effort.days)
+        outcomes = self._outcomes(subjects := self._subjects(trials, numbers, warmup, days), numbers, label)
+        lengths: dict[Check, Length] = {}
+        if settle and effort.days is DAYS and effort.warmup is None:
+            lengths = self._lengths(trials, outcomes, Length(warmup, days))
+        if lengths and longest([*lengths.values()]) != (warmup, days):
+            warmup, days = longest([*lengths.values()])
+            subjects = self._subjects(trials, numbers, warmup, days)
+            outcomes = self._outcomes(subjects, numbers, f"{label} {counted(days, 'day')}")
         while (count := effort.next_count(len(numbers), (its.cost for its in outcomes))) > len(numbers):
             outcomes = self._outcomes(subjects, numbers := range(count), f"{label} {count} replications")
 
-        setup, seconds = (effort.seed, count, effort.days, warmup), time.monotonic() - self._started
-        return [
-            Simulation(
-                checked.case,
-                _plan_of(checked),
-                outcome,
-                *setup,
-                causes.names,
-                seconds,
-                (
-                    *_warnings(checked, causes, count, effort.days),
-                    *effort.shortfall(count, outcome.cost),
-                    *(leanings(checked.case, _plan_of(checked), outcome) if causes.operations else ()),
-                ),
-            )
-            for (checked, causes), outcome in zip(trials, outcomes, strict=True)
-        ]
+        setup, seconds = (effort.seed, count, days, warmup), time.monotonic() - self._started
+        simulations = []
+        for (checked, causes), outcome in zip(trials, outcomes, strict=True):
+            case, plan, warnings = checked.case, _plan_of(checked), _warnings(checked, causes, count, days)
+            if is_open_ended(checked, causes):
+                chosen = lengths.get(checked) if causes.demand else None
+                length = replace(chosen, warmup=warmup, days=days) if chosen else as_given(outcome, warmup, days)
+                warnings = (*unsteadiness(case, outcome, length), *warnings)
+            warnings += effort.shortfall(count, outcome.cost)
+            warnings += tuple(leanings(case, plan, outcome)) if causes.operations else ()
+            simulations.append(Simulation(case, plan, outcome, *setup, causes.names, seconds, warnings))
+        return simulations
+
+    def _lengths(self, trials: Sequence[Trial], outcomes: Sequence[Outcome], short: Length) -> dict[Check, Length]:
+        """Return the length that each plan needs under the most causes that it meets, if its days are random."""
+        by_causes = sorted(zip(trials, outcomes, strict=True), key=lambda each: len(each[0][1].names))
+        fullest = {checked: (causes, outcome) for (checked, causes), outcome in by_causes}
+        return {
+            checked: length_for(checked, outcome, short, partial(self._pilot, (checked, causes)))
+            for checked, (causes, outcome) in fullest.items()
+            if causes.demand and is_open_ended(checked, causes)
+        }
+
+    def _pilot(self, trial: Trial, numbers: range, days: int) -> Outcome:
+        label = f"Watching the backlog for {counted(days, 'day')}"
+        return self._outcomes(self._subjects([trial], numbers, 0, days), numbers, label)[0]
 
     def _plan_key(self, case: Case[Any], method: str, time_limit: float | None) -> str:
         require_time_limit(time_limit)
@@ -176,25 +197,26 @@ class Lab:
         self._claim("plan", [key])
         return key
 
-    def _subjects(self, trials: Sequence[tuple[Check, Causes]], days: int) -> tuple[list[Subject], int]:
-        """What a worker needs to build each trial's experiment, and the warm-up that they share."""
+    def _subjects(self, trials: Sequence[Trial], numbers: range, warmup: int, days: int) -> list[Subject]:
+        """Return what a worker needs to build each trial's experiment."""
         checks = dict.fromkeys(checked for checked, _ in trials)
         cases = {case: of_case(case) for case in {checked.case for checked in checks}}
         plans = {checked: of_plan(_plan_of(checked)) for checked in checks}
-        warmup = self._warmup(checks, cases.values())
         subjects = []
         for checked, causes in trials:
-            setup = (_effective(causes, checked), int(self.effort.seed), int(days), int(warmup))
+            refuse_too_much(checked.case, _plan_of(checked), causes, len(numbers), days, warmup)
+            setup = (_effective(causes, checked), int(self.effort.seed), days, int(warmup))
             key = fingerprint("trial", cases[checked.case], plans[checked], *setup)
             subjects.append(Subject(key, (checked.case, checked.plan, *setup)))
-        return subjects, warmup
+        return subjects
 
-    def _warmup(self, checks: Iterable[Check], cases: Iterable[str]) -> int:
+    def _warmup(self, trials: Sequence[Trial]) -> int:
         """Days are numbered from the start of the warm-up, so only results with the same one pair up.
 
         A case keeps the warm-up that it first had. A new case gets the longest so far, unless it needs more.
         """
-        cases = list(cases)
+        checks = dict.fromkeys(checked for checked, _ in trials)
+        cases = [of_case(case) for case in {checked.case for checked in checks}]
         if known := [self._warmups[case] for case in cases if case in self._warmups]:
             warmup = max(known)
         else:

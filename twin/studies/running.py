@@ -51,7 +51,8 @@ def run(
         with kept_if_interrupted(found, case, store):
             checked = check(case, plan)
             # The whole first: it is the heaviest, and the first job decides whether workers are worth starting.
-            stages = lab.execute([(checked, Causes.parse(names[:n])) for n in range(len(names), -1, -1)])[::-1]
+            trials = [(checked, Causes.parse(names[:n])) for n in range(len(names), -1, -1)]
+            stages = lab.execute(trials, settle=True)[::-1]
         return write_run(store.place_for(case.name), stages[-1], _waterfall(stages))
 
 

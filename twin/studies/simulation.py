@@ -44,7 +44,7 @@ def simulate(
         case, switched_on, effort = staged(case, Causes.parse(causes), effort, replay)
         store = _store_for_journal(runs) if effort.first_count > 1 else None
         with Lab(effort, store, "simulation") as lab:
-            return lab.simulate([check(case, plan)], causes=switched_on)[0]
+            return lab.simulate([check(case, plan)], causes=switched_on, settle=True)[0]
 
 
 def _store_for_journal(runs: str | Path | None) -> Store | None:
