@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from models.case import Case, Floats
 from twin.files.cases import build_case
 from twin.files.pairs import pairs
+from twin.rules_of_thumb import Volumes, limits_for
 
 Places = NDArray[np.complex128]
 
@@ -35,6 +36,7 @@ TRAIN_KM_PER_HOUR = 40.0
 DWELL_MINUTES = 0.5
 CHANGE_MINUTES = 5.0
 
+LIMITS = limits_for("metro-taxi", Volumes(hub=8900, trips={"truck": 405}))
 SETTINGS = {
     "name": "Alderport, a generated city",
     "model": "metro-taxi",
@@ -66,6 +68,7 @@ SETTINGS = {
         "metro_hours": ["05:00", "24:00"],
         "metro_headway_minutes": 10,
         "metro_capacity": 300,
+        **LIMITS,
     },
     "penalties": {"late": 2.0, "undelivered": 20.0},
 }  # fmt: skip

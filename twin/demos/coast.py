@@ -7,6 +7,7 @@ import numpy as np
 from models.case import Case
 from twin.files.cases import build_case
 from twin.files.pairs import off_diagonal, pairs
+from twin.rules_of_thumb import Volumes, limits_for
 
 PORTS = ("Skerrow", "Marlhaven", "Tern Quay", "Saltwick Bar", "Ossmouth", "Kelder Sound", "Brinnick", "Cape Orrel")
 TOWNS = (
@@ -19,6 +20,7 @@ TONNES_A_DAY = 160.0
 EXPRESS = {"Ossmouth": 18.0}
 """Lead times that are shorter than the usual."""
 
+LIMITS = limits_for("hub-tours", Volumes(hub=63, trips={"van": 4, "truck": 8}))
 SETTINGS = {
     "name": "Orrel Bay, a generated coast",
     "model": "hub-tours",
@@ -37,7 +39,7 @@ SETTINGS = {
             {"name": "air", "cost_factor": 3.0, "time_factor": 0.1, "road": False},
         ],
     },
-    "operations": {"handling_minutes": 20},
+    "operations": {"handling_minutes": 20, **LIMITS},
 }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from models.case import Case
 from twin.files.cases import build_case
 from twin.files.pairs import off_diagonal, pairs
+from twin.rules_of_thumb import Volumes, limits_for
 
 REGIONS = {
     (120.0, 520.0): ("Aldermouth", "Brackwater", "Cindervale", "Dunmarrow", "Elmsreach", "Fennick"),
@@ -18,6 +19,7 @@ REGION_RADIUS_KM = 110.0
 TONNES_A_DAY = 2400.0
 CANDIDATES_IN_A_REGION, AIRPORTS_IN_A_REGION = 3, 2
 
+LIMITS = limits_for("intermodal", Volumes(hub=1200, trips={"van": 758, "road": 49, "air": 6}))
 SETTINGS = {
     "name": "Two Coasts, a generated country",
     "model": "intermodal",
@@ -39,7 +41,7 @@ SETTINGS = {
             {"name": "apron", "mode": "air", "cost": 1800, "max_vehicles": {"plane": 4}},
         ],
     },
-    "operations": {"shipment_size": 0.25, "handling_minutes": 90},
+    "operations": {"shipment_size": 0.25, "handling_minutes": 90, **LIMITS},
     "penalties": {"late": 120.0, "undelivered": 1200.0},
 }
 

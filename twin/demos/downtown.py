@@ -6,6 +6,7 @@ import numpy as np
 
 from models.case import Case, Floats
 from twin.files.cases import build_case
+from twin.rules_of_thumb import Volumes, limits_for
 
 AVENUES, STREETS = 13, 10
 BLOCK_KM = 0.11
@@ -22,6 +23,7 @@ SLOT_RENT = {7.0: 1.0, 10.0: 1.2, 13.0: 0.9}
 DEADLINES = {9.0: 0.2, 10.5: 0.3, 12.0: 0.3, 17.0: 0.2}
 """The share of customers with each."""
 
+LIMITS = limits_for("micro-hubs", Volumes(hub=400, trips={"truck": 3}))
 SETTINGS = {
     "name": "Market Quarter, a generated downtown",
     "model": "micro-hubs",
@@ -48,7 +50,7 @@ SETTINGS = {
             0.65, 0.7, 0.7, 0.6, 0.5, 0.45, 0.55, 0.7, 0.8, 0.9, 0.95, 1.0,
         ],
     },
-    "operations": {"docks": 1, "handling_minutes": 5},
+    "operations": {"docks": 1, "handling_minutes": 5, **LIMITS},
     "penalties": {"late": 1.5, "undelivered": 15.0},
 }  # fmt: skip
 

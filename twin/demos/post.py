@@ -7,6 +7,7 @@ import numpy as np
 from models.case import Case
 from twin.files.cases import build_case
 from twin.files.pairs import pairs
+from twin.rules_of_thumb import Volumes, limits_for
 
 STEMS = ("Alder", "Bram", "Cinder", "Dun", "Elm", "Fallow", "Gorse", "Heron")
 ENDINGS = ("haven", "wick", "mere", "stead", "by")
@@ -18,6 +19,7 @@ VILLAGE_SPREAD_KM = 22.0
 PARCELS_A_DAY = 60_000
 DECAY_KM = 250.0
 
+LIMITS = limits_for("hub-median", Volumes(hub=30_800, trips={"truck": 400}))
 SETTINGS = {
     "name": "Alderhaven Post, a generated region",
     "model": "hub-median",
@@ -32,7 +34,7 @@ SETTINGS = {
         "deadline_hours": 18,
         "truck": {"capacity": 400, "speed": 70},
     },
-    "operations": {"shipment_size": 10, "handling_minutes": 45, "docks": 4, "dock_minutes": 10},
+    "operations": {"shipment_size": 10, "handling_minutes": 45, "docks": 4, "dock_minutes": 10, **LIMITS},
     "penalties": {"late": 1.0},
 }
 

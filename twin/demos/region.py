@@ -7,6 +7,7 @@ import numpy as np
 from models.case import Case
 from twin.files.cases import build_case
 from twin.files.pairs import off_diagonal
+from twin.rules_of_thumb import Volumes, limits_for
 
 # From the largest down.
 TOWNS = (
@@ -18,6 +19,7 @@ SIZE_KM = (620, 420)
 LEAST_KM_APART = 70
 KILOGRAMS = 230_000
 
+LIMITS = limits_for("hybrid-ltl", Volumes(hub=147_000, trips={"truck": 92}))
 SETTINGS = {
     "name": "The Marl Valley, a generated region",
     "model": "hybrid-ltl",
@@ -34,6 +36,7 @@ SETTINGS = {
         "time_limits": [[0, 24], [400, 36]],
         "truck": {"speed": 65, "capacity": 12_000},
     },
+    "operations": LIMITS,
 }
 
 

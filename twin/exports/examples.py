@@ -11,6 +11,7 @@ from models.schema import parse_clock
 from twin.files.cases import build_case
 from twin.files.pairs import off_diagonal, pairs
 from twin.files.versions import FORMAT
+from twin.rules_of_thumb import limits_before_planning
 
 
 class Scale(NamedTuple):
@@ -94,7 +95,7 @@ SCALES = {
 def example(model: str) -> tuple[dict[str, Any], Case[Any]]:
     """The settings as they are written, and the case. A model that is not listed here gets its own defaults."""
     scale = SCALES.get(model, Scale())
-    settings = {
+    settings: dict[str, Any] = {
         "format": FORMAT,
         "name": f"A generated {model} case",
         "model": model,
@@ -103,6 +104,9 @@ def example(model: str) -> tuple[dict[str, Any], Case[Any]]:
     }
     has_pairs = any(table.name == "demand" for table in model_named(model).tables)
     tables = _towns(model, scale) if has_pairs else _district(with_hubs=model != "vrptw")
+    if model in PARAMETERS:
+        quantity = float(np.nansum(tables["demand" if has_pairs else "nodes"]["quantity"]))
+        settings["operations"] = limits_before_planning(model, PARAMETERS[model], quantity, len(TOWNS))
     try:
         return settings, build_case(settings, tables)
     except InputError as error:
