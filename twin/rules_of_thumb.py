@@ -24,6 +24,8 @@ class Volumes(NamedTuple):
     """The quantity that passes the busiest hub, its own included."""
     trips: Mapping[str, float]
     """By mode, for those that can be hired."""
+    uncounted: float = 0
+    """Of those trips, how many a plan leaves out that pays for shares of a truck. They are hired every day."""
 
 
 def limits_for(model: str, volumes: Volumes) -> dict[str, Any]:
@@ -32,7 +34,9 @@ def limits_for(model: str, volumes: Volumes) -> dict[str, Any]:
     share = HIRED_SHARE_BESIDE_TAXIS if model == "metro-taxi" else HIRED_SHARE
     hubs = {"sort_rate": _rounded_up(volumes.hub / sort_hours), "storage": _rounded_up(STORAGE_DAYS * volumes.hub)}
     return ({} if model == "vrptw" else hubs) | {
-        "spot_limit": {mode: math.ceil(_rounded_up(share * trips)) for mode, trips in volumes.trips.items()},
+        "spot_limit": {
+            mode: math.ceil(_rounded_up(volumes.uncounted + share * trips)) for mode, trips in volumes.trips.items()
+        },
         "spot_lead_hours": LEAD_HOURS_IN_TOWN if model in (*LAST_MILE, "metro-taxi") else LEAD_HOURS,
         "empty_returns": True,
         "driving_hours": DRIVING_HOURS,
@@ -45,7 +49,15 @@ def limits_before_planning(model: str, parameters: Mapping[str, Any], quantity: 
     hubs = parameters.get("hubs", 1)
     # Most freight passes two hubs.
     busiest = min(quantity, BUSIEST_OVER_MEAN * 2 * quantity / hubs, parameters.get("hub_capacity", math.inf))
-    return limits_for(model, Volumes(busiest, _likely_trips(model, parameters, quantity, places)))
+    lanes = {
+        "hub-median": 2 * places + hubs**2,
+        "hybrid-ltl": places * (places - 1),
+        "metro-taxi": places * (places - 1),
+    }
+    part_loads = lanes.get(model, 0)
+    return limits_for(
+        model, Volumes(busiest, _likely_trips(model, parameters, quantity, places, part_loads), part_loads)
+    )
 
 
 def fine_shipment(size: float, capacity: float) -> float:
@@ -53,7 +65,9 @@ def fine_shipment(size: float, capacity: float) -> float:
     return min(size, float(f"{capacity / SHIPMENTS_IN_A_VEHICLE:.2g}"))
 
 
-def _likely_trips(model: str, parameters: Mapping[str, Any], quantity: float, places: int) -> dict[str, float]:
+def _likely_trips(
+    model: str, parameters: Mapping[str, Any], quantity: float, places: int, part_loads: int
+) -> dict[str, float]:
     """Count the full loads on each leg of the way, and a part load on each lane."""
     hubs = parameters.get("hubs", 1)
     if model == "hub-tours":
@@ -65,7 +79,7 @@ def _likely_trips(model: str, parameters: Mapping[str, Any], quantity: float, pl
     if "truck" not in parameters:
         return {}
     loads = quantity / parameters["truck"]["capacity"]
-    return {"truck": loads if model in LAST_MILE else 3 * loads + 2 * places + hubs**2}
+    return {"truck": loads if model in LAST_MILE else 3 * loads + part_loads}
 
 
 def _rounded_up(amount: float) -> float:

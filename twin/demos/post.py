@@ -19,7 +19,7 @@ VILLAGE_SPREAD_KM = 22.0
 PARCELS_A_DAY = 60_000
 DECAY_KM = 250.0
 
-LIMITS = limits_for("hub-median", Volumes(hub=30_800, trips={"truck": 400}))
+LIMITS = limits_for("hub-median", Volumes(hub=30_800, trips={"truck": 400}, uncounted=44))
 SETTINGS = {
     "name": "Alderhaven Post, a generated region",
     "model": "hub-median",

@@ -19,7 +19,7 @@ SIZE_KM = (620, 420)
 LEAST_KM_APART = 70
 KILOGRAMS = 230_000
 
-LIMITS = limits_for("hybrid-ltl", Volumes(hub=147_000, trips={"truck": 92}))
+LIMITS = limits_for("hybrid-ltl", Volumes(hub=147_000, trips={"truck": 92}, uncounted=61))
 SETTINGS = {
     "name": "The Marl Valley, a generated region",
     "model": "hybrid-ltl",
