@@ -24,8 +24,9 @@ class Volumes(NamedTuple):
     """The quantity that passes the busiest hub, its own included."""
     trips: Mapping[str, float]
     """By mode, for those that can be hired."""
-    uncounted: float = 0
-    """Of those trips, how many a plan leaves out that pays for shares of a truck. They are hired every day."""
+    uncounted: Mapping[str, float] = {}
+    """Those of the trips that the model leaves out, so that they are hired every day: part loads where it pays for
+    shares of a truck, and the delivery round of a tour that it drives once."""
 
 
 def limits_for(model: str, volumes: Volumes) -> dict[str, Any]:
@@ -35,7 +36,8 @@ def limits_for(model: str, volumes: Volumes) -> dict[str, Any]:
     hubs = {"sort_rate": _rounded_up(volumes.hub / sort_hours), "storage": _rounded_up(STORAGE_DAYS * volumes.hub)}
     return ({} if model == "vrptw" else hubs) | {
         "spot_limit": {
-            mode: math.ceil(_rounded_up(volumes.uncounted + share * trips)) for mode, trips in volumes.trips.items()
+            mode: math.ceil(_rounded_up(volumes.uncounted.get(mode, 0) + share * trips))
+            for mode, trips in volumes.trips.items()
         },
         "spot_lead_hours": LEAD_HOURS_IN_TOWN if model in (*LAST_MILE, "metro-taxi") else LEAD_HOURS,
         "empty_returns": True,
@@ -49,15 +51,12 @@ def limits_before_planning(model: str, parameters: Mapping[str, Any], quantity: 
     hubs = parameters.get("hubs", 1)
     # Most freight passes two hubs.
     busiest = min(quantity, BUSIEST_OVER_MEAN * 2 * quantity / hubs, parameters.get("hub_capacity", math.inf))
-    lanes = {
-        "hub-median": 2 * places + hubs**2,
-        "hybrid-ltl": places * (places - 1),
-        "metro-taxi": places * (places - 1),
-    }
-    part_loads = lanes.get(model, 0)
-    return limits_for(
-        model, Volumes(busiest, _likely_trips(model, parameters, quantity, places, part_loads), part_loads)
-    )
+    return limits_for(model, Volumes(busiest, *_likely_trips(model, parameters, quantity, places)))
+
+
+def priced(limits: Mapping[str, Any], hub_cost: float) -> dict[str, Any]:
+    """Return the limits with prices for more, as if half of a hub's cost paid for its sorter and half for its floor."""
+    return {**limits, **{f"{key}_price": _rounded_up(hub_cost / 2 / limits[key]) for key in ("sort_rate", "storage")}}
 
 
 def fine_shipment(size: float, capacity: float) -> float:
@@ -66,20 +65,22 @@ def fine_shipment(size: float, capacity: float) -> float:
 
 
 def _likely_trips(
-    model: str, parameters: Mapping[str, Any], quantity: float, places: int, part_loads: int
-) -> dict[str, float]:
-    """Count the full loads on each leg of the way, and a part load on each lane."""
+    model: str, parameters: Mapping[str, Any], quantity: float, places: int
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Return the trips and the uncounted trips: full loads on each leg of the way, and a part load on each lane."""
     hubs = parameters.get("hubs", 1)
     if model == "hub-tours":
         trunks = (mode["name"] for mode in parameters.get("modes", [{"name": "truck"}]) if mode.get("road", True))
-        return {"van": hubs} | dict.fromkeys(trunks, hubs**2)
+        return {"van": 2 * hubs} | dict.fromkeys(trunks, hubs**2), {"van": hubs}
     if model == "intermodal":
         trunk_loads = {kind["mode"]: quantity / kind["capacity"] for kind in parameters["vehicles"]}
-        return {"van": 2 * (quantity / parameters["access"]["capacity"] + places)} | trunk_loads
-    if "truck" not in parameters:
-        return {}
+        return {"van": 2 * (quantity / parameters["access"]["capacity"] + places)} | trunk_loads, {}
     loads = quantity / parameters["truck"]["capacity"]
-    return {"truck": loads if model in LAST_MILE else 3 * loads + part_loads}
+    if model in LAST_MILE:
+        return {"truck": loads}, {}
+    direct = places * (places - 1) if model == "hybrid-ltl" else 0
+    lanes = max(direct, 2 * places * (1 if model == "hub-median" else hubs) + hubs**2)
+    return {"truck": 3 * loads + lanes}, {"truck": lanes}
 
 
 def _rounded_up(amount: float) -> float:

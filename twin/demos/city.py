@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from models.case import Case, Floats
 from twin.files.cases import build_case
 from twin.files.pairs import pairs
-from twin.rules_of_thumb import Volumes, limits_for
+from twin.rules_of_thumb import Volumes, limits_for, priced
 
 Places = NDArray[np.complex128]
 
@@ -36,7 +36,8 @@ TRAIN_KM_PER_HOUR = 40.0
 DWELL_MINUTES = 0.5
 CHANGE_MINUTES = 5.0
 
-LIMITS = limits_for("metro-taxi", Volumes(hub=8900, trips={"truck": 405}))
+PLANNED = Volumes(hub=8900, trips={"truck": 405})
+LIMITS = priced(limits_for("metro-taxi", PLANNED), hub_cost=600)
 SETTINGS = {
     "name": "Alderport, a generated city",
     "model": "metro-taxi",

@@ -7,7 +7,7 @@ import numpy as np
 from models.case import Case
 from twin.files.cases import build_case
 from twin.files.pairs import off_diagonal, pairs
-from twin.rules_of_thumb import Volumes, limits_for
+from twin.rules_of_thumb import Volumes, limits_for, priced
 
 PORTS = ("Skerrow", "Marlhaven", "Tern Quay", "Saltwick Bar", "Ossmouth", "Kelder Sound", "Brinnick", "Cape Orrel")
 TOWNS = (
@@ -20,7 +20,8 @@ TONNES_A_DAY = 160.0
 EXPRESS = {"Ossmouth": 18.0}
 """Lead times that are shorter than the usual."""
 
-LIMITS = limits_for("hub-tours", Volumes(hub=63, trips={"van": 4, "truck": 8}))
+PLANNED = Volumes(hub=63, trips={"van": 8, "truck": 8}, uncounted={"van": 4})
+LIMITS = priced(limits_for("hub-tours", PLANNED), hub_cost=520)
 SETTINGS = {
     "name": "Orrel Bay, a generated coast",
     "model": "hub-tours",

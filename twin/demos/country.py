@@ -7,7 +7,7 @@ import numpy as np
 from models.case import Case
 from twin.files.cases import build_case
 from twin.files.pairs import off_diagonal, pairs
-from twin.rules_of_thumb import Volumes, limits_for
+from twin.rules_of_thumb import Volumes, limits_for, priced
 
 REGIONS = {
     (120.0, 520.0): ("Aldermouth", "Brackwater", "Cindervale", "Dunmarrow", "Elmsreach", "Fennick"),
@@ -19,7 +19,8 @@ REGION_RADIUS_KM = 110.0
 TONNES_A_DAY = 2400.0
 CANDIDATES_IN_A_REGION, AIRPORTS_IN_A_REGION = 3, 2
 
-LIMITS = limits_for("intermodal", Volumes(hub=1200, trips={"van": 758, "road": 49, "air": 6}))
+PLANNED = Volumes(hub=1200, trips={"van": 758, "road": 49, "air": 6})
+LIMITS = priced(limits_for("intermodal", PLANNED), hub_cost=6000)
 SETTINGS = {
     "name": "Two Coasts, a generated country",
     "model": "intermodal",

@@ -7,7 +7,7 @@ import numpy as np
 from models.case import Case
 from twin.files.cases import build_case
 from twin.files.pairs import pairs
-from twin.rules_of_thumb import Volumes, limits_for
+from twin.rules_of_thumb import Volumes, limits_for, priced
 
 STEMS = ("Alder", "Bram", "Cinder", "Dun", "Elm", "Fallow", "Gorse", "Heron")
 ENDINGS = ("haven", "wick", "mere", "stead", "by")
@@ -19,7 +19,8 @@ VILLAGE_SPREAD_KM = 22.0
 PARCELS_A_DAY = 60_000
 DECAY_KM = 250.0
 
-LIMITS = limits_for("hub-median", Volumes(hub=30_800, trips={"truck": 400}, uncounted=44))
+PLANNED = Volumes(hub=30_800, trips={"truck": 400}, uncounted={"truck": 44})
+LIMITS = priced(limits_for("hub-median", PLANNED), hub_cost=1350)
 SETTINGS = {
     "name": "Alderhaven Post, a generated region",
     "model": "hub-median",

@@ -7,7 +7,7 @@ import numpy as np
 from models.case import Case
 from twin.files.cases import build_case
 from twin.files.pairs import off_diagonal
-from twin.rules_of_thumb import Volumes, limits_for
+from twin.rules_of_thumb import Volumes, limits_for, priced
 
 # From the largest down.
 TOWNS = (
@@ -19,7 +19,8 @@ SIZE_KM = (620, 420)
 LEAST_KM_APART = 70
 KILOGRAMS = 230_000
 
-LIMITS = limits_for("hybrid-ltl", Volumes(hub=147_000, trips={"truck": 92}, uncounted=61))
+PLANNED = Volumes(hub=147_000, trips={"truck": 92}, uncounted={"truck": 61})
+LIMITS = priced(limits_for("hybrid-ltl", PLANNED), hub_cost=150)
 SETTINGS = {
     "name": "The Marl Valley, a generated region",
     "model": "hybrid-ltl",
