@@ -19,6 +19,14 @@ CAUSE_LABELS = {
     "disruptions": "Disruptions",
 }
 
+BACKLOG_GROWS = "The backlog grows"
+"""How the warning begins that a run has no steady state."""
+
+
+def foremost(warnings: Sequence[str]) -> list[str]:
+    """Return the warnings that a reader must see before any figure, since they say that the figures do not hold."""
+    return [warning for warning in dict.fromkeys(warnings) if BACKLOG_GROWS in warning]
+
 
 def period_name(case: Case[Any]) -> str:
     hours = case.parameters.period_hours

@@ -1,7 +1,7 @@
 """What the studies return. Each has `to_dict`, which is what `--json` prints, and reads well when printed."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -85,24 +85,47 @@ class Simulation(Readable):
     """The causes that were simulated."""
     seconds: float
     warnings: tuple[str, ...]
+    first_replication: int = field(default=0, kw_only=True)
+    """Its replications are the seed's from this one on. A hardening judges plans on days that its search never saw."""
 
     @property
     def no_deadline(self) -> float:
         """The share of the demand that has no deadline, and so counts as on time whenever it is delivered."""
         return share_without_deadline(self.case, self.plan)
 
+    @property
+    def from_earlier_simulator(self) -> bool:
+        """Whether it was stored before the simulator had vehicles and hubs, so that a trace cannot repeat its days."""
+        return "backlog" not in self.outcome.tables.days
+
+    @property
+    def empty_vmt(self) -> float | None:
+        """The road miles a period with nothing aboard, or None if they were not measured."""
+        return None if self.from_earlier_simulator else float(self.outcome.tables.days["empty_vmt"].mean())
+
+    @property
+    def late_services(self) -> pd.DataFrame:
+        """The services with freight that ended late or undelivered, the most first: service, carried, late_share."""
+        services = self.outcome.tables.services.reindex(columns=["service", "carried", "late_share"])
+        late = services["carried"] * services["late_share"]
+        return services.loc[late[late > 0].sort_values(ascending=False, kind="stable").index].reset_index(drop=True)
+
     def to_dict(self) -> dict[str, Any]:
         outcome = self.outcome
         estimates = ("cost", "penalty", "vmt", "on_time", "co2_kg")
         totals = ("released", "delivered", "late", "undelivered")
-        details = ("costs", "vehicles", "hubs", "zones", "delivery", "reasons")
+        details = ("costs", "vehicles", "hubs", "zones", "delivery", "reasons", "limits")
         return {
             "planned": {"cost": self.plan.cost, "vmt": self.plan.vmt, "costs": self.plan.costs},
             "simulated": {name: asdict(getattr(outcome, name)) for name in estimates}
             | {name: getattr(outcome, name) for name in totals}
             | {name: records(getattr(outcome.tables, name)) for name in details}
             | {"disruptions": records(outcome.disruptions), "recovery_hours": outcome.recovery_hours}
-            | {"no_deadline": self.no_deadline},
+            | {
+                "no_deadline": self.no_deadline,
+                "empty_vmt": self.empty_vmt,
+                "late_services": records(self.late_services),
+            },
             "seed": self.seed,
             "replications": self.replications,
             "days": self.days,

@@ -72,9 +72,10 @@ class _Manifest(Record):
     warnings: tuple[str, ...]
     versions: dict[str, str]
     left_out: dict[str, str] = Field(default_factory=dict)
+    first_replication: int = Field(0, ge=0)
 
 
-_SETUP = ("seed", "replications", "days", "warmup", "switched_on", "seconds", "warnings")
+_SETUP = ("seed", "replications", "days", "warmup", "switched_on", "seconds", "warnings", "first_replication")
 _DEADLINE = re.compile(rb'"(?:within_hours|by)":\s*[^\sn]')
 S = TypeVar("S", bound=Study)
 

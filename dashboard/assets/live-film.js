@@ -1,7 +1,7 @@
 /* One plan's simulated day, as pages/live/film.py makes it.
 
    A disrupted film continues an `earlier` one, which it shows up to the disruption's start, `since`. The simulator
-   changes no departure before then, but a storm lengthens drives that are under way, and with them their cost. */
+   changes no departure before then, but a storm lengthens drives that are under way. */
 class LiveFilm {
   static POLL_MS = 100;
 

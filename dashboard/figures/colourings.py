@@ -70,7 +70,7 @@ def by_gap() -> Colouring:
 
 
 def by_lateness(outcomes: Mapping[str, tuple[float, float]]) -> Colouring:
-    """From each service's quantity that ended late or undelivered, and all that it carried, on the traced days."""
+    """From each service's quantity that ended late or undelivered, and all that it carried."""
 
     def classify(link: Link) -> str:
         traced = [outcomes[row.service] for row in link.services if row.service in outcomes]

@@ -33,7 +33,7 @@ class Day:
     @classmethod
     def of(cls, trace: Trace, kind: str, name: str, day: int) -> Self:
         """`kind` is "hub" or "lane", and the first day is 1. A tour leaves once, with its fullest load."""
-        start, hops = (day - 1) * trace.period, trace.hops
+        start, hops = (day - 1) * trace.period, trace.hops[~trace.hops["returning"]]
         times = np.linspace(0, trace.period, SAMPLES + 1)
         waiting = trace.waiting(start + times, by="origin" if kind == "hub" else "service")
         queue = pd.Series(waiting[name].to_numpy() if name in waiting else 0.0, times)

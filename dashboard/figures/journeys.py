@@ -71,15 +71,13 @@ class Journey:
 
 
 def _stops(trace: Trace, leg: Any) -> Iterator[str]:
-    """A leg does not name its trip: it is the one of its service that leaves and arrives when the leg does."""
+    """Yield the leg's ends, and between them each call of its trip, whichever service's freight that was for."""
     departures = trace.hops["depart"]
     hops = trace.hops.iloc[departures.searchsorted(leg.depart) : departures.searchsorted(leg.arrive, "right")]
-    hops = hops[hops["service"] == leg.service]
-    first = hops[(hops["origin"] == leg.origin) & (hops["depart"] <= leg.depart + INSTANT)]
-    last = hops[(hops["destination"] == leg.destination) & ((hops["arrive"] - leg.arrive).abs() <= INSTANT)]
+    hops = hops[(hops["trip"] == leg.trip) & (hops["arrive"] <= leg.arrive)]
+    # Stops at one place take no time, so the times alone may take in a hop too many at either end.
+    first = int((hops["origin"] == leg.origin).argmax())
+    last = int(((hops["destination"] == leg.destination) & (hops["arrive"] == leg.arrive)).argmax())
     yield leg.origin
-    if trips := set(first["trip"]) & set(last["trip"]):
-        calls = hops.loc[hops["trip"] == min(trips)]
-        start, end = (its.index[its["trip"] == min(trips)][0] for its in (first, last))
-        yield from calls.loc[start:end, "destination"].iloc[:-1]
+    yield from hops["destination"].iloc[first:last]
     yield leg.destination

@@ -9,6 +9,7 @@ from dashboard.figures.costs import cost_components
 from dashboard.figures.hubs import SHORTEST_WAIT, WAITS, busiest_hubs
 from dashboard.pages.cards import card, graph, meter, onward, swatch, table
 from dashboard.pages.screening import screening
+from dashboard.pages.usage import late_lanes, utilisation
 from dashboard.text import MISSING, capital, duration, node_names, number, opening_hours, whole_percent
 from dashboard.theme import plan_colours
 from models.plan import Facility
@@ -20,7 +21,8 @@ def details(run: Run) -> html.Div:
     """A card that would have nothing to say is left out."""
     whiskers = "Whiskers show the 95% interval." if run.outcome.has_interval else one_period(run.case)
     costs = card("Cost by component", whiskers, graph(cost_components(run)), name="costs")
-    cards = [costs, _delivery(run), _hubs(run), _vehicles(run), _reasons(run), screening(run.case, run.plan)]
+    cards = [costs, _delivery(run), _hubs(run), _vehicles(run), _reasons(run)]
+    cards += [utilisation(run), late_lanes(run), screening(run.case, run.plan)]
     return html.Div(cards, className="details")
 
 
@@ -28,17 +30,19 @@ def _vehicles(run: Run) -> html.Section:
     colours, units = plan_colours(run.plan), run.case.settings.units
     vehicles = run.outcome.tables.vehicles.query("trips > 0")
     headings = ["Vehicle", f"Carried, {quantity_unit(run.case)}", "Trips", f"Distance, {units.distance}"]
+    miles = {"vmt": "VMT, miles"} | ({"empty_vmt": "Of it empty"} if run.empty_vmt else {})
     rows = [
         [
             [swatch(colours[row.mode]), capital(row.vehicle)],
-            *(number(getattr(row, name), vehicles[name].max()) for name in ("carried", "trips", "distance", "vmt")),
+            *(number(getattr(row, name), vehicles[name].max()) for name in ("carried", "trips", "distance")),
+            *(number(getattr(row, name), vehicles["vmt"].max()) for name in miles),
             whole_percent(row.fill),
             number(row.co2_kg, vehicles["co2_kg"].max()) if row.co2_kg else MISSING,
         ]
         for row in vehicles.itertuples()
     ]
     note = f"Simulated mean for a {period_name(run.case)}. Distance is what is driven on the freight's account."
-    return card("Vehicles", note, table([*headings, "VMT, miles", "Fill", "CO₂, kg"], rows), name="vehicles")
+    return card("Vehicles", note, table([*headings, *miles.values(), "Fill", "CO₂, kg"], rows), name="vehicles")
 
 
 def _hubs(run: Run) -> html.Section | None:

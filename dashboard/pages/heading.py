@@ -5,8 +5,9 @@ from typing import Any
 
 from dash import html
 
-from dashboard.pages.cards import warning_list
+from dashboard.pages.cards import bullets, warning_list
 from dashboard.text import effort
+from twin.phrases import foremost
 from twin.results import Simulation
 
 
@@ -18,7 +19,13 @@ def heading(result: Simulation, facts: Sequence[str], verdict: str, warnings: Se
 def titled(name: str, facts: Sequence[str], verdict: str, warnings: Sequence[str], question: str = "") -> html.Div:
     title = html.Div([html.H1(name), html.P(" · ".join(facts), className="note")], className="title")
     asked = html.P(question, className="note") if question else None
-    return html.Div([title, asked, html.P(verdict, className="verdict"), warning_list(warnings)])
+    others = [warning for warning in warnings if warning not in foremost(warnings)]
+    return html.Div([alarm(warnings), title, asked, html.P(verdict, className="verdict"), warning_list(others)])
+
+
+def alarm(warnings: Sequence[str]) -> html.Ul | None:
+    """Return the banner for the warnings that come before all else on a page, if there are any."""
+    return bullets(lines, "alarm", role="alert") if (lines := foremost(warnings)) else None
 
 
 def repeat(noun: str, command: str, **properties: Any) -> html.Section:

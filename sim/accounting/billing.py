@@ -38,9 +38,9 @@ def service_costs(
     for line in network.lines:
         own = (slice(None), line.number)
         hub = network.hubs.get(line.stops[0]) if line.service.crewed else None
-        salaried = {fee.component for fee in _crew_fees(network, hub)} if hub else set()
+        salaried = {fee.component for fee in crew_fees(network, hub)} if hub else set()
         for charge in line.service.tariff:
-            rate = charge.rate * _discount(charge, carried[own])
+            rate = charge.rate * weight_break(charge, carried[own])
             if charge.per == "unit":
                 costs[charge.component][own] += rate * carried[own]
                 if hired[line.number] and not line.trip_price:  # a vehicle that is priced by its load alone
@@ -66,8 +66,8 @@ def facility_costs(network: Network, started: Floats, transferred: Floats) -> di
         }
         for fee in hub.fees:
             costs[fee.component] += fee.rate * amounts.get(fee.per, 0.0)
-        for fee in _crew_fees(network, hub):
-            costs[fee.component] += fee.rate * (hub.crew or 0) * _open_hours(network, hub)
+        for fee in crew_fees(network, hub):
+            costs[fee.component] += fee.rate * (hub.crew or 0) * open_hours(network, hub)
     for component, cost in _purchases(network):
         costs[component] += cost
     return dict(costs)
@@ -95,21 +95,21 @@ def overtime_costs(
     cost = np.zeros(days)
     for (day, node), ends in jobs.items():
         hub = network.hubs[node]
-        rent = sum(fee.rate for fee in hub.fees if fee.per == "period") / _open_hours(network, hub)
+        rent = sum(fee.rate for fee in hub.fees if fee.per == "period") / open_hours(network, hub)
         crew_hours = sum(heapq.nlargest(hub.crew or 0, (hours for hours, crew in ends if crew)))
-        cost[day] += rent * max(ends)[0] + crew_hours * sum(fee.rate for fee in _crew_fees(network, hub))
+        cost[day] += rent * max(ends)[0] + crew_hours * sum(fee.rate for fee in crew_fees(network, hub))
     return {OVERTIME: network.settings.operations.overtime_factor * cost} if cost.any() else {}
 
 
-def _crew_fees(network: Network, hub: Facility) -> list[Fee]:
+def crew_fees(network: Network, hub: Facility) -> list[Fee]:
     return [fee for fee in hub.fees if fee.per == "crew_hour"] if hub.crew and network.causes.operations else []
 
 
-def _open_hours(network: Network, hub: Facility) -> float:
+def open_hours(network: Network, hub: Facility) -> float:
     return hub.open[1] - hub.open[0] if hub.open else network.period
 
 
-def _discount(charge: Charge, carried: Floats) -> Floats | float:
+def weight_break(charge: Charge, carried: Floats) -> Floats | float:
     """A weight break is won or lost on each day's own load."""
     factor: Floats | float = 1.0
     for threshold, reached in sorted(charge.discounts):

@@ -17,16 +17,17 @@ def trace(
     shipment: Annotated[int | None, Option(metavar="N", help="Show this shipment's path, leg by leg.")] = None,
     node: Annotated[str | None, Option(metavar="ID", help="Show the day of this hub or place.")] = None,
     service: Annotated[str | None, Option(metavar="ID", help="Show the day of this lane or tour.")] = None,
+    replication: Annotated[int, Option(min=1, metavar="N", help="Which of its replications, from 1.")] = 1,
     day: Annotated[int, Option(min=1, help="The measured period to show.")] = 1,
     days: Annotated[int | None, Option(help="Periods to simulate. Default: as many as the run.")] = None,
     disrupt: Annotated[
         list[str] | None, Option(metavar="TABLE", help='Add a disruption: {kind="storm", factor=0.5, start="10:00"}')
     ] = None,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Write every hop, leg and shipment here, as CSV.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write every hop, leg, shipment and charge here.")] = None,
     runs: opt.Runs = None,
     as_json: opt.Json = False,
 ) -> None:
-    """Follow a run's first replication: a day hour by hour, or one shipment's path."""
+    """Follow one of a run's replications: a day hour by hour, or one shipment's path."""
     with reporting(as_json) as output:
         from twin.exports.spreadsheets import csv_bytes
         from twin.files.atomic import new_folder
@@ -41,13 +42,23 @@ def trace(
         simulation = tracing.simulation_named(twin.load_run(run, runs=runs), plan)
         if day > (simulated := days or simulation.days):
             raise InputError(f"--day: {day} is beyond the {simulated} simulated. Give more --days.")
-        traced = tracing.trace(simulation, days=days, extra=[tracing.disruption_in(text) for text in disrupt or ()])
+        extra = [tracing.disruption_in(text) for text in disrupt or ()]
+        if days is None and shipment is None and not out:
+            traced = tracing.trace_through(simulation, day, replication, extra)
+        else:
+            traced = tracing.trace(simulation, replication=replication, days=days, extra=extra)
         if shipment is None:
             facts, report = day_report(simulation.case, traced, day, node, service)
         else:
             facts, report = journey_report(traced, shipment)
+            day = max(facts["shipment"]["day"] + 1, 1)
+        if extra:  # The day is then meant to differ.
+            doubt = tracing.EARLIER_SIMULATOR if simulation.from_earlier_simulator else None
+        else:
+            doubt = tracing.discrepancy(simulation, traced, replication, range(1, simulated + 1) if out else [day])
+        warnings = [doubt] if doubt else []
         if out:
             with output.saving(), new_folder(out) as folder:
-                for name in ("hops", "legs", "shipments"):
+                for name in ("hops", "legs", "shipments", "charges"):
                     (folder / f"{name}.csv").write_bytes(csv_bytes(getattr(traced, name)))
-        output.result(facts, report)
+        output.result(facts | {"warnings": warnings}, report, warnings)

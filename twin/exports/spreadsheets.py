@@ -12,7 +12,7 @@ from twin.files.formulas import defused_table
 
 SHEET_ROWS = 1_048_575
 """What Excel takes under a header. A longer table continues on further sheets."""
-SHARES = ("share", "fill", "on_time")
+SHARES = ("share", "fill", "on_time", "late_share", "utilisation")
 NARROWEST, WIDEST = 9, 70
 
 

@@ -9,8 +9,10 @@ import pandas as pd
 from models.case import Case
 from models.plan import Plan, changes
 from models.schema import format_clock
+from twin.phrases import foremost
 from twin.results import Comparison, Run, Simulation, bound_caveat
 from twin.study import Study, contents_of
+from twin.usage import units_of_limits
 
 Stored = Run | Comparison | Study
 Tables = dict[str, pd.DataFrame]
@@ -56,6 +58,7 @@ def plan_tables(case: Case[Any], plan: Plan, simulation: Simulation | None) -> T
         return decided
     measured = {name: table for name, table in vars(simulation.outcome.tables).items() if name not in decided}
     measured["late_shipments"] = measured.pop("shipments")
+    measured["limits"] = measured["limits"].assign(unit=measured["limits"]["resource"].map(units_of_limits(case)))
     return {"figures": _figures(simulation), "costs": measured.pop("costs")} | decided | measured
 
 
@@ -143,7 +146,9 @@ def _differences(result: Comparison) -> pd.DataFrame:
 
 def _summary(result: Stored) -> pd.DataFrame:
     case, units = result.case, result.case.settings.units
-    rows: list[tuple[str, object]] = [("case", case.name), ("model", case.model)]
+    first_of_all = foremost(result.warnings)
+    rows: list[tuple[str, object]] = [("warning", warning) for warning in first_of_all]
+    rows += [("case", case.name), ("model", case.model)]
     if not isinstance(result, Run):
         rows.append(("verdict", result.verdict))
     simulations = {name: its for name, (_, its) in plans_of(result).items() if its}
@@ -157,6 +162,7 @@ def _summary(result: Stored) -> pd.DataFrame:
             "simulated VMT": its.outcome.vmt.mean,
             "share on time": its.outcome.on_time.mean,
         } | ({"share with no deadline": its.no_deadline} if its.no_deadline else {})
+        figures |= {} if its.empty_vmt is None else {"simulated VMT, empty": its.empty_vmt}
         rows += [(f"{name}: {key}" if len(simulations) > 1 else key, value) for key, value in figures.items()]
     rows += [("currency", units.currency), ("unit of quantity", units.quantity), ("unit of distance", units.distance)]
     rows.append(("hours in a period", case.parameters.period_hours))
@@ -164,7 +170,7 @@ def _summary(result: Stored) -> pd.DataFrame:
         rows += [(key, getattr(first, key)) for key in ("seed", "replications", "days", "warmup")]
     if isinstance(result, Comparison):
         rows += [(f"{name}: left out", reason) for name, reason in result.left_out.items()]
-    rows += [("warning", warning) for warning in result.warnings]
+    rows += [("warning", warning) for warning in result.warnings if warning not in first_of_all]
     rows += [("run", result.id), ("created", result.created), ("freight-twin", result.versions.get("freight-twin"))]
     return pd.DataFrame(rows, columns=["item", "value"], dtype=object)
 

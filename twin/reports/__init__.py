@@ -7,7 +7,8 @@ from typing import Any
 
 from rich.console import Console
 
-from twin.plain import Report
+from twin.phrases import foremost
+from twin.plain import Report, text
 from twin.reports.comparisons import comparison_report
 from twin.reports.hardenings import hardening_report
 from twin.reports.plans import check_report
@@ -31,7 +32,9 @@ _REPORTS: dict[type, Callable[[Any], Report]] = {
 
 
 def report(result: Readable) -> Report:
-    return _REPORTS[type(result)](result)
+    for warning in foremost(getattr(result, "warnings", ())):
+        yield text(f"{warning}\n", "bold red")
+    yield from _REPORTS[type(result)](result)
 
 
 def as_text(result: Readable) -> str:

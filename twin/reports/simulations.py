@@ -1,5 +1,7 @@
 """A simulation or a run: from the planned figures to the simulated ones."""
 
+import math
+
 from rich.table import Table
 
 from sim.outcome import Estimate, Outcome
@@ -20,6 +22,9 @@ from twin.phrases import (
 from twin.plain import Report, table, text
 from twin.reports.plans import heading
 from twin.results import Run, Simulation
+from twin.usage import usages
+
+MOST_NAMED = 3
 
 
 def simulation_report(result: Simulation) -> Report:
@@ -86,9 +91,31 @@ def _service(result: Simulation) -> Report:
         share = quantity / outcome.released
         yield text(f"  {f'{share:.2%}' if share >= 1e-4 else 'Under 0.01%'} {status}: {reason}.")
     yield from map(text, aftermath(result))
-    fills = [f"{vehicle.vehicle} {vehicle.fill:.0%}" for vehicle in tables.vehicles.dropna().itertuples()]
+    yield from _strain(result)
+    fills = [f"{vehicle.vehicle} {vehicle.fill:.0%}" for vehicle in tables.vehicles.dropna(subset="fill").itertuples()]
     filled = f"Vehicle fill: {', '.join(fills)}. " if fills else ""
     yield text(f"{filled}{co2_name(result.plan)}: {figure(outcome.co2_kg.mean)} kg a {period_name(result.case)}.")
+
+
+def _strain(result: Simulation) -> Report:
+    """Yield a line each on the lanes with the most late freight, the busiest resources, and hire and empty miles."""
+    period, used = period_name(result.case), usages(result)
+    late = result.late_services.query("late_share >= 0.001").head(MOST_NAMED)
+    if lanes := [f"{row.service} ({percent(row.late_share)} of its load)" for row in late.itertuples()]:
+        yield text(f"Most late freight rode on: {', '.join(lanes)}.")
+    busiest = {its.resource: its for its in reversed(used) if its.resource != "hire" and its.utilisation > 0}
+    if ranked := sorted(busiest.values(), key=lambda its: -its.utilisation):
+        yield text(f"Highest utilisation: {', '.join(f'{its.label} {its.utilisation:.0%}' for its in ranked)}.")
+    hired = [
+        f"{its.name} {figure(its.used)}" + ("" if math.isnan(its.limit) else f" of at most {its.limit:,.0f}")
+        for its in used
+        if its.resource == "hire" and its.used > 0
+    ]
+    sentences = [f"Vehicles hired a {period} beyond the plan: {', '.join(hired)}."] if hired else []
+    if empty := result.empty_vmt:
+        sentences.append(f"Empty miles: {figure(empty)} a {period}, {empty / result.outcome.vmt.mean:.0%} of all.")
+    if sentences:
+        yield text(" ".join(sentences))
 
 
 def _delivery_times(outcome: Outcome) -> str:

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from rich.console import RenderableType
 
-from models.case import Case
+from models.case import Case, Floats
 from models.errors import InputError
+from sim.accounting.billing import OVERTIME
 from sim.trace import Trace
 from twin.files.findings import did_you_mean, quoted
-from twin.phrases import figure, moment
+from twin.phrases import figure, moment, period_name
 from twin.plain import table, text
 from twin.results import records
 
@@ -45,11 +46,34 @@ def day_report(case: Case[Any], traced: Trace, day: int, node: str | None, servi
         headers += ["Fill"]
     rows = list(zip(map(moment, times), *(_cells(hours[name]) for name in hours.columns[1:]), strict=True))
     report: list[RenderableType] = [table(headers, rows)]
+    account = _account(traced, day, times)
+    if chosen is None:
+        report += ["", text(_in_words(case, day, account))]
     failed = traced.shipments[(traced.shipments["status"] != "on time") & (traced.shipments["day"] == day - 1)]
     worst = (failed["delivered"].fillna(np.inf) - failed["due"]).fillna(np.inf).nlargest(LATEST_LISTED).index.tolist()
     if worst:
         report += ["", text(f"The latest shipments, for --shipment: {', '.join(map(str, worst))}.")]
-    return {"hours": records(hours), "latest": worst}, report
+    return {"hours": records(hours), "latest": worst, "account": account}, report
+
+
+def _account(traced: Trace, day: int, times: Floats) -> dict[str, Any]:
+    """Return the day's figures as the run counts them, and how its cost differs from what its hours ran up."""
+    own, everyones = (float(traced.running_totals(times, whose)["cost"].iloc[-1]) for whose in (day - 1, None))
+    figures = traced.account(day - 1)
+    costs = traced.charges[traced.charges["day"] == day - 1].groupby("component", observed=True)["cost"].sum()
+    outside = {"cost_at_other_times": round(figures["cost"] - own, 6), "cost_of_other_days": round(everyones - own, 6)}
+    return figures | {"costs": costs.to_dict()} | outside
+
+
+def _in_words(case: Case[Any], day: int, account: dict[str, Any]) -> str:
+    period, cost, overtime = period_name(case), account["cost"], account["costs"].get(OVERTIME)
+    included = f", with {figure(overtime, cost)} of overtime" if overtime else ""
+    words = f"{period.capitalize()} {day} costs {figure(cost)} {case.settings.units.currency} in all{included}."
+    if outside := account["cost_at_other_times"]:
+        words += f" Of that, {figure(outside, cost)} falls outside these hours."
+    if others := account["cost_of_other_days"]:
+        words += f" The table includes {figure(others, cost)} for other {period}s."
+    return words
 
 
 def _cells(column: pd.Series) -> list[str]:

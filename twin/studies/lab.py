@@ -173,7 +173,8 @@ class Lab:
                 warnings = (*unsteadiness(case, outcome, length), *warnings)
             warnings += effort.shortfall(count, outcome.cost)
             warnings += tuple(leanings(case, plan, outcome)) if causes.operations else ()
-            simulations.append(Simulation(case, plan, outcome, *setup, causes.names, seconds, warnings))
+            result = Simulation(case, plan, outcome, *setup, causes.names, seconds, warnings)
+            simulations.append(replace(result, first_replication=numbers.start))
         return simulations
 
     def _lengths(self, trials: Sequence[Trial], outcomes: Sequence[Outcome], short: Length) -> dict[Check, Length]:

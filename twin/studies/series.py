@@ -40,7 +40,7 @@ class Series:
             self._journal.write(entry(self._trial, self._numbers), result)
             self._tables = result
             return
-        (number,), (books, packed) = job.arguments, result
+        (number, _), (books, packed) = job.arguments, result
         self._journal.write(key := entry(self._trial, number), packed)
         self.ordered.remove(number)
         if len(self._waiting) < MOST_WAITING or not self._journal.wrote(key):
@@ -54,13 +54,16 @@ class Series:
             if not (books := self._waiting.pop(number, None) or self._journal.read(entry(self._trial, number))):
                 self._order(number)  # its entry is damaged
                 return
+            if number == self._numbers[0] and books.reasons and not len(books.shipments):
+                self._order(number)  # it was not the first of the range that it was simulated for, so it lists nothing
+                return
             self._tally.add(books)
         self._backlog.add(Job(tasks.summarise, self._trial, (self._tally,)))
         self._tally = Tally()  # a sweep has hundreds of trials, and each sum can go once it is read
 
     def _order(self, number: int) -> None:
         self.ordered.add(number)
-        self._backlog.add(Job(tasks.replicate, self._trial, (number,)))
+        self._backlog.add(Job(tasks.replicate, self._trial, (number, number == self._numbers[0])))
 
 
 def entry(trial: Subject, numbers: int | range) -> str:

@@ -1,6 +1,7 @@
-"""A stored simulation's first replication again, drive by drive."""
+"""One replication of a stored simulation again, drive by drive."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from models.errors import InputError
@@ -12,16 +13,28 @@ from sim.trace import Trace
 from twin.files.findings import listed, quoted
 from twin.files.overrides import parse_value
 from twin.files.records import dotted, validate
+from twin.phrases import figure, period_name, quantity_unit
 from twin.results import Comparison, Run, Simulation
 from twin.studies.arguments import require_at_least
 from twin.studies.inputs import load
 from twin.studies.size import refuse_too_much
 from twin.study import Study, contents_of
 
+EARLIER_SIMULATOR = "An earlier version of the simulator made the run. Repeat the run to get one that a trace follows."
+DAYS_AHEAD = 7
+"""A day's freight shares vehicles with that of later days, so a trace that is cut short goes on for so many more."""
 
-def trace(simulation: Simulation, *, days: int | None = None, extra: Sequence[Disruption] = ()) -> Trace:
-    """On the same days, or the first of them. Whatever departs before an `extra` disruption begins is unchanged."""
-    require_at_least(1, days=days)
+
+def trace(
+    simulation: Simulation, *, replication: int = 1, days: int | None = None, extra: Sequence[Disruption] = ()
+) -> Trace:
+    """Return the trace of a replication, counted from 1, over the same days or the first of them.
+
+    Whatever departs before an `extra` disruption begins is unchanged.
+    """
+    require_at_least(1, days=days, replication=replication)
+    if replication > simulation.replications:
+        raise InputError(f"--replication: {replication:,} is beyond the {simulation.replications:,} simulated.")
     case, causes = simulation.case, Causes(**dict.fromkeys(simulation.switched_on, True))
     if extra:
         own = case.settings.disruptions if causes.disruptions else ()
@@ -31,7 +44,42 @@ def trace(simulation: Simulation, *, days: int | None = None, extra: Sequence[Di
         causes = replace(causes, disruptions=True)
     days = days or simulation.days
     refuse_too_much(case, simulation.plan, causes, 1, days, simulation.warmup)
-    return record(Experiment.of(case, simulation.plan, causes, simulation.seed, days, simulation.warmup))
+    experiment = Experiment.of(case, simulation.plan, causes, simulation.seed, days, simulation.warmup)
+    return record(experiment, simulation.first_replication + replication - 1)
+
+
+def trace_through(simulation: Simulation, day: int, replication: int = 1, extra: Sequence[Disruption] = ()) -> Trace:
+    """Return a trace for one day, counted from 1. A long run's is cut short, unless that would change the day."""
+    if day + DAYS_AHEAD < simulation.days:
+        short = trace(simulation, replication=replication, days=day + DAYS_AHEAD, extra=extra)
+        if extra or not discrepancy(simulation, short, replication, [day]):
+            return short
+    return trace(simulation, replication=replication, extra=extra)
+
+
+def discrepancy(simulation: Simulation, traced: Trace, replication: int, days: Iterable[int]) -> str | None:
+    """Return a warning if the trace does not give the stored figures of one of these days, counted from 1."""
+    case, period = simulation.case, period_name(simulation.case)
+    units = {"cost": case.settings.units.currency, "vmt": "vehicle miles"}
+    units |= {name: f"{quantity_unit(case)} {name}" for name in ("released", "late", "undelivered")}
+    stored = {name: simulation.outcome.by_day(name)[replication - 1] for name in units}
+    for day in (day for day in days if 1 <= day <= simulation.days):
+        for name, here in traced.account(day - 1).items():
+            if not math.isclose(here, there := stored[name][day - 1], rel_tol=1e-6, abs_tol=1e-6):
+                return (
+                    f"This trace does not reproduce the stored run: {period} {day} has {figure(here)} {units[name]} "
+                    f"here, and {figure(there)} there. {_why_not(simulation, traced)}"
+                )
+    return None
+
+
+def _why_not(simulation: Simulation, traced: Trace) -> str:
+    if simulation.from_earlier_simulator:
+        return EARLIER_SIMULATOR
+    if (days := traced.shipments["day"].max() + 1) != simulation.days:
+        periods = f"{period_name(simulation.case)}s"
+        return f"It simulates {days:,} of the {periods} where the run had {simulation.days:,}, and they share vehicles."
+    return "The run's case or the program has changed since it was stored. Repeat the run to get one that agrees."
 
 
 def simulations_of(result: Run | Comparison | Study | None) -> dict[str, Simulation]:

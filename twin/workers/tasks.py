@@ -21,9 +21,9 @@ def plan(case: Subject, method: str, time_limit: float | None, seed: int) -> Pla
         return reason
 
 
-def replicate(trial: Subject, number: int) -> tuple[Accounts, bytes]:
+def replicate(trial: Subject, number: int, itemise: bool | None = None) -> tuple[Accounts, bytes]:
     """`trial` holds the arguments of `Experiment.of`. Packing for the journal is done here, where it is shared out."""
-    books = engine.replicate(built(trial)[0], number)
+    books = engine.replicate(built(trial)[0], number, itemise)
     return books, pack(books)
 
 

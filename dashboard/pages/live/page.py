@@ -8,12 +8,13 @@ import numpy as np
 from dash import dcc, html
 
 from dashboard import theme
+from dashboard.pages.cards import warning_list
 from dashboard.pages.live.film import DAYS, modes_of, span
 from dashboard.pages.live.films import ROUTE
 from dashboard.pages.live.scenery import Scenery
 from dashboard.pages.live.shocks import MOST_SHOCKS, STORM_SPEED, Shock, minute_in, shocks_in
 from dashboard.text import capital, node_names
-from dashboard.traces import refuse_large_trace
+from dashboard.traces import caveats, refuse_large_trace
 from dashboard.views import Visit
 from models.errors import InputError
 from models.plan import Plan
@@ -43,7 +44,7 @@ def layout(visit: Visit) -> html.Main:
     stages = [_stage(visit, list(shown), place, colours) for place in range(len(shown))]
     return html.Main(
         [
-            html.Div(top, className="live-top"),
+            html.Div([html.Div(top, className="live-top"), warning_list(caveats(visit.simulation))]),
             html.Div([*stages, _notice()], className=f"live-stages of-{len(shown)}"),
             _transport(),
             html.Pre(tabIndex=0, title="Prints this day. One click selects it.", **_part("command")),
@@ -124,7 +125,7 @@ def _stage(visit: Visit, shown: Sequence[str], place: int, colours: dict[str, st
     key = _key(simulation, colours, f"Waiting, {unit}" if len(shown) == 1 else "Waiting")
     left = [_plan_pickers(visit, shown, place), html.Div(scene, className="live-scene"), key]
     counters = [_counter("delivered", f"Delivered, {unit}"), _counter("late", f"Late, {unit}")]
-    hint = f"The dashed line is the plan's figure for the whole {period_name(case)}. Overtime is left out."
+    hint = f"The dashed line is the plan's figure for the whole {period_name(case)}."
     right = [
         _counter("cost", f"Cost so far, {case.settings.units.currency}", hint),
         _counter("vmt", "Vehicle miles so far", hint),

@@ -9,7 +9,7 @@ from dashboard.figures.explorer import marks
 from dashboard.jobs import Status
 from dashboard.pages.network import panel, work
 from dashboard.pages.network.choices import Choices
-from dashboard.pages.network.colours import MEANINGS, coloured_map
+from dashboard.pages.network.colours import coloured_map, meaning_of, needs_trace
 from dashboard.pages.network.traced_day import charts, unfinished
 from dashboard.traces import refuse_large_trace
 from dashboard.views import Services
@@ -48,12 +48,12 @@ def _colour_the_map(app: Dash, services: Services) -> None:
     )
     def colour_the_map(colour: str, polls: int, job: str | None, picked: str | None, page: Any) -> Any:
         choices, chosen = Choices.sent(services, page, picked, colour=colour), _changed(COLOUR)
-        meaning = MEANINGS[choices.colour] if chosen else no_update
-        if choices.colour != "lateness":
+        meaning = meaning_of(choices) if chosen else no_update
+        if not needs_trace(choices):
             return coloured_map(choices) if chosen else no_update, meaning, None, None, no_update
         job, status = _follow(services, choices, job, chosen, work.lateness)
         if status.state == "done":
-            return coloured_map(choices, status.result), MEANINGS["lateness"], None, job, no_update
+            return coloured_map(choices, status.result), meaning_of(choices), None, job, no_update
         again = no_update if status.ended else polls + 1
         return coloured_map(choices) if chosen else no_update, meaning, unfinished(status), job, again
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from dashboard.addresses import view_path
-from dashboard.traces import trace_command
+from dashboard.traces import days_shown, trace_command
 from dashboard.views import Services, Visit
 from twin.results import Simulation
 
@@ -40,7 +40,7 @@ class Choices:
             query["colour"] if query.get("colour") in COLOURS else "mode",
             kind,
             query[kind] if kind else "",
-            next((day for day in range(1, run.days + 1) if str(day) == query.get("day")), 1),
+            next((day for day in range(1, days_shown(run) + 1) if str(day) == query.get("day")), 1),
             query.get("tiles") == "on" and run.case.geographic,
         )
 

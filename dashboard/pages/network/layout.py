@@ -8,13 +8,14 @@ from dashboard.figures.fleets import outings
 from dashboard.figures.geography import LAID_OUT, has_coordinates
 from dashboard.figures.timeline import timeline
 from dashboard.figures.zones import outlines
-from dashboard.pages.cards import card, graph, problem_list
+from dashboard.pages.cards import card, graph, problem_list, warning_list
 from dashboard.pages.heading import repeat
 from dashboard.pages.network import panel
 from dashboard.pages.network.choices import COLOURS, Choices
-from dashboard.pages.network.colours import MEANINGS, coloured_map
+from dashboard.pages.network.colours import coloured_map, meaning_of
 from dashboard.pages.polling import ticker
 from dashboard.text import capital, shorten
+from dashboard.traces import caveats, days_shown
 from dashboard.views import Visit
 from twin.phrases import period_name
 from twin.results import Simulation
@@ -74,7 +75,7 @@ def _map(choices: Choices) -> html.Section:
         html.P(["© ", credit, " contributors"], id="network-credit") if choices.tiled else None,
         html.Div(id="network-map-status"),
     ]
-    note: list[Any] = [html.Span(MEANINGS[choices.colour], id="network-meaning"), " Click a key to hide it."]
+    note: list[Any] = [html.Span(meaning_of(choices), id="network-meaning"), " Click a key to hide it."]
     if choices.run.plan.facilities and outlines(choices.run.case):
         note.append(" Zones are tinted by hub.")
     if not has_coordinates(choices.run.case):
@@ -88,10 +89,10 @@ def _panel(choices: Choices) -> html.Aside:
     pick = dcc.Dropdown(
         listed, choices.picked, id="network-pick", placeholder="Find a hub, lane or place", maxHeight=360
     )
-    days: Any = [{"value": day, "label": f"{period} {day}"} for day in range(1, run.days + 1)]
-    day = dcc.Dropdown(days, choices.day, id="network-day", clearable=False, searchable=False)
+    days: Any = [{"value": day, "label": f"{period} {day}"} for day in range(1, days_shown(run) + 1)]
+    day = dcc.Dropdown(days, choices.day, id="network-day", clearable=False, searchable=len(days) > 10)
     which = [day, html.Label("of the first replication", htmlFor="network-day", className="note")]
-    traced = [html.Div(which, className="network-control"), html.Div(id="network-charts")]
+    traced = [html.Div(which, className="network-control"), warning_list(caveats(run)), html.Div(id="network-charts")]
     content = [
         html.Div(panel.facts(choices), id="network-facts"),
         html.Div(traced, id="network-traced", hidden=not choices.kind),

@@ -16,8 +16,9 @@ from dashboard.text import capital, duration, freight_unit, hub_terms, node_name
 from dashboard.theme import plan_colours
 from models.plan import OnDemand, Passing, Service, Timetable, WhenComplete
 from models.schema import format_clock
-from twin.phrases import counted, quantity_unit
+from twin.phrases import counted, percent, quantity_unit
 from twin.results import Simulation
+from twin.usage import AT_HUBS
 
 MOST_LISTED = 6
 
@@ -70,6 +71,9 @@ def _of_place(run: Simulation, node: str) -> list[Any]:
         ]
         figures = {"Transferred": number(row["transferred"]), "Peak in transit": number(row["peak"])}
         figures |= {title: duration(row[column]) for column, title in WAITS.items() if row[column] >= SHORTEST_WAIT}
+        limits = run.outcome.tables.limits.dropna(subset="utilisation")
+        limits = limits[(limits["name"] == node) & limits["resource"].isin(AT_HUBS)]
+        figures |= {f"{capital(its.resource)} used": whole_percent(its.utilisation) for its in limits.itertuples()}
     else:
         own = [node_names(case)[hub] for hub, served in members(run).items() if node in served]
         terms = [f"Its main hub is {own[0]}" if own else "Depot" if _is_depot(run, node) else "Not a hub"]
@@ -88,6 +92,8 @@ def _of_lane(run: Simulation, name: str) -> list[Any]:
     figures = {"Trips": number(row["trips"]), f"Cost, {run.case.settings.units.currency}": number(row["cost"])}
     figures |= {"Fill": whole_percent(row["fill"])} if math.isfinite(row["fill"]) else {}
     figures |= {"Mean wait": duration(row["wait_hours"])} if math.isfinite(row["wait_hours"]) else {}
+    figures |= {"Trips hired": number(row["hired"])} if row.get("hired") else {}
+    figures |= {"Ended late": percent(row["late_share"])} if math.isfinite(row.get("late_share", math.nan)) else {}
     label = _swatched(run, vehicle.mode, "Tour" if is_tour(service) else "Lane")
     return [
         *_title(route_name(service, node_names(run.case)), [capital(vehicle.name), room, _leaves(service)]),

@@ -7,23 +7,25 @@ from dash import ALL, Dash, Input, Output, State, ctx, html, no_update
 from dash.exceptions import PreventUpdate
 
 from dashboard.addresses import view_path
-from dashboard.pages.cards import problem_list
+from dashboard.pages.cards import problem_list, warning_list
 from dashboard.pages.shipments import listing
 from dashboard.pages.shipments.choices import Choices
 from dashboard.pages.shipments.layout import command
 from dashboard.pages.shipments.search import Found, look_up
 from dashboard.pages.shipments.story import story
-from dashboard.traces import refuse_large_trace
+from dashboard.traces import days_shown, refuse_large_trace
 from dashboard.views import Services, Visit
 from models.errors import InputError
+from twin.phrases import period_name
 
-FILTERS = ("status", "reason", "origin", "destination")
+FILTERS = ("status", "reason", "origin", "destination", "replication")
 FILTER_IDS = [f"shipments-{name}" for name in FILTERS]
 STOPPED = "The trace was stopped. Reload the page to start it again."
 SHOWN = {
     "story": "children",
     "rows": "children",
     "tally": "children",
+    "warning": "children",
     "range": "children",
     "previous": "disabled",
     "next": "disabled",
@@ -130,12 +132,15 @@ def _changed(choices: Choices, answered: dict[str, Any] | None) -> Choices:
 
 def _shown(visit: Visit, found: Found, number: str | None) -> dict[str, Any]:
     nothing = f"There is no shipment {number} in this run. Choose one from the list." if number else "None to show."
+    run, days = visit.simulation, days_shown(visit.simulation)
+    part = f" (the first {days:,} of its {run.days:,} {period_name(run.case)}s)" if days < run.days else ""
     return {
         "story": story(visit.simulation, found.journey) if found.journey else html.P(nothing, className="empty"),
         "rows": listing.rows(visit.simulation.case, found),
-        "tally": listing.tally(found, late_elsewhere=not visit.simulation.outcome.tables.reasons.empty),
+        "tally": listing.tally(found, not run.outcome.tables.reasons.empty, part),
+        "warning": warning_list([found.warning] if found.warning else []),
         "range": str(found.page),
         "previous": found.page.is_first,
         "next": found.page.is_last,
-        "command": command(visit, found.journey.shipment if found.journey else None),
+        "command": command(visit, found.journey.shipment if found.journey else None, found.replication),
     }

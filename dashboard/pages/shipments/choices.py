@@ -22,6 +22,7 @@ class Choices:
     page: int = 1
     shipment: int | None = None
     """If none, the first of those listed."""
+    replication: int = 1
 
     @classmethod
     def read(cls, query: Mapping[str, str], simulation: Simulation) -> Self:
@@ -30,11 +31,14 @@ class Choices:
         known = {"status": STATUSES, "reason": reasons_of(simulation), "origin": nodes, "destination": nodes}
         status, reason, origin, destination = (query[key] if query.get(key) in known[key] else None for key in known)
         page, shipment = whole_number(query.get("page")) or 1, whole_number(query.get("shipment"))
-        return cls(status, reason, origin, destination, page, shipment)
+        replication = whole_number(query.get("replication")) or 1
+        if replication > simulation.replications:
+            replication = 1
+        return cls(status, reason, origin, destination, page, shipment, replication)
 
     @property
     def query(self) -> dict[str, str]:
-        chosen = asdict(self) | {"page": self.page if self.page > 1 else None}
+        chosen = asdict(self) | {name: None for name in ("page", "replication") if getattr(self, name) <= 1}
         return {key: str(value) for key, value in chosen.items() if value is not None}
 
 

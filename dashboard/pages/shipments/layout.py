@@ -11,28 +11,31 @@ from dashboard.pages.polling import ticker
 from dashboard.pages.shipments.choices import STATUSES, Choices, reasons_of
 from dashboard.pages.shipments.reasons import reasons_card, verdict
 from dashboard.text import capital, node_names
-from dashboard.traces import trace_command
+from dashboard.traces import days_traced, trace_command
 from dashboard.views import Visit
+from twin.phrases import foremost
+from twin.results import Simulation
 
 
 def layout(visit: Visit) -> html.Main:
     simulation = visit.simulation
     choices = Choices.read(visit.query, simulation)
     listing = [
-        html.H2("Shipments"),
-        html.P("Those of the first replication.", id="shipments-tally", className="note"),
+        html.Div([html.H2("Shipments"), _replications(simulation, choices)], className="title"),
+        html.Div(id="shipments-warning"),
+        html.P("Those of one replication.", id="shipments-tally", className="note"),
         _filters(visit, choices),
         html.Div(html.P("Waiting for the trace…", className="empty"), id="shipments-rows"),
         pager("shipments"),
     ]
-    waiting = [html.P("Simulating the first replication again, shipment by shipment…", role="status"), html.Progress()]
+    waiting = [html.P("Simulating the replication again, shipment by shipment…", role="status"), html.Progress()]
     story = html.Section(html.Div(waiting, className="empty"), id="shipments-story", className="card")
     side = html.Div([reasons_card(simulation), html.Section(listing, className="card")], className="side")
     plan = visit.plan_among_several
     parts = [
-        heading(simulation, [f"plan {plan}"] if plan else [], verdict(simulation), ()),
+        heading(simulation, [f"plan {plan}"] if plan else [], verdict(simulation), foremost(simulation.warnings)),
         html.Div([side, story], className="split", id="shipments-body"),
-        repeat("trace", command(visit, choices.shipment), id="shipments-command"),
+        repeat("trace", command(visit, choices.shipment, choices.replication), id="shipments-command"),
         dcc.Store(id="shipments-source", data={"run": visit.subject.id, "plan": plan}),
         dcc.Store(id="shipments-asked", data={"query": choices.query}),
         dcc.Store(id="shipments-answered"),
@@ -41,9 +44,22 @@ def layout(visit: Visit) -> html.Main:
     return html.Main(parts, className="shipments")
 
 
-def command(visit: Visit, shipment: int | None) -> str:
-    chosen = [] if shipment is None else ["--shipment", shipment]
+def command(visit: Visit, shipment: int | None, replication: int) -> str:
+    chosen: list[object] = ["--replication", replication] if replication > 1 else []
+    if shipment is not None:
+        days = days_traced(visit.simulation)
+        chosen += ["--shipment", shipment, *(["--days", days] if days < visit.simulation.days else [])]
     return trace_command(visit.services.folder, visit.subject.id, visit.plan_among_several, *chosen)
+
+
+def _replications(simulation: Simulation, choices: Choices) -> html.Div:
+    count = simulation.replications
+    options: Any = [{"label": f"{number:,} of {count:,}", "value": str(number)} for number in range(1, count + 1)]
+    control = dcc.Dropdown(
+        options, str(choices.replication), id="shipments-replication", clearable=False, searchable=count > 10
+    )
+    label = html.Label("Replication", htmlFor="shipments-replication", className="note")
+    return html.Div([label, control], className="replication")
 
 
 def _filters(visit: Visit, choices: Choices) -> html.Div:

@@ -8,17 +8,19 @@ from dash import html
 from dashboard.pages.cards import table
 from dashboard.pages.shipments.search import Found
 from dashboard.pages.shipments.story import lapse
-from dashboard.text import node_names
+from dashboard.text import capital, node_names
 from models.case import Case
 from twin.phrases import counted
 
 
-def tally(found: Found, late_elsewhere: bool) -> str:
+def tally(found: Found, late_elsewhere: bool, part: str = "") -> str:
+    """Return the counts in words. `part` names the days that are listed, unless all are."""
+    which = f"replication {found.replication:,}{part}"
     total = counted(sum(found.counts.values()), "shipment")
     failed = [f"{found.counts[its]:,} {its}" for its in ("late", "undelivered") if found.counts.get(its)]
     if failed:
-        return f"The first replication has {total}: {' and '.join(failed)}. The worst come first."
-    none = f"None of the first replication's {total} was late{', unlike in others' if late_elsewhere else ''}."
+        return f"{capital(which)} has {total}: {' and '.join(failed)}. The worst come first."
+    none = f"In {which} none of {total} was late{', unlike elsewhere in the run' if late_elsewhere else ''}."
     if not found.rows.empty and not found.rows["due"].map(math.isfinite).any():
         return f"{none} These have no deadline, and the slowest come first."
     return f"{none} Closest calls first."
@@ -26,7 +28,7 @@ def tally(found: Found, late_elsewhere: bool) -> str:
 
 def rows(case: Case, found: Found) -> html.Div:
     if found.rows.empty:
-        return html.Div("No shipment of the first replication matches. Clear a filter.", className="empty")
+        return html.Div("No shipment matches. Clear a filter, or pick another replication.", className="empty")
     names, shown = node_names(case), found.journey.shipment if found.journey else None
 
     def cells(row: Any) -> list[Any]:
