@@ -51,7 +51,8 @@ def test_so_they_are_under_other_causes_and_with_no_warm_up(name, causes):
 
 def test_so_they_are_with_overtime_and_hire():
     case, plan = planned("downtown")
-    books = assert_charges_are_the_ledgers(twin.load(case, {"uncertainty.demand_scale": 1.6}), plan)
+    bad_days = {"uncertainty.demand_scale": 1.6, "disruptions": [{"kind": "storm", "factor": 0.3, "hours": 48}]}
+    books = assert_charges_are_the_ledgers(twin.load(case, bad_days), plan)
     assert books.costs["overtime"].all() and books.costs["extra vehicles"].all()
 
 
