@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -65,9 +66,16 @@ class Experiment:
         longest = min(deadlines[np.isfinite(deadlines)].max(initial=0.0), LONGEST_WAIT_PERIODS * period)
         return Span(self.warmup, periods, (periods + DRAIN_PERIODS) * period + longest)
 
+    @cached_property
+    def without_chance(self) -> Accounts:
+        """With every cause off, all replications are alike, so one serves for them all."""
+        return Replication(self, 0, itemise=True).run()
+
 
 def replicate(experiment: Experiment, replication: int, itemise: bool | None = None) -> Accounts:
     """Return a replication's accounts. They list each late shipment if asked to, and by default for the first."""
+    if not experiment.network.causes.names:
+        return experiment.without_chance
     return Replication(experiment, replication, replication == 0 if itemise is None else itemise).run()
 
 

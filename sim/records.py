@@ -193,6 +193,7 @@ HUB = np.dtype(
         ("transfer", "f8"),  # the least hours from the door until then
         ("door", "i4"),  # the queue of freight that waits for room
         ("sorter", "i4"),  # and of freight that waits to be sorted
+        ("last_ready", "i4"),  # the shipment that it last put on the calendar
         ("sorting", "?"),
         ("watched", "?"),  # someone wants to know when freight has to wait for room,
         ("ticket", "f8"),  # or when `entered` reaches this

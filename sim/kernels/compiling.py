@@ -19,7 +19,7 @@ _DIGEST = zlib.crc32(repr([(file.st_mtime, file.st_size) for file in _SOURCES]).
 
 index: Any = np.int64
 """Widens a record's 32-bit field, so that each kernel is compiled for one width only."""
-inner = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inner = numba.njit(error_model="numpy", _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 """For a kernel that only kernels may call. It is cached as part of them, and compiles sooner without a way in."""
 
 

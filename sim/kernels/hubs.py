@@ -56,7 +56,7 @@ def _enter(floor: Floor, r: int, node: int, now: float) -> None:
     blame(row, now - row.ready, Reason.STORAGE.value, node)
     row.ready = now
     if row.rides == 0:  # a hub's own freight changes no service
-        _make_ready(floor, r, now)
+        _make_ready(floor, r, hub, now)
         return
     if now >= hub.hour + 1:
         hub.hour, hub.inflow = math.floor(now), 0.0
@@ -64,7 +64,7 @@ def _enter(floor: Floor, r: int, node: int, now: float) -> None:
     if row.day >= terms.warmup:
         hub.busiest = max(hub.busiest, hub.inflow)
     if hub.rate == np.inf:
-        _make_ready(floor, r, now + hub.transfer)
+        _make_ready(floor, r, hub, now + hub.transfer)
     elif hub.sorting:
         row.phase, chart = Phase.UNSORTED.value, (floor.steps, floor.queues, floor.times, floor.speeds)
         push(floor.rows, floor.queues[hub.sorter], r, latest_start(row, index(row.step), chart, terms.caution))
@@ -88,13 +88,18 @@ def finish_sorting(floor: Floor, r: int, node: int, now: float) -> None:
     row, hub = floor.rows[r], floor.hubs[node]
     ready = max(now + hub.handling, row.ready + hub.transfer)
     blame(row, ready - row.ready - hub.transfer, Reason.SORTER.value, node)
-    _make_ready(floor, r, ready)
+    _make_ready(floor, r, hub, ready)
     hub.sorting = False
     if floor.queues[hub.sorter].head != NONE:
         _start_sorting(floor, pop(floor.rows, floor.queues[hub.sorter]), node, now)
 
 
 @inner
-def _make_ready(floor: Floor, r: int, time: float) -> None:
-    floor.rows[r].phase, floor.rows[r].ready = Phase.READY.value, time
-    push(floor.rows, floor.queues[-1], r, time)
+def _make_ready(floor: Floor, r: int, hub: Any, time: float) -> None:
+    """Put a shipment on the calendar. A hub's freight is mostly ready in turn, and a list is the quickest heap."""
+    row, last = floor.rows[r], floor.rows[hub.last_ready]
+    if last.phase == Phase.READY.value and last.key <= time:
+        row.key, row.left, row.right, last.left = time, NONE, last.left, r
+    else:
+        push(floor.rows, floor.queues[-1], r, time)
+    row.phase, row.ready, hub.last_ready = Phase.READY.value, time, r
