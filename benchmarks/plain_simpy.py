@@ -84,7 +84,7 @@ class City:
         self._hold = plan.dispatch.hold
         self._weather: dict[int, float] = {}
         hubs = {case.index[hub.node]: hub for hub in plan.facilities}
-        self._crews = {node: simpy.PriorityResource(self.env, hub.crew) for node, hub in hubs.items() if hub.crew}
+        self.crews = {node: simpy.PriorityResource(self.env, hub.crew) for node, hub in hubs.items() if hub.crew}
         self._docks = {
             (node, mode): simpy.Resource(self.env, count)
             for node, hub in hubs.items()
@@ -151,11 +151,9 @@ class City:
                     wait = min(wait, spare / leg.sharers)
         return min(wait * self._hold, longest)
 
-    def trip(self, lane: Lane, load: list[Parcel], urgency: float) -> Process:
+    def trip(self, lane: Lane, load: list[Parcel], driver: Any = None) -> Process:
         env, hours = self.env, lane.hours
         self.cost += lane.per_trip + lane.per_parcel * len(load)
-        if crew := lane.service.crewed and self._crews.get(lane.start):
-            yield (driver := crew.request(priority=urgency))  # type: ignore[arg-type]
         if lane.vehicle.road:
             self.distance += lane.distance
             if (day := int(env.now // 24)) not in self._weather:
@@ -168,13 +166,13 @@ class City:
         if lane.dock_hours:
             cv = self.spread.dock_cv
             hours += lane.dock_hours * (self.random.gammavariate(cv**-2, cv**2) if cv else 1.0)
-        if docks or crew:
+        if docks or driver:
             yield env.timeout(hours)
             hours = 0.0
             if docks:
                 docks.release(dock)
-            if crew:
-                crew.release(driver)
+            if driver:
+                driver.resource.release(driver)
         yield env.timeout(hours + lane.handling_hours)
         for parcel in load:
             parcel.moved.succeed(True)
@@ -199,9 +197,9 @@ class Stop:
     def join(self, parcel: Parcel, leave_by: float) -> None:
         heapq.heappush(self.waiting, (leave_by, parcel.due, next(self._tickets), parcel))
 
-    def send(self) -> None:
-        urgency, count = self.waiting[0][0], int(min(len(self.waiting), self.lane.capacity))
-        self.env.process(self.city.trip(self.lane, [heapq.heappop(self.waiting)[-1] for _ in range(count)], urgency))
+    def send(self, driver: Any = None) -> None:
+        count = int(min(len(self.waiting), self.lane.capacity))
+        self.env.process(self.city.trip(self.lane, [heapq.heappop(self.waiting)[-1] for _ in range(count)], driver))
 
     def give_up(self, until: float) -> None:
         while self.waiting and self.waiting[0][0] <= until:
@@ -289,20 +287,45 @@ class Bay(Stop):
     def __init__(self, city: City, lane: Lane) -> None:
         super().__init__(city, lane)
         self.kerbs: list[Stop] = []
+        self._crew = city.crews.get(lane.start) if lane.service.crewed else None
+        self._called = False
 
     def join(self, parcel: Parcel, leave_by: float) -> None:
         super().join(parcel, leave_by)
-        if len(self.waiting) + 1 > self.lane.capacity:
-            self.send()
+        self._review()
+
+    def _review(self) -> None:
+        while not self._called and len(self.waiting) + 1 > self.lane.capacity:
+            self._call()
         self.set_alarm()
 
+    def _call(self) -> None:
+        """A truck is loaded only once it has a driver, and no other is called for meanwhile."""
+        driver = self._crew.request(priority=self.waiting[0][0]) if self._crew else None  # type: ignore[arg-type]
+        if driver is None or driver.triggered:
+            self.send(driver)
+        else:
+            self._called = True
+            driver.callbacks.append(self._driver_comes)
+
+    def _driver_comes(self, driver: simpy.Event) -> None:
+        self._called = False
+        self.send(driver)
+        self._review()
+
+    def set_alarm(self) -> None:
+        if not self._called:
+            super().set_alarm()
+
     def out_of_time(self) -> None:
+        if self._called:
+            return
         self._top_up()
         small = len(self.waiting) < self.lane.break_even
         if small and all(self._in_time(parcel.leg.backup, parcel) for *_, parcel in self.waiting):
             self.give_up(math.inf)
         else:
-            self.send()
+            self._call()
 
     def _top_up(self) -> None:
         """Take the most urgent parcels that wait for a taxi and would fall back on this truck."""

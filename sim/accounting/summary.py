@@ -81,7 +81,7 @@ def _costs(plan: Plan, accounts: Sequence[Accounts]) -> pd.DataFrame:
 def _lines(experiment: Experiment, accounts: Sequence[Accounts], periods: int) -> pd.DataFrame:
     lines = experiment.network.lines
     mean = {name: np.sum([a.lines[name] for a in accounts], axis=0) / periods for name in accounts[0].lines}
-    offered = mean["trips"] * [line.vehicle.capacity or np.nan for line in lines]
+    offered = mean["trips"] * np.minimum([line.vehicle.capacity or np.nan for line in lines], 1e200)
     return pd.DataFrame(
         {
             "service": [line.service.id for line in lines],

@@ -15,6 +15,7 @@ MOST_PERIODS = 2_000_000
 """Over all replications, warm-up included."""
 MOST_SERVICE_DAYS = 100_000_000
 """The ledger of one replication has 64 bytes for each service on each day."""
+LONGEST_PERIOD_HOURS = 100_000
 LONGEST_TRIP_HOURS = 1e9
 """Far beyond this, the simulator's clock could not tell one minute from the next."""
 
@@ -26,6 +27,8 @@ def refuse_too_much(case: Case[Any], plan: Plan, causes: Causes, replications: i
             f"days: the limit for a plan of {len(plan.services):,} services is "
             f"{MOST_SERVICE_DAYS // len(plan.services):,}. Give fewer --days and more --replications."
         )
+    if case.parameters.period_hours > LONGEST_PERIOD_HOURS:
+        raise InputError(f"case.toml, parameters.period_hours: at most {LONGEST_PERIOD_HOURS:,} can be simulated.")
     vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
     for service in plan.services:
         if (hours := sum(hop_hours(case, service, vehicles[service.vehicle]))) > LONGEST_TRIP_HOURS:
