@@ -5,7 +5,8 @@ import pytest
 import twin
 from models.checker import check, reprice
 from models.plan import Facility, OnDemand, Timetable
-from tests.worlds import CASES, TAXI, TRUCK, lane, limit, network, outcome, route, world
+from tests.worlds import CASES, TAXI, TRUCK, lane, limit, network, outcome, route, storable, world
+from twin.studies.hardening import allowance
 
 LARGE = TRUCK.model_copy(update={"capacity": 1000.0})
 PRICES = {"sort_rate_price": 2.0, "storage_price": 0.5, "vehicle_price": {"truck": 30.0, "taxi": 70.0}}
@@ -73,3 +74,55 @@ def test_a_hand_written_plan_may_not_buy_more_departures_than_a_hub_takes():
     assert check(case, network([run], [route("AB", "run")], facilities=hubs)).violations == (
         "Hub B receives 4 × truck a period, above its max_vehicles of 3.",
     )
+
+
+@pytest.fixture
+def harden(monkeypatch):
+    """A short search, for a target of 95%, on a case that can be stored."""
+    monkeypatch.setattr(allowance, "LEAST_WORK", 4.0)
+    monkeypatch.setattr(allowance, "A_SUMMARY", 0.01)
+    return lambda case, plan: twin.harden(storable(case), plan, on_time=0.95, days=1, warmup=0, workers=1)
+
+
+def test_harden_buys_the_sorting_that_gets_95_in_100_through_in_five_hours(harden):
+    """That takes 190 an hour, of which the case has 100."""
+    result = harden(*through_hub({}, sort_rate=100, sort_rate_price=2.0))
+    bought = result.plan.facilities[0].extra_sort_rate
+    assert result.met
+    assert 88 <= bought <= 105
+    assert result.plan.costs["added sorting"] == 2 * bought
+    assert f"Adds sorting, in parcels an hour: {bought:g} at H." in result.changes["change"].tolist()
+
+
+def test_harden_buys_storage_and_not_a_sorter_that_would_not_help(harden):
+    """Only what is inside at 14:00 is in time, so the hub must hold 950."""
+    result = harden(*through_hub({}, storage=600, sort_rate=5000, **PRICES))
+    hub = result.plan.facilities[0]
+    assert (result.met, hub.extra_sort_rate) == (True, 0)
+    assert 340 <= hub.extra_storage <= 420
+
+
+def test_harden_buys_the_fewest_vehicles_that_are_enough_and_gives_back_the_rest(harden):
+    """A truck makes two trips of 50 in time, so 350 parcels take four trucks."""
+    case = world({"H": 0, "B": 5}, {"HB": 350}, operations={"vehicle_price": {"truck": 30.0}})
+    for before in (0, 8):
+        rounds = lane("round", "HBH", leaves=OnDemand(), fleet=1, extra_fleet=before)
+        result = harden(case, network([rounds], [route("HB", "round", by=1.6)]))
+        assert (result.met, result.plan.services[0].extra_fleet, result.plan.costs["added vehicles"]) == (True, 3, 90)
+
+
+def test_harden_buys_nothing_without_a_price_and_says_which_to_set(harden):
+    result = harden(*through_hub({"extra_sort_rate": 10.0}, sort_rate=100, vehicle_price={"truk": 1.0}))
+    assert (result.met, result.plan.facilities[0].extra_sort_rate) == (False, 0)
+    assert "a faster sorter, which can be bought once operations.sort_rate_price is set" in result.verdict
+    assert any('buys nothing for "truk"' in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(("berths", "bought"), [(9, 4), (3, 3)])
+def test_where_none_can_be_hired_harden_buys_departures_as_far_as_the_hub_takes_them(harden, berths, bought):
+    """The plan is for 100 parcels, but 175 come, which take four trucks of 50."""
+    case = world({"A": 0, "B": 10}, {"AB": 100}, {"demand_scale": 1.75}, operations={"spot_limit": {"truck": 0}})
+    run = lane("run", "AB", leaves=Timetable(at=(1.0,), vehicles=2, spot_from=0.0))
+    hub = Facility(node="B", max_vehicles={"truck": berths})
+    result = harden(case, network([run], [route("AB", "run", within_hours=12)], facilities=[hub]))
+    assert (result.plan.services[0].leaves.vehicles, result.met) == (bought, bought == 4)

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from models.case import Case
-from models.plan import Plan, Timetable
+from models.plan import Plan, Timetable, extra_vehicles, fleet_sizes
 from models.schema import format_clock
 from twin.files.findings import listed
 from twin.phrases import counted, figure, node_name, quantity_unit
+from twin.studies.hardening.buying import fleet_words
 
 MOST_NAMED = 6
 
@@ -22,6 +23,9 @@ def changes(case: Case[Any], old: Plan, new: Plan) -> list[tuple[str, str]]:
         "vehicles": _bought(old, new),
         "departures": _departures(old, new),
         "crews": _crews(case, old, new),
+        "sorting": _added_at_hubs(case, old, new, "extra_sort_rate", f"sorting, in {quantity_unit(case)} an hour"),
+        "storage": _added_at_hubs(case, old, new, "extra_storage", f"storage, in {quantity_unit(case)}"),
+        "fleets": _fleets(old, new),
         "spot hire": _spot_hire(case, old, new),
         "waits": _waits(old, new),
         "dispatch": _dispatch(old, new),
@@ -95,6 +99,32 @@ def _crews(case: Case[Any], old: Plan, new: Plan) -> Iterator[str]:
     ]
     if hubs:
         yield f"Changes the crew of {_some(hubs)}."
+
+
+def _added_at_hubs(case: Case[Any], old: Plan, new: Plan, key: str, what: str) -> Iterator[str]:
+    before = {hub.node: getattr(hub, key) for hub in old.facilities}
+    hubs = [
+        f"{_instead(getattr(hub, key), before.get(hub.node, 0))} at {node_name(case, hub.node)}"
+        for hub in new.facilities
+        if getattr(hub, key) != before.get(hub.node, 0)
+    ]
+    if hubs:
+        yield f"Adds {what}: {_some(hubs)}."
+
+
+def _fleets(old: Plan, new: Plan) -> Iterator[str]:
+    before, after = extra_vehicles(old.services), extra_vehicles(new.services)
+    fleets = [
+        f"{_instead(after.get(name, 0), before.get(name, 0))} to {fleet_words(name)}"
+        for name in fleet_sizes(new.services)
+        if after.get(name) != before.get(name)
+    ]
+    if fleets:
+        yield f"Adds vehicles: {_some(fleets)}."
+
+
+def _instead(now: float, was: float) -> str:
+    return f"{now:,.10g}" + f" instead of {was:,.10g}" * bool(was)
 
 
 def _spot_hire(case: Case[Any], old: Plan, new: Plan) -> Iterator[str]:

@@ -31,10 +31,23 @@ REMEDIES = {
     REASONS[Reason.DOCK]: "more docks or quicker unloading",
     REASONS[Reason.CREW]: "a larger crew",
     REASONS[Reason.FLEET]: "a larger fleet",
+    REASONS[Reason.VEHICLE_LATE]: "more time between a vehicle's stops and trips",
+    REASONS[Reason.REST]: "a later deadline or shorter drives",
+    REASONS[Reason.SORTER]: "a faster sorter",
+    REASONS[Reason.STORAGE]: "more storage",
+    REASONS[Reason.NO_HIRE]: "more bought vehicles or a higher limit on hire",
+    REASONS[Reason.LEAD]: "more bought vehicles or hire at shorter notice",
+    REASONS[Reason.BERTH]: "a hub that takes more vehicles, or larger vehicles",
     REASONS[Reason.CLOSED]: "longer opening hours or another hub",
     REASONS[Reason.OUTAGE]: "a way round that hub or lane",
     REASONS[Reason.NO_ROUTE]: "a routing for that freight",
 }
+PRICE_KEYS = {
+    REASONS[Reason.SORTER]: "sort_rate_price",
+    REASONS[Reason.STORAGE]: "storage_price",
+    REASONS[Reason.FLEET]: "vehicle_price",
+}
+"""The key under `[operations]` that puts a remedy up for sale."""
 
 
 def on_unseen_days(lab: Lab, allowance: Allowance, checks: list[Check], needed: int) -> list[Simulation]:
@@ -107,7 +120,10 @@ class Judgement:
         for reason, quantity in reasons.groupby("reason")["quantity"].sum().nlargest(MOST_OBSTACLES).items():
             at = reasons[reasons["reason"] == reason].groupby("place")["quantity"].sum().nlargest(MOST_PLACES)
             places = listed([node_name(case, place) for place in at.index])
-            rows.append((reason, quantity / outcome.released, places, REMEDIES.get(reason, "")))
+            remedy = REMEDIES.get(reason, "")
+            if (key := PRICE_KEYS.get(reason)) and not getattr(case.settings.operations, key):
+                remedy += f", which can be bought once operations.{key} is set"
+            rows.append((reason, quantity / outcome.released, places, remedy))
         return pd.DataFrame(rows, columns=["reason", "share", "places", "remedy"])
 
     def verdict(self, tried: int) -> str:

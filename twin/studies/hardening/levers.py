@@ -6,7 +6,6 @@ nothing would always win, and mean nothing.
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
 from typing import Any
@@ -15,34 +14,21 @@ import numpy as np
 
 from models.plan import Passing, Plan, Service, Timetable, WhenComplete, WhenFull
 from sim.accounting.billing import OVERTIME
-from sim.records import REASONS, Reason
+from sim.records import Reason
 from twin.results import Simulation
+from twin.studies.hardening.buying import buying_levers
+from twin.studies.hardening.moves import Move, by_place, failed_at, in_turns
 
 HOLDS = (0.0, 0.25, 0.5, 0.7, 0.85, 1.0)
 SPOT_FILLS = (0.0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
 MARGIN_STEPS = (1.0, -1.0, 2.0, 0.5, -0.5)
 SHIFT_HOURS = (-0.25, -1.0, 0.25)
-MOST_PLACES_ALONE = 12
-
-Edit = Callable[[Plan], Plan]
-
-
-@dataclass(frozen=True, eq=False)
-class Move:
-    lever: str
-    """Such as "crews", or "spot hire of van"."""
-    words: str
-    edit: Edit
-    place: str = ""
-    """Moves of one lever at one place exclude each other. Empty if it acts wherever it can."""
-    general: bool = True
-    """It names no hub or lane, and so carries over to another design."""
 
 
 def moves(simulated: Simulation) -> list[Move]:
     """The levers take turns, so that a short list has the best of each."""
     plan = simulated.plan
-    levers = [_margin(simulated), _hold(plan), _reroute(plan), *_crews(simulated)]
+    levers = [*buying_levers(simulated), _margin(simulated), _hold(plan), _reroute(plan), *_crews(simulated)]
     for vehicle in plan.vehicles:
         services = [service for service in plan.services if service.vehicle == vehicle.name]
         waiting = [service for service in services if isinstance(service.leaves, WhenFull | Passing)]
@@ -52,7 +38,7 @@ def moves(simulated: Simulation) -> list[Move]:
         if bought:
             levers += _fleet(simulated, bought, vehicle.capacity or math.inf)
             levers += [_spot_hire(bought, vehicle.capacity), _departures(bought)]
-    return [move for turn in zip_longest(*levers) for move in turn if move]
+    return list(in_turns(levers))
 
 
 def _margin(simulated: Simulation) -> Iterator[Move]:
@@ -93,7 +79,7 @@ def _waits(simulated: Simulation, services: Sequence[Service]) -> Iterator[Move]
 def _crews(simulated: Simulation) -> list[Iterator[Move]]:
     """More where the crew made freight late, or overtime rivals a wage; one fewer where loads wait least."""
     tables, period = simulated.outcome.tables, simulated.case.parameters.period_hours
-    waits, late = tables.hubs.set_index("hub")["crew_wait_hours"], _failed_at(simulated, Reason.CREW)
+    waits, late = tables.hubs.set_index("hub")["crew_wait_hours"], failed_at(simulated, Reason.CREW)
     overtime = tables.costs.set_index("component")["mean"].get(OVERTIME, 0.0)
     more, fewer = {}, {}
     for hub in sorted(simulated.plan.facilities, key=lambda hub: (-late.get(hub.node, 0.0), -waits[hub.node])):
@@ -104,7 +90,7 @@ def _crews(simulated: Simulation) -> list[Iterator[Move]]:
             if hub.crew > 1:
                 fewer[hub.node] = hub.crew - 1
     return [
-        _by_place("crews", words, "a crew of {} at {}", crews, _with_crews)
+        by_place("crews", words, "a crew of {} at {}", crews, _with_crews)
         for words, crews in (("a larger crew", more), ("a smaller crew", dict(reversed(fewer.items()))))
     ]
 
@@ -112,28 +98,34 @@ def _crews(simulated: Simulation) -> list[Iterator[Move]]:
 def _fleet(simulated: Simulation, services: Sequence[Service], capacity: float) -> list[Iterator[Move]]:
     """A newsvendor: one more vehicle pays where it would save a spot hire on over 1 / `spot_factor` of days.
 
-    Lanes that come half way to that are tried, as are full ones where freight was left behind.
+    Lanes that come half way to that are tried, as are full ones where freight was left behind, or where a hired
+    vehicle came late or not at all. The checker makes more vehicles pay for a larger level, or keep to a hub's limit.
     """
     rows = simulated.outcome.tables.services.set_index("service")
     spot_factor, vehicle = simulated.case.settings.operations.spot_factor, services[0].vehicle
-    left_behind = _failed_at(simulated, Reason.FULL, Reason.STRANDED)
+    left_behind = failed_at(simulated, Reason.FULL, Reason.STRANDED, Reason.NO_HIRE, Reason.LEAD, Reason.BERTH)
     more, fewer = [], []
     for service in services:
         row, timetable = rows.loc[service.id], _rule(service)
         count, departures = timetable.vehicles, _departures_of(timetable, simulated.case.parameters.period_hours)
-        hired, fill = max(0.0, row["trips"] / departures - count), np.nan_to_num(row["fill"])
+        hired, fill = row["hired"] / departures, np.nan_to_num(row["fill"])
         stranded = left_behind.get(service.stops[0], 0.0) * (fill > 0.75) / (departures * capacity)
         if hired * spot_factor > 0.5 or stranded:
-            short = row["planned"] / departures / capacity - count
+            short = max(row["planned"], row["carried"]) / departures / capacity - count
             more.append(
                 (hired + min(stranded, 1.0) * fill, service.id, count + max(1, int(hired), math.ceil(short - 1e-9)))
             )
         if count > (needed := max(1, math.ceil(row["planned"] / departures / capacity - 1e-9))):
             fewer.append(((1 - fill) * count, service.id, count - max(1, (count - needed) // 2)))
-    ranked = ({name: count for _, name, count in sorted(lanes, reverse=True)} for lanes in (more, fewer))
+    # A hub may take one more vehicle, though not as many as are missing.
+    now = {service.id: _rule(service).vehicles for service in services}
+    one_more = [(need, name, now[name] + 1) for need, name, count in more if count > now[name] + 1]
+    ranked = ({name: count for _, name, count in sorted(lanes, reverse=True)} for lanes in (more, fewer, one_more))
     return [
-        _by_place(f"fleet of {vehicle}", words, "{} bought on {}", counts, _with_vehicles)
-        for words, counts in zip((f"a reserve {vehicle}", f"a {vehicle} fewer"), ranked, strict=True)
+        by_place(f"fleet of {vehicle}", words, "{} bought on {}", counts, _with_vehicles)
+        for words, counts in zip(
+            (f"a reserve {vehicle}", f"a {vehicle} fewer", f"one more {vehicle}"), ranked, strict=True
+        )
     ]
 
 
@@ -158,32 +150,10 @@ def _departures(services: Sequence[Service]) -> Iterator[Move]:
         yield Move(f"departures of {vehicle}", words, partial(_with_rules, times), general=False)
 
 
-def _by_place(
-    lever: str, words: str, alone: str, counts: Mapping[str, int], edit: Callable[[Mapping[str, int], Plan], Plan]
-) -> Iterator[Move]:
-    """At the likeliest third of the places, at all of them, and at each `alone`, which is worded with its count."""
-    places = list(counts)
-    for size in dict.fromkeys((math.ceil(len(places) / 3), len(places))):
-        if size > 1:
-            some = {place: counts[place] for place in places[:size]}
-            yield Move(lever, f"{words} in {size} places", partial(edit, some), general=False)
-    for place in places[:MOST_PLACES_ALONE]:
-        yield Move(
-            lever, alone.format(counts[place], place), partial(edit, {place: counts[place]}), place, general=False
-        )
-
-
 def _around(now: float, ladder: Sequence[float]) -> list[float]:
     """The nearest rungs, up and down by turns."""
     above, below = [rung for rung in ladder if rung > now + 1e-6], [rung for rung in ladder[::-1] if rung < now - 1e-6]
     return [rung for pair in zip_longest(above[:4], below[:4]) for rung in pair if rung is not None]
-
-
-def _failed_at(simulated: Simulation, *reasons: Reason) -> dict[str, float]:
-    """By place, the quantity in a period that was late or undelivered for these reasons."""
-    rows = simulated.outcome.tables.reasons
-    rows = rows[rows["reason"].isin([REASONS[reason] for reason in reasons])]
-    return (rows.groupby("place")["quantity"].sum() / len(simulated.outcome.tables.days)).to_dict()
 
 
 def _is_bought(service: Service) -> bool:

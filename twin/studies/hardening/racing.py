@@ -12,7 +12,7 @@ from models.plan import Plan
 from twin.results import Check, Simulation
 from twin.studies.hardening.allowance import Allowance
 from twin.studies.hardening.goal import Goal
-from twin.studies.hardening.levers import Move
+from twin.studies.hardening.moves import Move
 from twin.studies.lab import Lab
 
 MOST_REPLICATIONS = 64

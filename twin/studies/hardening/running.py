@@ -11,7 +11,9 @@ from twin.run_folder import write_study
 from twin.store import Store
 from twin.studies.arguments import require_time_limit
 from twin.studies.effort import Effort
+from twin.studies.further_warnings import HIRE_KEYS, further_warnings
 from twin.studies.hardening.allowance import Allowance, Prices, TimedAllowance, days_within, nominal_seconds
+from twin.studies.hardening.buying import idle_prices
 from twin.studies.hardening.changes import changes
 from twin.studies.hardening.goal import Goal
 from twin.studies.hardening.judging import Judgement, on_unseen_days
@@ -116,6 +118,8 @@ def _contents(
         },
         simulations={"nominal": nominal} | ({"hardened": hardened} if improved else {}),
         warnings=nominal.warnings
+        + tuple(f"The hardened plan: {its}" for its in further_warnings(hardened.warnings, nominal.warnings, HIRE_KEYS))
+        + tuple(idle_prices(nominal))
         + effort.shortfall(hardened.replications, hardened.outcome.cost)
         + judgement.goal.shortfall(hardened.replications * hardened.days),
     )

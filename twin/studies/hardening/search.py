@@ -13,7 +13,8 @@ from twin.fingerprints import of_case, of_plan
 from twin.results import Check, Simulation
 from twin.studies.hardening.allowance import Allowance
 from twin.studies.hardening.goal import Goal
-from twin.studies.hardening.levers import Move, moves
+from twin.studies.hardening.levers import moves
+from twin.studies.hardening.moves import Move
 from twin.studies.hardening.racing import Contender, Race
 from twin.studies.hardening.redesign import redesigns
 from twin.studies.lab import Lab
