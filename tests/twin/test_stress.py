@@ -1,6 +1,7 @@
 """Stress tests, on networks whose breaking points are known from arithmetic."""
 
 import json
+import re
 import shlex
 
 import pandas as pd
@@ -8,13 +9,11 @@ import pytest
 from typer.testing import CliRunner
 
 import twin
-from models.case import Case
-from models.hub_median.parameters import HubMedian
 from models.plan import Facility, OnDemand, Timetable, Vehicle
-from models.settings import Settings
 from tests import worlds
 from tests.worlds import CASES, TRUCK, lane, network, route
 from twin.cli import app
+from twin.exports.tables import tables_of
 from twin.studies.stressing import running
 
 SMALL = {"replications": 2, "workers": 1}
@@ -22,11 +21,7 @@ CITY = CASES / "metro-taxi"
 
 
 def world(places, demand, uncertainty=None, **settings):
-    """A study stores its case, which must therefore be of a real model. The plans carry their own prices."""
-    paper = worlds.world(places, demand, uncertainty, **settings)
-    toml = paper.settings.model_dump(exclude_unset=True) | {"model": "hub-median", "parameters": {"hubs": 1}}
-    nodes = paper.nodes.assign(hub_cost=float("nan"))
-    return Case(Settings[HubMedian].model_validate(toml), {**paper.tables, "nodes": nodes})
+    return worlds.storable(worlds.world(places, demand, uncertainty, **settings))
 
 
 def relay(within_hours=8.2, quantity=40, **settings):
@@ -63,6 +58,7 @@ def test_demand_breaks_a_plan_when_a_twentieth_is_left_behind(scale):
     assert demand["breaks_at"] - demand["holds_to"] < 0.011
     assert demand["low"] <= exact <= demand["high"]
     assert f"holds to +{demand['holds_to']:.0%} demand; room on vehicles from A gives first" in result.verdict
+    assert gave(result)[["resource", "name", "limit"]].tolist() == ["lane", "run", 2 * 6500]
 
 
 def test_roads_and_a_closure_break_it_when_they_use_up_the_spare_time():
@@ -103,6 +99,92 @@ def test_it_names_the_crew_that_gives():
     demand = point(twin.stress(case, plan, replications=10, workers=1), "demand")
     assert demand["holds_to"] == pytest.approx(300 / 0.95 / 200 - 1, abs=0.06)
     assert (demand["gives"], demand["reason"], demand["place"]) == ("H's crew", "waited for the crew", "H")
+
+
+def gave(result, threat="demand"):
+    return result.bottlenecks.set_index("threat").loc[threat]
+
+
+def sorted_at_hub(onward, **operations):
+    """1,000 parcels reach H at 09:00, and are on time if they leave it by 15:00."""
+    case = world({"A": 0, "H": 10, "B": 20}, {"AB": 1000}, operations={"release": ["08:00"]} | operations)
+    lanes = [lane("in", "AH", leaves=OnDemand()), lane("out", "HB", leaves=Timetable(at=onward))]
+    large = TRUCK.model_copy(update={"capacity": 5000.0})
+    return case, network(lanes, [route("AB", "in", "out", by=16.0)], [large], facilities=[Facility(node="H")])
+
+
+def hiring(hubs=(), **operations):
+    """Twenty bought trucks take the 1,000 parcels of an average day, and any more need hired ones."""
+    case = world({"A": 0, "B": 10}, {"AB": 1000}, operations=operations)
+    run = lane("run", "AB", leaves=Timetable(at=(1.0,), vehicles=20, spot_from=0.0))
+    return case, network([run], [route("AB", "run", within_hours=12)], facilities=hubs)
+
+
+QUICK = {"hubs": 0, "warmup": 0, **SMALL}
+
+
+def test_it_names_the_sorter_with_its_figure_in_verdict_report_json_and_export():
+    """In the five hours to 14:00 it sorts 1,250. The last of a lot of N waits N / 250 h, and so the mean is half."""
+    result = twin.stress(*sorted_at_hub((14.0, 22.0), sort_rate=250), **QUICK)
+    row, level = gave(result), point(result, "demand")["breaks_at"]
+    assert level == pytest.approx(1250 / 0.95 / 1000 - 1, abs=0.04)
+    assert (row["resource"], row["name"], row["limit"]) == ("sorter", "H", 250)
+    assert (row["wait_hours"], row["wait_hours_unstressed"]) == pytest.approx((2 * (1 + level), 2), rel=0.05)
+    assert f"H's sorter gives first: {row['figure']}." in result.verdict
+    assert row["figure"].startswith("it sorts 250 parcels an hour")
+    assert "The resource that gives first" in repr(result)
+    assert (
+        result.to_dict()["bottlenecks"][0]["figure"] == tables_of(result)["bottlenecks"]["figure"][0] == row["figure"]
+    )
+
+
+def test_it_names_the_storage():
+    """Each of two departures in time takes what the hub holds, which makes 1,200."""
+    result = twin.stress(*sorted_at_hub((12.0, 14.0, 18.0, 20.0), storage=600), **QUICK)
+    assert point(result, "demand")["breaks_at"] == pytest.approx(1200 / 0.95 / 1000 - 1, abs=0.04)
+    assert gave(result)[["resource", "name", "limit", "used"]].tolist() == ["storage", "H", 600, 600]
+
+
+def test_it_names_the_hire_and_the_berths_that_run_out():
+    """Either way there are 26 trucks of 50."""
+    hubs = [Facility(node="A", max_vehicles={"truck": 40}), Facility(node="B", max_vehicles={"truck": 26})]
+    for world_and_plan, expected in (
+        (hiring(spot_limit={"truck": 6}), ["hire", "truck", 6]),
+        (hiring(hubs), ["berths", "B: truck", 26]),
+    ):
+        result = twin.stress(*world_and_plan, days=1, **QUICK)
+        assert point(result, "demand")["breaks_at"] == pytest.approx(1300 / 0.95 / 1000 - 1, abs=0.06)
+        assert gave(result)[["resource", "name", "limit"]].tolist() == expected
+    assert "26 trucks a day can arrive, and the plan itself buys 20" in result.verdict
+
+
+def test_of_two_fleets_at_one_place_it_names_the_one_that_is_short():
+    case = world({"H": 0, "B": 5, "C": -5}, {"HB": 200, "HC": 400})
+    rounds = [lane(end, f"H{end}H", leaves=OnDemand(), fleet=size) for end, size in (("C", 4), ("B", 1))]
+    result = twin.stress(case, network(rounds, [route(f"H{end}", end, by=5.6) for end in "BC"]), **QUICK)
+    assert gave(result)[["resource", "name", "limit"]].tolist() == ["fleet", "B", 1]
+
+
+def test_it_names_the_docks():
+    """Trucks of 50 come together, and one dock unloads 24 of them in the six hours that there are."""
+    case = world({"A": 0, "H": 10, "B": 20}, {"AB": 1000})
+    lanes = [lane("in", "AH", leaves=OnDemand()), lane("out", "HB", leaves=OnDemand())]
+    hub = Facility(node="H", docks={"truck": 1}, dock_minutes=15.0)
+    result = twin.stress(case, network(lanes, [route("AB", "in", "out", by=8.1)], facilities=[hub]), **QUICK)
+    assert point(result, "demand")["breaks_at"] == pytest.approx(1200 / 0.95 / 1000 - 1, abs=0.04)
+    assert gave(result)[["resource", "name", "limit"]].tolist() == ["docks", "H", 1]
+
+
+def test_a_plan_that_survives_doubling_by_hiring_without_limit_says_how_many():
+    result = twin.stress(*hiring(), **QUICK)
+    assert (point(result, "demand")["status"], len(result.bottlenecks)) == ("holds", 0)
+    hired = re.search(r"To hold with \+100% demand, it hires ([\d.]+) trucks a day beyond the plan", result.verdict)
+    assert float(hired[1]) == pytest.approx(20.5, abs=1.5)
+    (warning,) = (words for words in result.warnings if words.startswith("With "))
+    assert re.match(r"With \+100% demand: The simulation hired (19|2[012]) trucks .*spot_limit", warning)
+    limited = twin.stress(*hiring(spot_limit={"truck": 30}, spot_lead_hours=0.0), **QUICK)
+    assert point(limited, "demand")["status"] == "holds"
+    assert "hire" not in limited.verdict + "".join(limited.warnings)
 
 
 def test_a_plan_that_misses_unstressed_is_ranked_and_not_searched():

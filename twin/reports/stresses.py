@@ -24,6 +24,9 @@ def stress_report(result: Stress) -> Report:
     if (result.breaking_points["status"] != "missed").any():
         yield ""
         yield _breaking_points(result)
+    if len(result.bottlenecks):
+        yield ""
+        yield _bottlenecks(result)
     yield ""
     yield text(result.verdict, "bold")
     yield from map(text, result.notes)
@@ -58,6 +61,11 @@ def _breaking_points(result: Stress) -> Table:
     rows = [(row.finding, _range(row)) for row in result.breaking_points.itertuples()]
     aim = target_words(result.target, result.unstressed.no_deadline)
     return table([f"For {aim}, the plan", "Allowing for chance"], rows)
+
+
+def _bottlenecks(result: Stress) -> Table:
+    rows = [(f"with {row.label}, {row.gives}: {row.figure}",) for row in result.bottlenecks.itertuples()]
+    return table(["The resource that gives first"], rows)
 
 
 def _range(row: Any) -> str:

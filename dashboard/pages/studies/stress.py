@@ -27,12 +27,23 @@ def stress_page(result: Stress) -> html.Main:
     return html.Main(
         [
             heading(result.unstressed, facts, result.verdict, result.warnings),
+            _bottlenecks(result) if len(result.bottlenecks) else None,
             _ranking(result),
             _breaking_points(result),
             card("Bear in mind", "", notes, name="stress-notes") if result.notes else None,
             repeat("stress test", result.command),
         ]
     )
+
+
+def _bottlenecks(result: Stress) -> html.Section:
+    rows = [
+        (capital(row.label), html.Strong(capital(row.gives)), f"{capital(row.figure)}.")
+        for row in result.bottlenecks.itertuples()
+    ]
+    note = "At the level that breaks the plan, the resource behind the largest rise in late freight. Waits are means."
+    listing = table(["The plan breaks with", "Resource", "How hard it is worked"], rows, words=3)
+    return card("What gives first", note, listing, name="stress-bottlenecks")
 
 
 def _ranking(result: Stress) -> html.Section:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sim.outcome import Estimate, Outcome
 from twin.differences import Differences, total
+from twin.results import Simulation
 from twin.studies.stressing.threats import CLOSURE_NAME, Closure, Threat
 
 
@@ -25,6 +26,26 @@ class Span:
 
 
 @dataclass(frozen=True, eq=False)
+class Use:
+    """How hard one simulation worked the plan's resources: a few of its tables, indexed for looking up."""
+
+    limits: pd.DataFrame
+    services: pd.DataFrame
+    dock_wait_hours: pd.Series
+
+    @classmethod
+    def of(cls, outcome: Outcome) -> Self:
+        tables = outcome.tables
+        docks = tables.hubs.set_index("hub")["dock_wait_hours"]
+        return cls(tables.limits.set_index(["resource", "name"]), tables.services.set_index("service"), docks)
+
+    def of_limit(self, resource: str, name: str) -> dict[str, float]:
+        """Return a row of the table `limits`. A resource that has none was not used."""
+        rows = self.limits[self.limits.index.isin([(resource, name)])]
+        return rows.iloc[0].to_dict() if len(rows) else dict.fromkeys(self.limits, np.nan) | {"used": 0.0}
+
+
+@dataclass(frozen=True, eq=False)
 class Probe:
     """Figures are for one period. A closure happens once, so all that it does is charged to one period: spread over
     those simulated, it would look milder the more of them there were."""
@@ -39,15 +60,18 @@ class Probe:
     """NaN for a threat that lasts, and if some of the freight that a closure held up never came."""
     growth: pd.Series
     """By reason and place, the rise in the share of freight that is not on time; the largest first."""
+    use: Use
+    warnings: tuple[str, ...]
 
     @classmethod
-    def unstressed(cls, calm: Outcome) -> Self:
+    def unstressed(cls, simulated: Simulation) -> Self:
+        calm = simulated.outcome
         nothing, on_time = Span(0.0, 0.0, 0.0), Span(calm.on_time.mean, calm.on_time.low, calm.on_time.high)
-        return cls(nothing, 0.0, on_time, nothing, np.nan, failures(calm).head(0))
+        return cls(nothing, 0.0, on_time, nothing, np.nan, failures(calm).head(0), Use.of(calm), simulated.warnings)
 
     @classmethod
-    def of(cls, threat: Threat, stressed: Outcome, calm: Outcome) -> Self:
-        once = isinstance(threat, Closure)
+    def of(cls, threat: Threat, simulated: Simulation, calm: Outcome) -> Self:
+        stressed, once = simulated.outcome, isinstance(threat, Closure)
         periods = calm.by_day("cost").shape[1] if once else 1
         gap, on_time = Differences.between(stressed, calm), stressed.on_time
         if once:
@@ -63,6 +87,8 @@ class Probe:
             on_time_loss=Span.of(-periods * lost.mean, -periods * lost.high, -periods * lost.low, within=(-1, 1)),
             recovery_hours=_recovery_hours(stressed) if once else np.nan,
             growth=growth[growth > 1e-9].sort_values(ascending=False, kind="stable"),
+            use=Use.of(stressed),
+            warnings=simulated.warnings,
         )
 
 

@@ -7,12 +7,16 @@ import pandas as pd
 from twin.results import Simulation, plan_summary, records
 from twin.study import Study
 
+BOTTLENECK_COLUMNS = dict.fromkeys(["threat", "label", "resource", "name", "gives", "figure"], str) | dict.fromkeys(
+    ["limit", "used", "used_unstressed", "wait_hours", "wait_hours_unstressed"], float
+)
+
 
 class Stress(Study):
     """One plan under each threat, on the same days. Figures are for one period; a closure's are all that it does.
 
-    Every table names its `threat`. All but `reasons` also have its `kind` (demand, taxis, roads or hub), the `unit` of
-    its levels (share or hours) and, for a closure, its `hub`, `day` and `start`.
+    Every table names its `threat`. All but `reasons` and `bottlenecks` also have its `kind` (demand, taxis, roads or
+    hub), the `unit` of its levels (share or hours) and, for a closure, its `hub`, `day` and `start`.
     """
 
     kind = "stress"
@@ -43,6 +47,13 @@ class Stress(Study):
         return self._contents.tables["breaking_points"]
 
     @property
+    def bottlenecks(self) -> pd.DataFrame:
+        """For each threat under which a resource gives, at the level (`label`) that breaks the plan: resource, name,
+        what gives and its figure in words, limit, and used and wait_hours, each also _unstressed."""
+        empty = pd.DataFrame(columns=list(BOTTLENECK_COLUMNS)).astype(BOTTLENECK_COLUMNS)
+        return self._contents.tables.get("bottlenecks", empty)  # Release 0.1 stored none.
+
+    @property
     def probes(self) -> pd.DataFrame:
         """Each level that was tried, from 0: level, label, harm (the rise in cost with penalties), on_time and
         on_time_loss (each with _low and _high), unit_cost_change and recovery_hours."""
@@ -57,6 +68,7 @@ class Stress(Study):
         calm = self.unstressed.to_dict()
         return {
             **{name: records(table) for name, table in self._contents.tables.items()},
+            "bottlenecks": records(self.bottlenecks),
             **self._contents.facts,
             "plan": plan_summary(self.unstressed.plan),
             **{key: calm[key] for key in ("planned", "simulated", "seed", "replications", "days", "warmup")},

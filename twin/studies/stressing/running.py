@@ -19,6 +19,7 @@ from twin.studies.planning import kept_if_interrupted
 from twin.studies.signatures import type_checked
 from twin.studies.stressing.bisection import Search, meets
 from twin.studies.stressing.probes import Probe
+from twin.studies.stressing.reliance import stressed_warnings
 from twin.studies.stressing.result import Stress
 from twin.studies.stressing.tables import tabulate
 from twin.studies.stressing.threats import Closure, Threat, threats_to
@@ -88,7 +89,7 @@ def stress(
             threats = threats_to(checked.case, checked.plan, closed)
             searches = _search(lab, checked, calm, threats, target, scope.hubs_searched)
         contents = Contents(
-            verdict(checked.case, calm.outcome, searches, target, calm.no_deadline),
+            verdict(calm, searches, target),
             options=(*flags(plan="@plan", on_time=target, hubs=hubs), *same_days(calm)),
             facts={
                 "target": target,
@@ -96,9 +97,9 @@ def stress(
                 "notes": _notes(calm, searches, target, asked_days=days),
                 "seconds": time.monotonic() - started,
             },
-            tables=tabulate(checked.case, searches),
+            tables=tabulate(calm, searches),
             simulations={"plan": calm},
-            warnings=calm.warnings,
+            warnings=(*calm.warnings, *stressed_warnings(calm.plan, searches)),
         )
         return write_study(store.place_for(case.name), Stress, case, contents, listed_as=calm)
 
@@ -113,9 +114,9 @@ def _search(
         checks = [replace(checked, case=search.threat.applied(checked.case, level)) for search, level in wanted]
         results = lab.simulate(checks, replications=calm.replications, days=calm.days, label=label)
         for (search, level), result in zip(wanted, results, strict=True):
-            search.probes[level] = Probe.of(search.threat, result.outcome, calm.outcome)
+            search.probes[level] = Probe.of(search.threat, result, calm.outcome)
 
-    searches = [Search(threat, target, {0: Probe.unstressed(calm.outcome)}) for threat in threats]
+    searches = [Search(threat, target, {0: Probe.unstressed(calm)}) for threat in threats]
     probe([(search, search.threat.trial) for search in searches], "Ranking threats")
 
     closures = [search for search in searches if isinstance(search.threat, Closure)]

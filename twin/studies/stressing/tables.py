@@ -6,16 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from models.case import Case
+from twin.results import Simulation
 from twin.studies.stressing.bisection import Search
+from twin.studies.stressing.result import BOTTLENECK_COLUMNS
 from twin.studies.stressing.threats import Closure, Threat
-from twin.studies.stressing.wording import finding, weakest_part
+from twin.studies.stressing.wording import finding, resource_at_break, weakest_part
 
 MOST_REASONS = 10
 """For each threat."""
 
 
-def tabulate(case: Case[Any], searches: Sequence[Search]) -> dict[str, pd.DataFrame]:
+def tabulate(calm: Simulation, searches: Sequence[Search]) -> dict[str, pd.DataFrame]:
     # Where lateness is free, many threats cost the same, and the loss of punctuality must rank them.
     threats = pd.DataFrame([_probe(search, search.threat.trial) for search in searches])
     threats = threats.sort_values(["harm", "on_time_loss"], ascending=False, key=lambda x: x.round(6))
@@ -27,9 +28,15 @@ def tabulate(case: Case[Any], searches: Sequence[Search]) -> dict[str, pd.DataFr
         if search.breaks_at
         for (reason, place), growth in search.probes[search.breaks_at].growth.head(MOST_REASONS).items()
     ]
+    bottlenecks = [
+        {"threat": search.threat.name, "label": search.threat.words(search.breaks_at or 0), **resource._asdict()}
+        for search in sorted(searches, key=_frailty)
+        if (resource := resource_at_break(calm, search))
+    ]
     return {
         "threats": threats.reset_index(drop=True),
-        "breaking_points": pd.DataFrame([_breaking_point(case, search) for search in sorted(searches, key=_frailty)]),
+        "breaking_points": pd.DataFrame([_breaking_point(calm, search) for search in sorted(searches, key=_frailty)]),
+        "bottlenecks": pd.DataFrame(bottlenecks, columns=list(BOTTLENECK_COLUMNS)).astype(BOTTLENECK_COLUMNS),
         "probes": pd.DataFrame(probes),
         "reasons": pd.DataFrame(reasons, columns=["threat", "reason", "place", "growth"]).astype(
             {"threat": str, "reason": str, "place": str, "growth": float}
@@ -58,18 +65,19 @@ def _probe(search: Search, level: int) -> dict[str, Any]:
     return row | {"unit_cost_change": probe.unit_cost_change, "recovery_hours": probe.recovery_hours}
 
 
-def _breaking_point(case: Case[Any], search: Search) -> dict[str, Any]:
+def _breaking_point(calm: Simulation, search: Search) -> dict[str, Any]:
     threat, holds, breaks = search.threat, search.holds_to, search.breaks_at
     low, high = (None, None) if holds is None else search.bounds
     levels = {"holds_to": holds, "breaks_at": breaks, "low": low, "high": high, "limit": threat.limit}
-    part = weakest_part(case, search.probes[breaks].growth) if breaks else None
+    part = weakest_part(calm.case, search.probes[breaks].growth) if breaks else None
+    resource = resource_at_break(calm, search)
     return {
         **_identity(threat),
         "status": search.status,
         **{name: math.nan if level is None else threat.amount(level) for name, level in levels.items()},
         "harm": math.nan if holds is None else search.probes[holds].harm.mean,
-        "gives": part.words if part else "",
+        "gives": resource.gives if resource else part.words if part else "",
         "reason": part.reason if part else "",
         "place": part.place if part else "",
-        "finding": finding(case, search),
+        "finding": finding(calm, search),
     }
