@@ -93,7 +93,7 @@ def _coarse(case: Case[Any], plan: Plan) -> Iterator[str]:
             if size > COARSE_SHARE * room or filled < 1 - MOST_WASTED_SHARE:
                 waste = f"fills at most {percent(filled)} of it, and " * (filled < 0.995)
                 yield (
-                    f"A shipment of {size:g} {quantity_unit(case)} is coarse beside a {vehicle.name} of {room:g}: it "
+                    f"A shipment of {size:g} is coarse beside a {vehicle.name} of {room:g}: it "
                     f"{waste}makes loads vary more. Unless yours are that large, lower `operations.shipment_size`."
                 )
                 return

@@ -18,8 +18,8 @@ from twin.phrases import counted, figure, period_name, quantity_unit
 from twin.results import Check
 
 WORK_FOR_A_DAY, WORK_FOR_A_TRIP, WORK_FOR_A_RIDE = 400, 40, 0.7
-WORK_FOR_A_BACKLOG, WORK_FOR_RARE_DAYS = 25e6, 1e6
-"""The most for one plan's replications, where freight is carried over, and where it merely could be."""
+WORK_FOR_NO_BIAS, WORK_FOR_PRECISION, WORK_FOR_RARE_DAYS = 60e6, 5e6, 1e6
+"""The most that one plan's replications spend on a warm-up, on more days after it, and on meeting a rare busy day."""
 CARRIED_OVER = 0.01
 """A mean backlog of this share of a day's freight can bias a short run."""
 NEAR_A_LIMIT = 0.5
@@ -61,8 +61,10 @@ def length_for(checked: Check, first: Outcome, short: Length, pilot: Pilot) -> L
         if days < PILOT_DAYS[0]:
             return Length(short.warmup, days)
         short = Length(short.warmup, min(days, LONGEST_DAYS))
-    periods = min(int(WORK_FOR_A_BACKLOG / work / replications), 2 * LONGEST_DAYS)
-    lengths = [days for days in PILOT_DAYS if days * PILOT_REPLICATIONS * work <= WORK_FOR_A_BACKLOG]
+    periods, plenty, rare = (
+        int(most / work / replications) for most in (WORK_FOR_NO_BIAS, WORK_FOR_PRECISION, WORK_FOR_RARE_DAYS)
+    )
+    lengths = [days for days in PILOT_DAYS if days * PILOT_REPLICATIONS * work <= WORK_FOR_NO_BIAS]
     needed = gain = None
     for days in lengths:
         outcome = pilot(range(FIRST_PILOT, FIRST_PILOT + PILOT_REPLICATIONS), days)
@@ -77,9 +79,9 @@ def length_for(checked: Check, first: Outcome, short: Length, pilot: Pilot) -> L
                 break
     if not lengths or gain:
         return Length(short.warmup, short.days, gain if lengths else _gain(first), settled=False)
-    warmup = max(min(needed or lengths[-1] // 2, periods // 3), short.warmup)
-    rare = int(WORK_FOR_RARE_DAYS / work / replications)
-    days = max(min(max(WARMUPS_TO_MEASURE * warmup, rare), periods - warmup, LONGEST_DAYS), short.days)
+    warmup = max(min(needed or lengths[-1] // 2, periods - short.days, LONGEST_DAYS), short.warmup)
+    days = max(min(WARMUPS_TO_MEASURE * warmup, plenty - warmup), min(warmup, periods - warmup), rare - warmup)
+    days = max(min(days, LONGEST_DAYS), short.days)
     return Length(warmup, days, settled=needed is not None and warmup >= needed)
 
 
