@@ -63,8 +63,8 @@ def trace_command(store_folder: Path, run_id: str, plan_name: str | None, *optio
 
 
 def caveats(simulation: Simulation) -> list[str]:
-    """Return the warning for a page that shows a trace, if that is known beforehand not to be of the stored days."""
-    return [f"The days traced here are not the stored ones. {EARLIER_SIMULATOR}"] * simulation.from_earlier_simulator
+    """Return the warning for a page that shows a trace, if that cannot be relied on to give the stored days."""
+    return [f"The days traced here may not be the stored ones. {EARLIER_SIMULATOR}"] * simulation.from_earlier_simulator
 
 
 def _shipments_a_period(simulation: Simulation) -> float:

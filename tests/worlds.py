@@ -1,6 +1,7 @@
 """Small cases and hand-written plans whose right answers can be worked out on paper."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
@@ -9,6 +10,7 @@ from models.case import Case
 from models.hub_median.parameters import HubMedian
 from models.plan import Chain, Charge, Plan, Routing, Service, Vehicle
 from models.settings import Parameters, Settings
+from twin.exports.keys import toml
 from twin.studies.tracing import trace
 
 CASES = Path(__file__).parent / "cases"
@@ -68,3 +70,15 @@ def traced(case, plan, causes="operations,taxis,traffic", days=1, warmup=0, **mo
 
 def limit(result, resource, name):
     return result.tables.limits.set_index(["resource", "name"]).loc[resource, name]
+
+
+def storable(case):
+    """The same world as a case of a real model, which the run store needs. A hand-written plan ignores the model."""
+    keys = case.settings.model_dump(mode="json", exclude_unset=True)
+    keys |= {"format": 1, "model": "hub-median", "parameters": {"hubs": 1}}
+    with TemporaryDirectory() as folder:
+        Path(folder, "case.toml").write_text("\n".join(f"{key} = {toml(value)}" for key, value in keys.items()))
+        case.nodes[["id", "x", "y"]].to_csv(Path(folder, "nodes.csv"), index=False)
+        demand = case.tables["demand"].replace(dict.fromkeys(["origin", "destination"], dict(enumerate(case.ids))))
+        demand.to_csv(Path(folder, "demand.csv"), index=False)
+        return twin.load(folder)

@@ -95,7 +95,7 @@ class Simulation(Readable):
 
     @property
     def from_earlier_simulator(self) -> bool:
-        """Whether it was stored before the simulator had vehicles and hubs, so that a trace cannot repeat its days."""
+        """Whether it was stored before the simulator had vehicles and hubs, so that a trace may not repeat its days."""
         return "backlog" not in self.outcome.tables.days
 
     @property

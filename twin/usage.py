@@ -1,23 +1,22 @@
 """How hard a plan works its hubs, fleets and hire, in the words that the report, exports and pages share."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 from models.case import Case
-from twin.phrases import figure, node_name, period_name, quantity_unit
+from twin.phrases import node_name, period_name, quantity_unit
 from twin.results import Simulation
 
 AT_HUBS = ("sorter", "storage", "crew")
 MEASURES = {
-    "sorter": "in the busiest hour",
-    "storage": "at the peak",
-    "fleet": "busy on average",
-    "crew": "busy on average",
-    "hire": "beyond the plan",
-    "berths": "calling",
+    "sorter": "{quantity} in the busiest hour",
+    "storage": "{quantity} at the peak",
+    "fleet": "vehicles busy on average",
+    "crew": "people busy on average",
+    "hire": "hired a {period}",
+    "berths": "vehicles a {period}",
 }
-"""What `used` is, for each resource that can run out."""
+"""What `used` counts, for each resource that can run out."""
 
 
 @dataclass(frozen=True)
@@ -26,26 +25,13 @@ class Usage:
 
     resource: str
     name: str
-    unit: str
+    label: str
     limit: float
+    limit_unit: str
     used: float
+    used_unit: str
     utilisation: float
     wait_hours: float
-
-    @property
-    def label(self) -> str:
-        return f"{self.resource} at {self.name}" if self.resource in AT_HUBS else f"{self.name} {self.resource}"
-
-    @property
-    def used_words(self) -> str:
-        unit = self.unit.removesuffix(" an hour")
-        return f"{figure(self.used)} {unit} {MEASURES[self.resource]}"
-
-    @property
-    def limit_words(self) -> str:
-        if math.isnan(self.limit):
-            return "none stated"
-        return f"{f'{self.limit:,.0f}' if self.limit.is_integer() else figure(self.limit)} {self.unit}"
 
 
 def units_of_limits(case: Case[Any]) -> dict[str, str]:
@@ -68,12 +54,27 @@ def usages(simulation: Simulation) -> list[Usage]:
     case, limits, units = simulation.case, simulation.outcome.tables.limits, units_of_limits(simulation.case)
     limits = limits[limits["resource"].isin(MEASURES) & (limits["limit"].notna() | (limits["used"] > 0))]
     limits = limits.sort_values(["utilisation", "resource", "used"], ascending=[False, True, False], kind="stable")
+    words = {"quantity": quantity_unit(case), "period": period_name(case)}
     return [
         Usage(
             row.resource,
-            node_name(case, row.name) if row.resource in AT_HUBS and row.name in case.index else row.name,
+            row.name,
+            _label(case, row.resource, row.name),
+            row.limit,
             units[row.resource],
-            *map(float, (row.limit, row.used, row.utilisation, row.wait_hours)),
+            row.used,
+            MEASURES[row.resource].format(**words),
+            row.utilisation,
+            row.wait_hours,
         )
         for row in limits.itertuples()
     ]
+
+
+def _label(case: Case[Any], resource: str, name: str) -> str:
+    if resource == "berths":
+        hub, _, vehicle = name.rpartition(": ")
+        name, resource = hub, f"{vehicle} berths"
+    elif resource not in AT_HUBS:
+        return f"{name} {resource}"
+    return f"{resource} at {node_name(case, name) if name in case.index else name}"

@@ -24,7 +24,7 @@ def cost_components(run: Run) -> go.Figure:
         bargap=0.25,
         showlegend=True,
         legend=LEGEND,
-        xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.25 * longest], "nticks": 4},
+        xaxis={"title": {"text": unit, "standoff": 6}, "range": [0, 1.4 * longest], "nticks": 4},
         yaxis={"tickvals": rows, "ticktext": names, "range": [len(rows) - 0.5, -0.5]},
         annotations=[
             {

@@ -30,7 +30,7 @@ def _vehicles(run: Run) -> html.Section:
     colours, units = plan_colours(run.plan), run.case.settings.units
     vehicles = run.outcome.tables.vehicles.query("trips > 0")
     headings = ["Vehicle", f"Carried, {quantity_unit(run.case)}", "Trips", f"Distance, {units.distance}"]
-    miles = {"vmt": "VMT, miles"} | ({"empty_vmt": "Of it empty"} if run.empty_vmt else {})
+    miles = {"vmt": "VMT, miles"} | ({"empty_vmt": "Empty, miles"} if run.empty_vmt else {})
     rows = [
         [
             [swatch(colours[row.mode]), capital(row.vehicle)],

@@ -21,8 +21,8 @@ def utilisation(run: Run) -> html.Section | None:
     rows = [
         [
             capital(its.label),
-            its.used_words,
-            its.limit_words,
+            f"{number(its.used)} {its.used_unit}",
+            f"{its.limit:,.10g} {its.limit_unit}" if math.isfinite(its.limit) else "none stated",
             _gauge(its.utilisation),
             whole_percent(its.utilisation),
             duration(its.wait_hours),
@@ -30,8 +30,7 @@ def utilisation(run: Run) -> html.Section | None:
         for its in found
     ]
     note = (
-        f"The most utilised first. A sorter's utilisation is over the whole {period_name(run.case)}, "
-        "so freight can wait for one that is far from 100%."
+        f"The most utilised first. A sorter's utilisation is over the whole {period_name(run.case)}, not at its peak."
     )
     headings = ["Resource", "Used", "Limit", "0 to 100%", "Utilisation", "Mean wait"]
     return card("Hubs, fleets and hire", note, table(headings, rows, words=4), name="utilisation")

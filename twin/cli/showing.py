@@ -1,5 +1,6 @@
 """How a command shows a plan, a study's result or an imported case."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,9 +17,13 @@ if TYPE_CHECKING:
 
 
 def show(output: Output, result: "Check | Simulation | Comparison | Study") -> None:
+    from twin.phrases import foremost
     from twin.reports import report
 
-    output.result(result.to_dict(), report(result), result.warnings)
+    on_one_screen = sys.stdout.isatty() and sys.stderr.isatty()
+    first = foremost(result.warnings)
+    warnings = [*first, *(warning for warning in result.warnings if warning not in first)]
+    output.result(result.to_dict(), report(result, warned=on_one_screen), warnings)
 
 
 def show_stored(output: Output, result: "twin.Run | Comparison | Study", runs: Path | None) -> None:

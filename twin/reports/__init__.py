@@ -31,8 +31,9 @@ _REPORTS: dict[type, Callable[[Any], Report]] = {
 }
 
 
-def report(result: Readable) -> Report:
-    for warning in foremost(getattr(result, "warnings", ())):
+def report(result: Readable, warned: bool = False) -> Report:
+    """Yield a result's report. Unless its reader has just been `warned`, that begins with any growing backlog."""
+    for warning in foremost(() if warned else getattr(result, "warnings", ())):
         yield text(f"{warning}\n", "bold red")
     yield from _REPORTS[type(result)](result)
 
