@@ -79,6 +79,7 @@ def storable(case):
     with TemporaryDirectory() as folder:
         Path(folder, "case.toml").write_text("\n".join(f"{key} = {toml(value)}" for key, value in keys.items()))
         case.nodes[["id", "x", "y"]].to_csv(Path(folder, "nodes.csv"), index=False)
-        demand = case.tables["demand"].replace(dict.fromkeys(["origin", "destination"], dict(enumerate(case.ids))))
+        ids = dict(enumerate(case.ids))
+        demand = case.tables["demand"].replace({"origin": ids, "destination": ids})
         demand.to_csv(Path(folder, "demand.csv"), index=False)
         return twin.load(folder)

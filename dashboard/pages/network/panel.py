@@ -69,7 +69,7 @@ def _of_place(run: Simulation, node: str) -> list[Any]:
             *hub_terms(hub),
             f"capacity {hub.capacity:,.10g} {unit}" if hub.capacity else "",
         ]
-        figures = {"Transferred": number(row["transferred"]), "Peak in transit": number(row["peak"])}
+        figures = {"Transferred": number(row["transferred"]), "Peak on hand": number(row["peak"])}
         figures |= {title: duration(row[column]) for column, title in WAITS.items() if row[column] >= SHORTEST_WAIT}
         limits = run.outcome.tables.limits.dropna(subset="utilisation")
         limits = limits[(limits["name"] == node) & limits["resource"].isin(AT_HUBS)]

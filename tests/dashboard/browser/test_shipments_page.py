@@ -36,3 +36,17 @@ def test_a_late_shipment_is_found_opened_and_has_an_address(site, page, run, mar
     page.get_by_role("button", name="Slowed by traffic").first.click()
     expect(why).to_contain_text("slowed by traffic")
     page.wait_for_url(re.compile(r"\?status=late&reason=traffic$"))
+
+
+def test_another_replication_is_picked_and_keeps_its_address(site, page, run):
+    def tally(replication):
+        shipments = run.outcome.by_day("released")[replication - 1].sum() / run.case.shipment_size
+        return re.compile(rf"eplication {replication} .*\b{shipments:,.0f} shipments")
+
+    page.goto(f"{site.url}/runs/{site.run}/shipments")
+    expect(page.locator("#shipments-tally")).to_contain_text(tally(1))
+    page.locator("#shipments-replication").click()
+    page.get_by_role("option", name="3 of 3").click()
+    expect(page.locator("#shipments-tally")).to_contain_text(tally(3))
+    expect(page.locator("#shipments-command")).to_contain_text("--replication 3 --shipment")
+    assert page.url.endswith("?replication=3")
