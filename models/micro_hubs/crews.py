@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from itertools import accumulate
 
+from models.allowances import sort_rates
 from models.micro_hubs.offer import DUST, Offer, Room, Trip
 
 
@@ -25,12 +26,13 @@ def crew_for(offer: Offer, room: Room) -> int:
 
 
 def _unloaded(offer: Offer, room: Room) -> dict[int, float]:
-    """When each customer's goods are all off. Trucks are filled and emptied with the earliest deadline first."""
+    """When each customer's goods are off and sorted. Trucks are filled and emptied with the earliest deadline first."""
     operations, truck_capacity = offer.case.settings.operations, offer.parameters.truck.capacity
     docks = [room.lease.start] * min(operations.docks or room.trucks, room.trucks)
     docking = operations.dock_minutes / 60 if operations.docks else 0.0
     handling = (operations.handling_minutes or 0.0) / 60
     customers = sorted((j for trip in room.trips for j in trip.customers), key=lambda j: (offer.deadline[j], j))
+    sort_rate, sorted_by = float(sort_rates(offer.case)[room.lease.hub]), room.lease.start
     unloaded = dict.fromkeys(customers, room.lease.start)
     clock, aboard = heapq.heappop(docks) + docking, truck_capacity
     for customer in customers:
@@ -39,9 +41,10 @@ def _unloaded(offer: Offer, room: Room) -> dict[int, float]:
             if aboard <= DUST:
                 clock, aboard = heapq.heappushpop(docks, clock) + docking, truck_capacity
             part = min(left, aboard)
+            sorted_by = max(sorted_by, clock) + part / sort_rate if sort_rate < math.inf else 0.0
             clock += part * offer.parameters.unload_minutes / 60
             left, aboard = left - part, aboard - part
-            unloaded[customer] = max(unloaded[customer], clock + handling)
+            unloaded[customer] = max(unloaded[customer], max(clock, sorted_by) + handling)
     return unloaded
 
 
