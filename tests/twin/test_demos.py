@@ -1,8 +1,12 @@
 import numpy as np
 import pytest
 
+import twin
 from models.errors import InputError
+from models.registry import MODELS
 from twin.demos import DEMOS, demo_case
+from twin.exports.starter import write_starter
+from twin.studies.leaning import leanings
 
 
 @pytest.mark.parametrize("name", DEMOS)
@@ -32,3 +36,20 @@ def test_the_citys_taxis_crowd_the_centre():
     trips_a_parcel = case.matrix("taxi_trips", "trips").sum(axis=1) / case.demand.sum(axis=1)
     from_centre = np.hypot(case.nodes["x"], case.nodes["y"])
     assert trips_a_parcel[from_centre < 3].mean() > 5 * trips_a_parcel[from_centre > 8].mean()
+
+
+def leanings_of(case):
+    plan = twin.plan(case, time_limit=1)
+    outcome = twin.simulate(case, plan, replications=1, days=1, warmup=1, workers=1).outcome
+    return list(leanings(case, plan, outcome))
+
+
+@pytest.mark.parametrize("name", DEMOS)
+def test_a_demo_leans_on_no_unstated_limit(name):
+    assert leanings_of(demo_case(name)) == []
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_starter_leans_on_no_unstated_limit(model, tmp_path):
+    write_starter(model, tmp_path / "case")
+    assert leanings_of(twin.load(tmp_path / "case")) == []

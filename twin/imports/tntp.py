@@ -17,6 +17,7 @@ from twin.files.findings import listed
 from twin.files.pairs import named_pairs, off_diagonal
 from twin.imports import tntp_files
 from twin.imports.imported import Dropped, Remarks
+from twin.imports.limits import with_limits
 from twin.imports.linkage import unlinked
 from twin.imports.revision import Revision
 from twin.imports.sizing import Sizes, sizes_for
@@ -78,9 +79,10 @@ def import_tntp(
             columns, note = _on_the_map(places, roads.distance[np.ix_(kept, kept)], roads.unit)
             tables["nodes"] = tables["nodes"].assign(**columns)
             remarks.notes.append(note)
-        sizes = sizes_for(float(tables["demand"]["quantity"].sum()), zones := int(kept.sum()))
+        sizes = sizes_for(quantity := float(tables["demand"]["quantity"].sum()), zones := int(kept.sum()))
         settings = _new_settings(sources["net"].path, roads.unit, zones, sizes) | settings
-        remarks.notes.append(sizes.note)
+        settings, note = with_limits(settings, quantity, zones)
+        remarks.notes += [sizes._replace(shipment=settings["operations.shipment_size"]).note, note]
     elif "node" in sources:
         remarks.dropped.append(Dropped(sources["node"].path.name, "the case's nodes keep their own places"))
     return Revision(settings, tables, read, tuple(remarks.dropped), tuple(remarks.notes))

@@ -150,8 +150,9 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_gives_the_same_case_mixed_with_a_plain_file(form, imported, trips, town):
-    _, case = imported(lambda path: FORMS[form](trips[:5000], path), trips[5000:])
+def test_every_form_gives_the_same_case_mixed_with_a_plain_file(form, imported, trips, town, zones):
+    files = lambda path: FORMS[form](trips[:5000], path), trips[5000:]
+    _, case = imported(*files, flags=("--zones", zones, "--parcels", 900))
     plain = twin.load(town)
     assert case.settings.model_dump(exclude={"name"}) == plain.settings.model_dump(exclude={"name"})
     assert flows(case).equals(flows(plain))

@@ -22,6 +22,7 @@ from twin.imports.gtfs.rides import DAYTIME, WALK_HEADWAY_SECONDS, Rides
 from twin.imports.gtfs.stations import WALK_METRES_PER_SECOND, read_changes
 from twin.imports.gtfs.timetable import Timetable, read_timetable
 from twin.imports.imported import Dropped
+from twin.imports.limits import with_limits
 from twin.imports.linkage import unlinked
 from twin.imports.revision import Revision, nodes_of
 
@@ -71,7 +72,8 @@ def import_gtfs(
     if case is None:
         tables |= {"nodes": stations.iloc[candidates], "demand": placeholders.demand(ids)}
         settings = placeholders.settings(path.resolve().stem, len(ids)) | settings
-        notes.append(placeholders.NOTE)
+        settings, note = with_limits(settings, float(tables["demand"]["quantity"].sum()), len(ids))
+        notes += [placeholders.NOTE, note]
     else:
         lost = np.setdiff1d(sites, candidates)
         tables["nodes"] = nodes.assign(hub=np.where(case.nodes["hub"] & ~nodes.index.isin(lost), "yes", "no"))

@@ -16,6 +16,7 @@ from twin.files.findings import did_you_mean, listed, not_among, quoted
 from twin.files.ids import as_known, plain_id
 from twin.files.limits import MOST_NODES
 from twin.imports.imported import Dropped, Remarks
+from twin.imports.limits import with_limits
 from twin.imports.orders import patterns
 from twin.imports.orders.columns import dropped_columns
 from twin.imports.orders.nodes import from_the_depot, nearest_sites, reach_of, with_roles
@@ -65,6 +66,8 @@ def import_orders(request: Request, folder: Path) -> Revision:
         settings["units.quantity"] = request.unit
     if case is None:
         settings = _new_case(request, model, demand, nodes, remarks) | settings
+        settings, note = with_limits(settings, float(demand["quantity"].sum()), len(nodes))
+        remarks.notes.append(note)
 
     read = {
         "rows": rows,

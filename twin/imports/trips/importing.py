@@ -14,6 +14,7 @@ from models.errors import InputError
 from twin.files.findings import listed
 from twin.files.limits import MOST_NODES
 from twin.files.pairs import named_pairs
+from twin.imports.limits import with_limits
 from twin.imports.revision import Revision
 from twin.imports.trips import assumptions
 from twin.imports.trips.fitting import FEWEST_GROUPS, FEWEST_TRIPS, Pace, fit_detour, fit_fare, fit_links, fit_pace
@@ -59,11 +60,12 @@ def new_case(
     fitted = _fitted(case, records, log, links, hourly, sample, time_links=True)
     parcels = parcels or assumptions.PARCELS
     demand = _by_link(kept.ids, links * parcels / links.sum(), "quantity")
+    settings, note = with_limits(assumptions.settings(case, name, fitted.settings), parcels, len(nodes))
     return replace(
         fitted,
-        settings=assumptions.settings(case, name, fitted.settings),
+        settings=settings,
         tables={"nodes": nodes, "demand": demand, "zones": kept.table(), **fitted.tables},
-        notes=(*fitted.notes, *assumptions.notes(parcels, fitted.settings)),
+        notes=(*fitted.notes, *assumptions.notes(parcels, fitted.settings), note),
     )
 
 
