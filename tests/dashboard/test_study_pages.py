@@ -16,6 +16,7 @@ from dashboard.text import capital
 from dashboard.views import Services, Visit
 from tests.dashboard.test_app import words
 from tests.twin.test_harden import shuttle
+from tests.twin.test_stress import hiring
 from twin.run_folder import write_study
 from twin.store import Store
 from twin.studies.hardening.result import Hardening
@@ -134,6 +135,16 @@ def test_threats_come_in_rank_and_a_breaking_point_lies_between_the_marks_either
     curve = dict(zip(figure.data[-1].x, figure.data[-1].y, strict=True))
     assert curve[row.holds_to] >= 0.99 > curve[figure.layout.shapes[-1].x0]
     assert capital(row.finding) in text
+
+
+def test_the_resource_that_gives_is_shown_and_a_study_without_that_table_still_is(folder):
+    result = twin.stress(*hiring(spot_limit={"truck": 6}), days=1, warmup=0, runs=folder, **QUICK)
+    assert "6 trucks can be hired a day" in words(shown(result)).split("What gives first")[1]
+    contents = contents_of(result)
+    tables = {name: table for name, table in contents.tables.items() if name != "bottlenecks"}
+    older = replace(result, _contents=replace(contents, tables=tables))
+    assert "What gives first" not in words(shown(older))
+    assert older.to_dict()["bottlenecks"] == []
 
 
 def test_a_stress_test_of_freight_with_no_deadline_starts_from_the_share_delivered(folder):

@@ -122,7 +122,7 @@ def test_a_plan_that_breaks_a_rule_gives_way_to_one_that_does_not():
 
 
 def test_a_winner_that_does_not_hold_on_unseen_days_is_refused():
-    nominal, lucky = (twin.simulate(*shuttle(trucks), replications=20, workers=1) for trucks in (3, 5))
+    nominal, lucky = (twin.simulate(*shuttle(trucks), replications=20, days=3, workers=1) for trucks in (3, 5))
     judgement = Judgement(Goal.of(None, worst_days=False), nominal, lucky)
     assert judgement.hardened is nominal
     assert "The nominal plan stands" in judgement.verdict(1) and "more" in judgement.verdict(1)

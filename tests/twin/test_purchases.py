@@ -102,6 +102,13 @@ def test_harden_buys_storage_and_not_a_sorter_that_would_not_help(harden):
     assert 340 <= hub.extra_storage <= 420
 
 
+def test_harden_buys_sorting_and_storage_together_where_neither_is_enough_alone(harden):
+    """The least that will do is 90 an hour at 2, and 350 of storage at 0.5."""
+    result = harden(*through_hub({}, sort_rate=100, storage=600, **PRICES))
+    assert result.met
+    assert result.plan.cost - 200 == pytest.approx(90 * 2 + 350 * 0.5, rel=0.15)
+
+
 def test_harden_buys_the_fewest_vehicles_that_are_enough_and_gives_back_the_rest(harden):
     """A truck makes two trips of 50 in time, so 350 parcels take four trucks."""
     case = world({"H": 0, "B": 5}, {"HB": 350}, operations={"vehicle_price": {"truck": 30.0}})

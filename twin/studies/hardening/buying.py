@@ -41,6 +41,8 @@ class Stock(NamedTuple):
 def buying_levers(simulated: Simulation) -> list[Iterator[Move]]:
     """Return, for each thing that the case prices, a lever that buys more and one that buys less."""
     operations, levers = simulated.case.settings.operations, [_only_what_is_priced(simulated)]
+    if operations.sort_rate_price and operations.storage_price:
+        levers.append(_larger_hubs(simulated))
     if operations.sort_rate_price:
         edit = partial(_with_hubs, "extra_sort_rate")
         levers += _levers("sorting", "{:g} an hour of added sorting at {}", _sorters(simulated), _two_digits, edit)
@@ -91,6 +93,33 @@ def _levers(
         in_turns([by_place(f"added {what}", words, alone, amounts, edit) for words, amounts in steps.items()])
         for steps in (more, less)
     ]
+
+
+def _larger_hubs(simulated: Simulation) -> Iterator[Move]:
+    """Where sorter and storage both make freight late, more of one only moves the queue to the other."""
+    both = failed_at(simulated, Reason.SORTER).keys() & failed_at(simulated, Reason.STORAGE).keys()
+    late = failed_at(simulated, Reason.SORTER, Reason.STORAGE)
+    kinds = {"extra_sort_rate": "sorter", "extra_storage": "storage"}
+    stocks = {key: _at_hubs(simulated, resource, key, late) for key, resource in kinds.items()}
+
+    def enlarged(shares: Mapping[str, float], plan: Plan) -> Plan:
+        for key, at_hubs in stocks.items():
+            short = {hub: its for hub, its in at_hubs.items() if hub in shares}
+            more = {hub: its.bought + its.needed * (1 + shares[hub]) - its.size for hub, its in short.items()}
+            plan = _with_hubs(key, {hub: _two_digits(amount) for hub, amount in more.items()}, plan)
+        return plan
+
+    hubs, words = sorted(both, key=lambda hub: (-late[hub], hub)), "sorting and storage for late freight"
+    return in_turns(
+        by_place(
+            "larger hubs",
+            f"{words} and {beyond:.0%} more",
+            words + " and {:.0%} more at {}",
+            dict.fromkeys(hubs, beyond),
+            enlarged,
+        )
+        for beyond in MORE_THAN_NEEDED[1:]
+    )
 
 
 def _sorters(simulated: Simulation) -> dict[str, Stock]:
