@@ -7,7 +7,6 @@ import pandas as pd
 
 import twin
 from models.case import Case
-from models.hub_median.parameters import HubMedian
 from models.plan import Chain, Charge, Plan, Routing, Service, Vehicle
 from models.settings import Parameters, Settings
 from twin.exports.keys import toml
@@ -30,13 +29,6 @@ def world(places, demand, uncertainty=None, **settings):
     toml = {"model": "none", "units": {"distance": "mi"}, "parameters": {}, "uncertainty": CALM | (uncertainty or {})}
     tables = {"nodes": nodes, "demand": pd.DataFrame(rows, columns=["origin", "destination", "quantity"])}
     return Case(Settings[Parameters].model_validate(toml | settings), tables)
-
-
-def storable(paper):
-    """A study stores its case, which must therefore be of a real model. The plans carry their own prices."""
-    toml = paper.settings.model_dump(exclude_unset=True) | {"model": "hub-median", "parameters": {"hubs": 1}}
-    nodes = paper.nodes.assign(**dict.fromkeys(["hub_cost", "sort_rate", "storage"], float("nan")))
-    return Case(Settings[HubMedian].model_validate(toml), {**paper.tables, "nodes": nodes})
 
 
 def lane(name, stops, vehicle="truck", per="trip", rate=100.0, **more):
