@@ -80,8 +80,9 @@ def test_the_command_prints_the_day_of_the_film(run, tmp_path):
     hops, shipments = (pd.read_csv(tmp_path / "out" / f"{name}.csv") for name in ("hops", "shipments"))
     start, end = np.array(span(run)) / 60
     missed = shipments[~(shipments["delivered"] <= shipments["due"] + 1e-6)]
+    driven = (hops["arrive"].clip(start, end) - hops["depart"].clip(start, end)) / (hops["arrive"] - hops["depart"])
     expected = {
-        "vmt": hops.loc[hops["depart"].between(start, end, "left"), "vmt"].sum(),
+        "vmt": (hops["vmt"] * driven).sum(),
         "delivered": shipments.loc[shipments["delivered"].between(start, end), "quantity"].sum(),
         "late": missed.loc[missed["due"].between(start, end), "quantity"].sum(),
     }
