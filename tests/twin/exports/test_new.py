@@ -22,7 +22,7 @@ def new(model, out):
 @pytest.mark.parametrize("model", MODELS)
 def test_a_new_case_runs_as_it_is(model, tmp_path):
     assert new(model, tmp_path / "case").exit_code == 0
-    run = twin.run(tmp_path / "case", replications=1, days=2, workers=1)
+    run = twin.run(tmp_path / "case", replications=1, workers=1)
     assert run.warnings == ()
     assert run.outcome.on_time.mean > 0.8
 
