@@ -24,7 +24,7 @@ def store():
 def done(monkeypatch):
     """The number of each replication that is really simulated."""
     numbers, replicate = [], engine.replicate
-    monkeypatch.setattr(engine, "replicate", lambda experiment, n: numbers.append(n) or replicate(experiment, n))
+    monkeypatch.setattr(engine, "replicate", lambda trial, n, *more: numbers.append(n) or replicate(trial, n, *more))
     return numbers
 
 
@@ -132,10 +132,10 @@ def test_damaged_work_is_done_again(store, done, damage):
 def test_a_simulation_carries_on_too(store, done, monkeypatch):
     checked, replicate = shuttle(), engine.replicate
 
-    def stop_at_the_third(experiment, number):
+    def stop_at_the_third(experiment, number, itemise):
         if number == 2:
             raise KeyboardInterrupt
-        return replicate(experiment, number)
+        return replicate(experiment, number, itemise)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(engine, "replicate", stop_at_the_third)
