@@ -44,7 +44,8 @@ def test_the_baselines_are_what_they_say(stored):
     case = stored.case
     fares = case.parameters.truck.fare.at(case.distance) * (case.distance > 0)
     assert straight.cost == pytest.approx((case.demand * fares).sum() / 50)
-    assert stored.warnings == ()
+    assert all("; set `operations." in warning for warning in stored.warnings)  # The case states no limits.
+    assert sum("sort_rate" in warning for warning in stored.warnings) == 1
 
 
 @pytest.mark.parametrize("name", ["trucks-only", "direct"])

@@ -68,7 +68,7 @@ def test_one_day_shows_no_interval(one_lane):
 def test_freight_with_no_deadline_is_not_called_on_time(one_lane):
     result = twin.simulate(one_lane, network([lane("run", "AB")], [route("AB", "run")]), **QUICK)
     assert "100% on time" not in str(result) and "On time" not in str(result)
-    assert "has no deadline" in str(result) and "has no deadline" in result.warnings[-1]
+    assert "has no deadline" in str(result) and "has no deadline" in result.warnings[0]
     assert result.to_dict()["simulated"]["no_deadline"] == 1
 
 

@@ -98,7 +98,7 @@ def test_python_gets_the_result_with_the_error(run):
 
 
 def test_ctrl_c_still_shows_the_plan(run, monkeypatch):
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(Lab, "execute", interrupt)

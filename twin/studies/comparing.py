@@ -11,12 +11,14 @@ from models.errors import InfeasibleError
 from models.plan import Plan
 from sim.causes import Causes
 from twin.defaults import DAYS, REPLICATIONS
+from twin.files.findings import listed
 from twin.results import Check, Comparison, Simulation
 from twin.run_folder import write_comparison
 from twin.store import Store
 from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, check
 from twin.studies.lab import Lab
+from twin.studies.leaning import subject_of
 from twin.studies.planning import kept_if_interrupted
 from twin.studies.replaying import staged
 from twin.studies.rivals import Unplanned, name_of, on_equal_terms, rivals
@@ -101,5 +103,13 @@ def _as_baseline(case: Case[Any], plan: Plan) -> Check:
 def _warnings(case: Case[Any], plans: Mapping[str, Simulation]) -> tuple[str, ...]:
     """Each once, under the name of its plan unless it is true of all."""
     shared = set.intersection(*(set(result.warnings) for result in plans.values())) | set(case.warnings)
-    lines = (line if line in shared else f"{name}: {line}" for name, its in plans.items() for line in its.warnings)
+    by_subject: dict[str, list[tuple[str, str]]] = {}
+    for name, its in plans.items():
+        for line in its.warnings:
+            # Each plan's backlog is its own, but one figure is enough to show that a limit is missing.
+            by_subject.setdefault(subject_of(line) if "; set `" in line else name + line, []).append((name, line))
+    lines = []
+    for (name, line), *others in sorted(by_subject.values(), key=lambda its: not its[0][1].startswith("The backlog")):
+        likewise = f" (and likewise {listed([other for other, _ in others])})" if others else ""
+        lines.append(line if line in shared else f"{name}{likewise}: {line}")
     return tuple(dict.fromkeys(lines))

@@ -1,5 +1,6 @@
 """Warnings that a result leans on something which its case leaves unlimited or coarse, each with the figure."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -37,6 +38,12 @@ def leanings(case: Case[Any], plan: Plan, outcome: Outcome) -> Iterator[str]:
         )
     yield from _coarse(case, plan)
     yield from _pools(plan)
+
+
+def subject_of(warning: str) -> str:
+    """Return what a warning is about, so that a study of many plans need not repeat it with each one's figure."""
+    found = re.search(r"^The backlog (grows|has not)|; set `operations\.\w+", warning)
+    return found[0] if found else warning
 
 
 def _hire(case: Case[Any], hire: pd.DataFrame, outcome: Outcome) -> Iterator[str]:

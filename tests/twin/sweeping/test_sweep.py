@@ -103,7 +103,9 @@ def test_a_held_plan_is_repriced_and_simulated_even_where_it_breaks_a_rule(store
     assert not planned
     assert [point["planned"]["cost"] for point in result.points] == pytest.approx([OPTIMUM, 2 * OPTIMUM])
     assert [bool(point["violations"]) for point in result.points] == [False, True]
-    assert [warning[:50] for warning in result.warnings] == ["At demand_factor=2, hubs=2 and 1 more: The plan br"]
+    others = [warning[:50] for warning in result.warnings if "; set `operations." not in warning]
+    assert others == ["At demand_factor=2, hubs=2 and 1 more: The plan br"]
+    assert sum("sort_rate" in warning for warning in result.warnings) == 1
     assert result.break_even.empty
     assert "today cannot be told from today-2" in result.verdict
 

@@ -20,6 +20,7 @@ from twin.studies.arguments import require_time_limit
 from twin.studies.effort import Effort
 from twin.studies.inputs import CaseLike, PlanLike, as_plan, load
 from twin.studies.lab import Lab
+from twin.studies.leaning import subject_of
 from twin.studies.rivals import ALL_BASELINES, name_of
 from twin.studies.signatures import type_checked
 from twin.studies.sweeping.grid import label, plain_axes, points_of, written
@@ -146,14 +147,18 @@ def _point_facts(point: Point) -> dict[str, Any]:
 
 def _warnings(points: Sequence[Point]) -> tuple[str, ...]:
     """Each once, with the first place of which it is true, unless it is true of all."""
-    places: dict[str, list[str]] = {}
+    places: dict[str, list[tuple[str, str]]] = {}
     for point in points:
         for name, result in point.simulations.items():
             place = label(point.values) if result is point.main else f"{label(point.values)}, for {name}"
             for warning in result.warnings:
-                places.setdefault(warning, []).append(place)
+                places.setdefault(subject_of(warning), []).append((place, warning))
     everywhere = sum(len(point.simulations) for point in points)
-    return tuple(
-        warning if len(at) == everywhere else f"At {at[0]}{f' and {len(at) - 1} more' * (len(at) > 1)}: {warning}"
-        for warning, at in places.items()
-    )
+    lines = []
+    for (place, warning), *others in sorted(places.values(), key=lambda at: not at[0][1].startswith("The backlog")):
+        if all(other == warning for _, other in others):
+            where = f"At {place}{f' and {len(others)} more' * bool(others)}: " * (len(others) + 1 < everywhere)
+        else:
+            where = f"At {place}, and likewise at {len(others)} more: "
+        lines.append(where + warning)
+    return tuple(lines)
