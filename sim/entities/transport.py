@@ -203,10 +203,18 @@ class Transport:
 
     def _spot_calls(self, trip: Trip) -> Iterator[int]:
         """Yield positions among the stops of `trip.line`, which changes as the vehicle turns to its next load."""
-        for trip.line, trip.load in ((trip.line, trip.load), *trip.onward):  # noqa: B020
+        yield from (call.stop for call in self.yard.calls(trip.line, trip.load))
+        while trip.onward:
+            (trip.line, trip.load), trip.onward = trip.onward[0], trip.onward[1:]
             yield from (call.stop for call in self.yard.calls(trip.line, trip.load))
         if trip.stop < len(trip.line.stops) - 1:
             yield len(trip.line.stops) - 1
+
+    def _delay(self, trip: Trip, hours: float, reason: Reason, node: int, incident: int = NONE) -> None:
+        """Note against all that is aboard why it lost time, if it did."""
+        if hours > 0:
+            for load in (trip.load, *(load for _, load in trip.onward)):
+                self.yard.delay(load, hours, reason, node, incident)
 
     def _board(self, trip: Trip, room: float) -> None:
         trip.load, quantity, day = self.yard.board(trip.line.queues[trip.stop], trip.now, room, trip.load)
@@ -227,14 +235,14 @@ class Transport:
         """Drive to a place through the traffic, with whatever rests fall due."""
         vehicle, line, start = trip.vehicle, trip.line, trip.vehicle.place
         hours, in_traffic, in_storm, storm = self._roads.drive(line, start, end, trip.now, hours)
-        self.yard.delay(trip.load, in_traffic, Reason.TRAFFIC, start)
-        self.yard.delay(trip.load, in_storm, Reason.STORM, start, storm)
+        self._delay(trip, in_traffic, Reason.TRAFFIC, start)
+        self._delay(trip, in_storm, Reason.STORM, start, storm)
         if self.network.driving_hours < math.inf and line.vehicle.road and line.is_driven:
             rest = self.network.settings.operations.rest_hours or 0.0
             driven = hours + (0.0 if trip.now - vehicle.stopped_at >= rest - SLACK else vehicle.driven)
             rests = self.network.rests(driven)
             vehicle.driven, hours = driven - rests * self.network.driving_hours, hours + rests * rest
-            self.yard.delay(trip.load, rests * rest, Reason.REST, start)
+            self._delay(trip, rests * rest, Reason.REST, start)
         trip.now, trip.distance = trip.now + hours, trip.distance + distance
         trip.empty += distance if trip.aboard <= SLACK else 0.0
         vehicle.place, vehicle.stopped_at = end, trip.now
@@ -252,7 +260,7 @@ class Transport:
         trip.aboard -= quantity
         if service.stop_minutes and (planned := service.stop_minutes[hop] / 60):
             parking = self._roads.parking(node, planned) if line.in_traffic else planned
-            self.yard.delay(trip.load, parking - planned, Reason.PARKING, node)
+            self._delay(trip, parking - planned, Reason.PARKING, node)
             now += parking
         # The models have a hub take in all of a vehicle's freight at once.
         unloading = quantity * (pace if node in self.network.hubs else service.unload_minutes / 60)
@@ -265,18 +273,18 @@ class Transport:
         hub = self.hubs[node]
         if hub.facility.open and (opens := self.network.working_hours(node, arrived)[0]) > arrived:
             if not hub.facility.overtime:  # there, to come early is no mishap
-                self.yard.delay(trip.load, opens - arrived, Reason.CLOSED, node)
+                self._delay(trip, opens - arrived, Reason.CLOSED, node)
             trip.now = opens
         if docks := hub.docks.get(line.vehicle.mode):
             yield until(self.env, trip.now)
             since, hub.at_docks = self.env.now, hub.at_docks + trip.aboard
             yield (claim := docks.request())
             trip.now, hub.at_docks = self.env.now, hub.at_docks - trip.aboard
-            self.yard.delay(trip.load, trip.now - since, Reason.DOCK, node)
+            self._delay(trip, trip.now - since, Reason.DOCK, node)
             self.ledger.dock(node, since, trip.now - since)
         if hub.facility.dock_minutes:
             usual, luck = self.network.dock_hours(line, node), next(hub.dock_noise)
-            self.yard.delay(trip.load, usual * (luck - 1), Reason.DOCK, node)
+            self._delay(trip, usual * (luck - 1), Reason.DOCK, node)
             trip.now += usual * luck
         staying = self._serve(trip, arrived)
         self._note_overtime(trip, node, arrived, crew=False)
@@ -296,7 +304,7 @@ class Transport:
         yield unloaded
         for pool in trip.pools:
             del pool.at_doors[unloaded]
-        self.yard.delay(trip.load, self.env.now - trip.now, Reason.STORAGE, hub.node)
+        self._delay(trip, self.env.now - trip.now, Reason.STORAGE, hub.node)
         trip.now = self.env.now
 
     def _note_overtime(self, trip: Trip, node: int, since: float, crew: bool) -> None:

@@ -275,8 +275,7 @@ class Yard:
         kernels.postpone(self._rows, self._chart, queue, now)
 
     def delay(self, load: int, hours: float, reason: Reason, node: int, incident: int = NONE) -> None:
-        if hours > 0:
-            kernels.delay(self._rows, load, hours, int(reason), node, incident)
+        kernels.delay(self._rows, load, hours, int(reason), node, incident)
 
     def give_up(self, queue: int, now: float, until: float) -> None:
         kernels.give_up(self._rows, self.steps, self._queues, queue, now, until)
