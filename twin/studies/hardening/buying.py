@@ -31,11 +31,14 @@ class Stock(NamedTuple):
     handled: float
     late: float
     """The part of `handled` that it made late."""
+    least: float = 0.0
+    """The size below which its queue grows without end."""
 
     @property
     def needed(self) -> float:
         """Return the size at which it would keep up, if what it passes in time is in proportion to its size."""
-        return self.size / max(1 - self.late / max(self.handled, self.late), 1 / MOST_GROWTH)
+        in_time = 1 - self.late / max(self.handled, self.late)
+        return max(self.size / max(in_time, 1 / MOST_GROWTH), self.least)
 
 
 def buying_levers(simulated: Simulation) -> list[Iterator[Move]]:
@@ -135,8 +138,9 @@ def _at_hubs(simulated: Simulation, resource: str, key: str, late: Mapping[str, 
     tables, hubs = simulated.outcome.tables, {hub.node: hub for hub in simulated.plan.facilities}
     rows = tables.limits[tables.limits["resource"] == resource].dropna(subset="limit")
     handled = tables.hubs.set_index("hub")["transferred"]
+    least = handled / simulated.case.parameters.period_hours * (resource == "sorter")
     return {
-        hub: Stock(size, getattr(hubs[hub], key), handled[hub], late.get(hub, 0.0))
+        hub: Stock(size, getattr(hubs[hub], key), handled[hub], late.get(hub, 0.0), least[hub])
         for hub, size in zip(rows["name"], rows["limit"], strict=True)
     }
 
