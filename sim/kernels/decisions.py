@@ -18,7 +18,8 @@ def may_stay_until(row: Any, chart: Chart, now: float, caution: float, hold: flo
     """How long a shipment may stay in its queue.
 
     Its spare time is shared equally with the later steps that hold freight too: a first leg that spent it all
-    would force a vehicle for each parcel on the last. Whoever waits for a taxi keeps time for the backup.
+    would force a vehicle for each parcel on the last. Whoever waits for a taxi keeps time for the backup, and
+    whoever may need a hired vehicle keeps time for it to come.
     """
     steps, queues, _, _ = chart
     s = index(row.step)
@@ -35,12 +36,12 @@ def may_stay_until(row: Any, chart: Chart, now: float, caution: float, hold: flo
         return latest
     if not in_time:
         return now + min(PATIENCE_HOURS * hold, queue.longest_wait)
-    wait = (latest - now) / (1 + steps[s].holds)
+    wait = (latest - queue.lead - now) / (1 + steps[s].holds)
     while steps[s].backup != NONE and (steps[s].shunned or queues[steps[s].queue].unsure):
         s = index(steps[s].backup)
         spare = latest_start(row, s, chart, caution) - now
         if spare >= 0:
-            wait = min(wait, spare / (1 + steps[s].holds))
+            wait = min(wait, (spare - queues[steps[s].queue].lead) / (1 + steps[s].holds))
     return now + min(max(wait, 0.0) * hold, queue.longest_wait)
 
 

@@ -39,13 +39,14 @@ def _queues(network: Network, routes: Routes, speeds: Floats) -> tuple[Records, 
             queue["unsure"], queue["awaits"], queue["holds"] = rule.passing, rule.awaits, rule.holds
             queue["by_day"] = not (operations or rule.scheduled or rule.passing)
             queue["longest_wait"] = network.period if rule.longest_wait is None else rule.longest_wait
+            queue["lead"] = routes.limits.lead_hours * (rule.scheduled or routes.limits.by_trip[line.number])
             if line.planned.allowance is not None and not rule.passing:
                 queue["allowance"] = line.planned.allowance * (1 + 1e-7) + 1e-7
             if not rule.scheduled or (stop == 0 and rule.spot_from is not None):
                 queue["wake_time"] = np.inf  # The first freight to come brings a look.
             if rule.scheduled:
                 starts, queue["cycle"] = network.timetable(rule)
-                queue["cycle_start"], queue["lead"] = network.planned_release, routes.limits.lead_hours
+                queue["cycle_start"] = network.planned_release
                 queue["spot"] = stop == 0 and rule.spot_from is not None and operations
                 if line.number in network.parallel:
                     queue["allowance"] = routes.limits.planned_trips[line.number] * (line.room + SLACK)

@@ -129,3 +129,10 @@ def test_two_plans_meet_the_same_orders_however_small_a_vehicle_one_has():
         plan = network([by_the_mile("AB")], [route("AB", "AB")], [TRUCK.model_copy(update={"capacity": capacity})])
         released.append(outcome(case, plan, "all", days=5).by_day("released"))
     assert released[0] == pytest.approx(released[1])
+
+
+def test_a_lane_that_holds_freight_keeps_time_for_a_hired_truck_to_come():
+    """The plan counts on two of the three trucks."""
+    pairs = ("AB", "AC", "AD")
+    lanes, places = [by_the_mile(pair) for pair in pairs], {"A": 0, "B": 10, "C": 11, "D": 12}
+    assert day(dict.fromkeys(pairs, 20), lanes, {"by": "20:00"}, places, spot_lead_hours=3.0).on_time.mean == 1
