@@ -67,6 +67,7 @@ class Ledger:
         self._trips = array("d")  # day, line, kind, and the amounts of `_work`
         self._work = np.zeros((5, 4 if limits.empty_returns else 2, days, lines))
         """Trips, distance, hours, peak loads and empty distance: of planned and spot trips, and their returns."""
+        self._backhauls: Counter[tuple[int, int]] = Counter()
         self._overtime: dict[tuple[int, int], list[tuple[float, bool]]] = defaultdict(list)
         self._started = np.zeros((days, nodes))
         self._quantities = {name: np.zeros(days) for name in QUANTITIES}
@@ -99,6 +100,11 @@ class Ledger:
         """A vehicle of this line drove home, or to where it was needed, with no load."""
         if 0 <= (day := day - self._warmup) < self._days:
             self._trips.fromlist([day, line, 2 + spot, 0.0, distance, hours, 0.0, distance])
+
+    def backhaul(self, day: int, line: int) -> None:
+        """A fleet's vehicle makes a trip of this line on its way home, so none is hired for it."""
+        if 0 <= (day := day - self._warmup) < self._days:
+            self._backhauls[day, line] += 1
 
     def day_after(self, day: int) -> int:
         """Return the day that pays for a vehicle which has stood since this one. With no warm-up, the last pays all."""
@@ -226,7 +232,9 @@ class Ledger:
 
         A backlog's trips go on the day that released it, so a day may have more of them than one period can hire.
         """
-        network, limits = self._network, self._limits
+        network, limits, regular = self._network, self._limits, regular.copy()
+        for cell, trips in self._backhauls.items():
+            regular[cell] -= trips
         mode = np.array([network.modes.index(line.vehicle.mode) for line in network.lines], np.int64)
         planned = [limits.regular_trips.get(name, 0) for name in network.modes]
         by_trip, spot = (_sum_by(mode, trips, len(planned)) for trips in (regular * limits.by_trip, spot))

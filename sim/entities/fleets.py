@@ -2,6 +2,8 @@
 
 import bisect
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
@@ -64,3 +66,14 @@ class Fleet(Pool):
         assert nearest, "a claim is granted only while a vehicle is free"
         self.idle.remove(nearest)
         return nearest
+
+    def next_wanted_at(self, trips: Sequence[tuple[int, int]]) -> int:
+        """Return the start of the first of these trips that the idle vehicles cannot cover, or else home."""
+        standing = Counter(vehicle.place for vehicle in self.idle if trips)
+        standing[self.home] += self.unused
+        for start, end in trips:
+            if not standing[start]:
+                return start
+            standing[start] -= 1
+            standing[end] += 1
+        return self.home

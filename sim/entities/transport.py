@@ -327,12 +327,27 @@ class Transport:
                 trip = Trip(vehicle, back, 0, self.env.now, (fleet,))
                 self._board(trip, back.room)
                 self.yard.remind(back.queues[0])
+                self.ledger.backhaul(trip.day, back.number)
                 yield from self._travel(trip, trip.now)
                 yield until(self.env, trip.now)
-            elif not (fleet.queue or any(self._fleets.get(way.number) is fleet for way in loaded)):
+            elif not (
+                fleet.queue
+                or any(self._fleets.get(way.number) is fleet for way in loaded)
+                or fleet.next_wanted_at(self._bought_trips(fleet)) == vehicle.place
+            ):
                 yield from self._drive_empty(vehicle, line, fleet.home, day, (fleet,))
         fleet.idle.append(vehicle)
         fleet.release(claims[0])
+
+    def _bought_trips(self, fleet: Fleet) -> list[tuple[int, int]]:
+        """Return the ends of each trip that the plan has bought of a fleet, over the next cycle and in order."""
+        trips = []
+        for line in (self.network.lines[number] for number in self._limits.fleets[fleet.number].lines):
+            if line.rule.bought:
+                times, cycle = self.network.timetable(line.rule)
+                waits = ((time + SLACK - self.env.now) % cycle for time in times)
+                trips += [(wait, line.stops[0], line.stops[-1]) for wait in waits] * line.rule.bought
+        return [(start, end) for _, start, end in sorted(trips)]
 
     def _go_home(self, trip: Trip, paired: bool) -> Process:
         """Stand for up to a period if a load back is planned or waits, and without one drive back empty."""

@@ -45,6 +45,23 @@ def test_a_truck_takes_a_load_back_if_one_is_there(fleet):
     assert (result.vmt.mean, result.on_time.mean) == (20, 1)
 
 
+def test_a_load_that_a_fleets_truck_takes_back_is_no_hire():
+    """The plan counts on one trip back. The truck makes two, each with what waits when it comes."""
+    lanes, window = [by_the_mile("AB", fleet=1), by_the_mile("BA")], ["08:00", "18:00"]
+    result = day({"AB": 100, "BA": 40}, lanes, {"by": "20:00"}, empty_returns=True, release=window)
+    assert (service(result, "BA")["trips"], limit(result, "hire", "truck")["used"]) == (2, 0)
+
+
+@pytest.mark.parametrize(("out", "miles"), [(("09:00",), 20), (("09:00", "12:00"), 40)])
+def test_a_shuttle_stays_where_its_next_bought_departure_is(out, miles):
+    """The load back appears at 16:00, long after the truck has come. Only a second trip out takes it home before."""
+    times = {"AB": out, "BA": ("17:00",)}
+    lanes = [by_the_mile(ends, leaves=Timetable(at=at, vehicles=1), fleet=1, pool="one") for ends, at in times.items()]
+    case = world(PLACES, {"AB": 50, "BA": 40}, operations={"release": ["16:00"], "empty_returns": True})
+    result = outcome(case, network(lanes, [route("AB", "AB"), route("BA", "BA", by="18:30")]), warmup=1)
+    assert (result.vmt.mean, result.on_time.mean) == (miles, 1)
+
+
 def test_the_way_back_keeps_a_fleet_busy():
     """Loads arrive at 09:00 and 10:00 if the truck need not return, and at 09:00 and 11:00 if it must."""
     lanes, due = [by_the_mile("AB", fleet=1)], {"by": "10:30"}
