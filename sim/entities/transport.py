@@ -116,7 +116,7 @@ class Transport:
             stand.coming += 1
             yield self.env.timeout(self._limits.lead_hours)
             stand.coming -= 1
-            self.yard.was_short(stand.queue, Reason.LEAD, self.env.now, since=self.env.now - self._limits.lead_hours)
+            self._came_late(stand, Reason.LEAD, since=self.env.now - self._limits.lead_hours)
         return True
 
     def _claim(
@@ -140,7 +140,7 @@ class Transport:
         if vehicle.place != here and self._returns(line):
             since = env.now
             yield from self._drive_empty(vehicle, line, here, self.yard.day_of(stand.queue), pools)
-            self.yard.was_short(stand.queue, Reason.FLEET, env.now, since)
+            self._came_late(stand, Reason.FLEET, since)
         vehicle.place = here
         stand.coming -= 1
         return Trip(vehicle, line, stand.stop, env.now, pools, day=day), claims
@@ -152,6 +152,11 @@ class Transport:
         yield event
         stand.refused -= 1
         self.yard.was_short(stand.queue, reason, math.inf if stand.refused else self.env.now, since)
+
+    def _came_late(self, stand: Stand, reason: Reason, since: float) -> None:
+        """Note that a vehicle is here at last. That ends no shortage while another call goes without."""
+        if not stand.refused:
+            self.yard.was_short(stand.queue, reason, self.env.now, since)
 
     def _new_vehicle(self, line: Line, stop: int) -> Vehicle:
         standing = self._backhauls.take(line) if self._returns(line) else None
@@ -166,7 +171,7 @@ class Transport:
         """Make the trip, unless its freight has gone another way meanwhile, and then free the vehicle."""
         line, fleet = trip.line, None if trip.spot else self._fleets.get(trip.line.number)
         paired = self._returns(line) and not fleet and self._backhauls.expects_load_back(line)
-        if trip.day != NONE:
+        if trip.day != NONE or (line.boardings > 1 and not trip.spot):  # A timetable's later stops may have freight.
             yield from self._travel(trip, called)
         if claims or self._returns(line):
             yield until(self.env, trip.now)

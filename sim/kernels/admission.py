@@ -135,6 +135,7 @@ def backlog(rows: Records, steps: Records, queues: Records, now: float) -> float
         if row.phase == Phase.QUEUED.value:
             queue = queues[steps[row.step].queue]
             short = max(row.ready, row.leave_by if queue.holds else -np.inf) < min(queue.short_until, now)
+            short = short or queue.short_until == np.inf  # a full load need not be out of time to be held up
             total += row.quantity * (short or (row.ready <= queue.left_full and not queue.holds))
         else:
             total += row.quantity * (row.phase == Phase.AT_DOOR.value or row.phase == Phase.UNSORTED.value)

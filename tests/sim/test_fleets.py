@@ -103,6 +103,28 @@ def test_a_hired_truck_is_called_early_but_not_before_freight_is_left_behind(lea
     assert set(reasons(result)) <= {REASONS[Reason.LEAD]}
 
 
+def test_freight_that_never_leaves_is_put_down_to_the_limit_on_hire_despite_a_lead_time():
+    result = day({"AB": 3000}, [BOUGHT], {"by": "20:00"}, spot_limit={"truck": 1}, spot_lead_hours=1)
+    assert result.undelivered > 0
+    assert reasons(result).keys() == {REASONS[Reason.NO_HIRE]}
+
+
+def test_a_full_load_without_a_truck_is_backlog_though_it_has_time_in_hand():
+    """The one truck is away for 20 hours with the first load."""
+    result = day({"AB": 100}, [by_the_mile("AB", fleet=1)], {"within_hours": 72}, {"A": 0, "B": 200})
+    assert result.tables.days["backlog"].item() == 50
+
+
+@pytest.mark.parametrize("fleet", [None, 1])
+def test_a_timetable_that_is_empty_at_its_first_stop_collects_at_the_next(fleet):
+    """Of two departures, only that with freight is paid."""
+    case = world(PLACES | {"C": 20}, {"BC": 20}, operations=AT_EIGHT)
+    line = by_the_mile("ABC", leaves=Timetable(at=("09:00", "13:00")), fleet=fleet)
+    result, trace = traced(case, network([line], [route("BC", "ABC", by="11:00")]))
+    assert (result.outcome.on_time.mean, result.outcome.cost.mean) == (1, 20)
+    assert trace.hops.query("day == 0")["load"].tolist() == [0, 20]
+
+
 def test_hired_trucks_count_against_what_a_hub_takes():
     result = day({"AB": 200}, [BOUGHT], {"by": "20:00"}, hubs=[Facility(node="B", max_vehicles={"truck": 3})])
     assert reasons(result) == {REASONS[Reason.BERTH]: 50}
