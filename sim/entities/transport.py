@@ -180,7 +180,8 @@ class Transport:
             return
         for claim in claims:
             claim.resource.release(claim)
-        if self._returns(line) and trip.vehicle.place != trip.vehicle.home:
+        cancelled = trip.day == NONE and trip.vehicle.home == line.stops[0]
+        if self._returns(line) and trip.vehicle.place != trip.vehicle.home and not cancelled:
             yield from self._go_home(trip, paired)
 
     def _travel(self, trip: Trip, called: float) -> Process:

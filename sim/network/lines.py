@@ -61,6 +61,8 @@ class Line:
         """Whether the carrier has its vehicles driven, as it has not a passing taxi, a public line or a locker."""
         rule = self.planned
         public = rule.scheduled and not (rule.bought or rule.spot_from is not None or self.service.fleet)
+        if public and self.vehicle.road:  # Whoever pays for a truck's miles or hours has it driven.
+            public = not any(charge.per in ("distance", "hour") for charge in self.service.tariff)
         return not (rule.passing or public) and self.service.counted_distance is None and self.length > 0
 
     @property

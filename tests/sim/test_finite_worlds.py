@@ -92,7 +92,8 @@ def test_each_vehicle_is_in_one_place_at_a_time(seed):
     if result.case.settings.operations.empty_returns:
         assert (hops["origin"][before.index] == before["destination"]).all()
         driven = [service.id for service in result.plan.services if service.vehicle == "truck"]
-        public = [each.id for each in result.plan.services if getattr(each.leaves, "headway_minutes", None)]
+        frequent = [each for each in result.plan.services if getattr(each.leaves, "headway_minutes", None)]
+        public = [each.id for each in frequent if each.tariff[0].per in ("trip", "unit")]
         own = hops[hops["service"].isin(set(driven) - set(public)) & ~hops["unit"].isin(hops["unit"][pooled])]
         ends = own.groupby("unit").agg(first=("origin", "first"), last=("destination", "last"))
         assert (ends["first"] == ends["last"]).all()

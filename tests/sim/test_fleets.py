@@ -30,6 +30,16 @@ def test_an_empty_return_is_driven_paid_and_counted():
     assert day({"AB": 100}, [by_the_mile("AB")]).vmt.mean == 20
 
 
+@pytest.mark.parametrize(("per", "miles", "on_time"), [("distance", 40, 0), ("unit", 20, 1)])
+def test_a_timetabled_truck_returns_and_rests_if_its_miles_are_paid_for(per, miles, on_time):
+    """A bus that is paid by the parcel does neither. The departure at 13:00 has no freight, and does not run."""
+    limits = {"empty_returns": True, "driving_hours": 1.5, "rest_hours": 5}
+    case = world(PLACES | {"C": 20}, {"AC": 50}, operations=AT_EIGHT | limits)
+    line = lane("ABC", "ABC", per=per, leaves=Timetable(at=("09:00", "13:00")))
+    result = outcome(case, network([line], [route("AC", "ABC", by="12:00")]), warmup=0)
+    assert (result.vmt.mean, result.on_time.mean) == (miles, on_time)
+
+
 def test_in_the_long_run_only_the_imbalance_drives_back_empty():
     """Five trucks go out each day, and three loads come back."""
     lanes = [by_the_mile(ends, leaves=Timetable(at=("09:00",), vehicles=n)) for ends, n in (("AB", 5), ("BA", 3))]
