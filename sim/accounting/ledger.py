@@ -154,8 +154,7 @@ class Ledger:
             # `sum` adds pairwise, so tenths of a tonne still add up.
             for each in np.flatnonzero(np.bincount(day[which])):
                 self._quantities[name][each] += quantity[which & (day == each)].sum()
-        bins = np.searchsorted(DELIVERY_BINS, rows["ready"] - rows["released"], side="right") - 1
-        self._delivery += np.bincount(np.maximum(bins, 0), quantity * delivered, len(DELIVERY_BINS))
+        self._delivery += np.bincount(_bins(rows["ready"] - rows["released"]), quantity * delivered, len(DELIVERY_BINS))
         moved = np.flatnonzero(delivered & (rows["rides"] > 0))
         for end, ride in (("origin", 0), ("destination", rows["rides"][moved] - 1)):
             cells = rows[end][moved] * self._zones.shape[1] + self._queue_mode[rows["rode"][moved, ride]]
@@ -254,6 +253,13 @@ class Ledger:
 def is_late(rows: Records) -> NDArray[np.bool_]:
     """Delivered, but after the deadline."""
     return (rows["state"] == State.DELIVERED) & (rows["ready"] > rows["due"] + ON_TIME_HOURS)
+
+
+def _bins(hours: Floats) -> Ints:
+    """Return the last of `DELIVERY_BINS` that each time reaches. They are geometric, so this needs no search."""
+    least, most = DELIVERY_BINS[1], DELIVERY_BINS[-1]
+    share = np.log(np.clip(hours, least / 2, most) / least) / np.log(most / least)
+    return np.maximum(np.floor(share * (len(DELIVERY_BINS) - 2) + 1e-9) + 1, 0).astype(np.int64)
 
 
 def _sum_by(group: Ints, daily: Floats, groups: int) -> Floats:

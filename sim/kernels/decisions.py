@@ -6,7 +6,7 @@ import numpy as np
 
 from sim.kernels.compiling import index, inner
 from sim.kernels.reasons import explain_lateness, forgive
-from sim.kernels.timing import AT_BEST, departure, is_in_time, latest_start
+from sim.kernels.timing import AT_BEST, departure, is_in_time, latest_on, latest_onward, latest_start
 from sim.records import NONE, SLACK, Chart, Records
 
 PATIENCE_HOURS = 2.0
@@ -24,7 +24,8 @@ def may_stay_until(row: Any, chart: Chart, now: float, caution: float, hold: flo
     steps, queues, _, _ = chart
     s = index(row.step)
     queue = queues[steps[s].queue]
-    latest = latest_start(row, s, chart, caution)
+    then, onward = steps[s].next, latest_onward(row, s, chart, caution, index(0))
+    latest = latest_on(steps[s], onward, chart, caution, False, False)
     in_time = latest >= now - SLACK or latest_start(row, s, chart, AT_BEST) >= now - SLACK
     if not in_time:
         explain_lateness(row, chart, now)
@@ -39,7 +40,9 @@ def may_stay_until(row: Any, chart: Chart, now: float, caution: float, hold: flo
     wait = (latest - queue.lead - now) / (1 + steps[s].holds)
     while steps[s].backup != NONE and (steps[s].shunned or queues[steps[s].queue].unsure):
         s = index(steps[s].backup)
-        spare = latest_start(row, s, chart, caution) - now
+        if steps[s].next != then:  # Most backups rejoin the same way at once.
+            then, onward = steps[s].next, latest_onward(row, s, chart, caution, index(0))
+        spare = latest_on(steps[s], onward, chart, caution, False, False) - now
         if spare >= 0:
             wait = min(wait, (spare - queues[steps[s].queue].lead) / (1 + steps[s].holds))
     return now + min(max(wait, 0.0) * hold, queue.longest_wait)

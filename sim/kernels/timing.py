@@ -35,14 +35,22 @@ def drive(speeds: Floats, start: float, free_hours: float) -> float:
 @inner
 def departure(times: Floats, queue: Any, by: float, later: int) -> float:
     """The last departure at or before `by`, or one that is `later` places further down the timetable."""
-    cycles = math.floor((by + SLACK - times[queue.times_from]) / queue.cycle)
-    by -= cycles * queue.cycle
-    low, high = queue.times_from, queue.times_to
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if times[middle] <= by + SLACK else (low, middle)
-    more_cycles, place = divmod(low + later - queue.times_from, queue.times_to - queue.times_from)
-    return (cycles + more_cycles) * queue.cycle + times[queue.times_from + place]
+    first, last = queue.times_from, queue.times_to - 1
+    cycles = math.floor((by + SLACK - times[first]) / queue.cycle)
+    by += SLACK - cycles * queue.cycle
+    # Departures are mostly at a headway, so a guess in proportion is right or nearly so.
+    place = (
+        last if by >= times[last] else first + int((by - times[first]) / (times[last] - times[first]) * (last - first))
+    )
+    place = max(place, first)
+    while place > first and times[place] > by:
+        place -= 1
+    while place < last and times[place + 1] <= by:
+        place += 1
+    place += later
+    while place > last:
+        place, cycles = place - (last + 1 - first), cycles + 1
+    return cycles * queue.cycle + times[place]
 
 
 @inner
@@ -52,18 +60,32 @@ def latest_start(row: Any, first: int, chart: Chart, caution: float, hired: int 
     On the first `hired` steps, a spot vehicle may stand in for the timetable. `at_once` supposes a vehicle at hand
     for the first step.
     """
-    steps, queues, times, speeds = chart
-    time = min(row.due, row.released + FAR_HOURS)
-    for position in range(steps[first].remaining, -1, -1):
+    return latest_on(
+        chart[0][first], latest_onward(row, first, chart, caution, hired), chart, caution, hired > 0, at_once
+    )
+
+
+@inner
+def latest_onward(row: Any, first: int, chart: Chart, caution: float, hired: int) -> float:
+    """Return the last moment to leave on the step after `first`; or the deadline, if that is the last."""
+    steps, time = chart[0], min(row.due, row.released + FAR_HOURS)
+    for position in range(steps[first].remaining, 0, -1):
         step = steps[first]
         for _ in range(position):
             step = steps[step.next]
-        time -= step.dwell + (step.sorting if caution else 0.0)
-        time = drive(speeds, time, -step.hours * max(caution, 1.0)) if step.in_traffic else time - step.hours
-        queue = queues[step.queue]
-        at_hand = (queue.spot and position < hired) or (at_once and position == 0)
-        if queue.times_to > queue.times_from and not at_hand:
-            time = departure(times, queue, time, index(0))
+        time = latest_on(step, time, chart, caution, position < hired, False)
+    return time
+
+
+@inner
+def latest_on(step: Any, onward: float, chart: Chart, caution: float, hired: bool, at_once: bool) -> float:
+    """Return the last moment to leave on a step and be ready at its end by the time `onward`."""
+    _, queues, times, speeds = chart
+    time = onward - step.dwell - (step.sorting if caution else 0.0)
+    time = drive(speeds, time, -step.hours * max(caution, 1.0)) if step.in_traffic else time - step.hours
+    queue = queues[step.queue]
+    if queue.times_to > queue.times_from and not (at_once or (hired and queue.spot)):
+        return departure(times, queue, time, index(0))
     return time
 
 

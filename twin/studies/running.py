@@ -17,8 +17,12 @@ from twin.studies.lab import Lab
 from twin.studies.planning import kept_if_interrupted
 from twin.studies.replaying import staged
 from twin.studies.signatures import type_checked
+from twin.workers.local import started_ahead
 
 FIGURES = ("cost", "vmt", "on_time")
+
+WORTH_WORKERS = 1_000_000
+"""With so many shipments to simulate, workers are started while the case is planned."""
 
 
 @type_checked
@@ -44,7 +48,10 @@ def run(
     effort = Effort(replications, days, warmup, seed, workers, progress, precision, scheduler)
     case, switched_on, effort = staged(case, Causes.parse(causes), effort, replay)
     names, store = switched_on.names, Store(runs)
-    with Lab(effort, store, "run") as lab:
+    shipments = case.demand.sum() / case.shipment_size * effort.days * effort.first_count
+    large = shipments > WORTH_WORKERS and not scheduler
+    ahead = min(workers or effort.first_count, effort.first_count) if large else None
+    with started_ahead(ahead), Lab(effort, store, "run") as lab:
         found = None
         if plan is None:
             plan = found = lab.plan_here(case, method, time_limit)

@@ -28,7 +28,7 @@ def started_ahead(count: int | None) -> Iterator[None]:
         return
     token = _spares.set(spares := list[Worker]())
     try:
-        spares.extend(Worker("twin.workers.tasks") for _ in range(min(count, loky.cpu_count())))
+        spares.extend(Worker("twin.workers.warm") for _ in range(min(count, loky.cpu_count())))
         yield
     finally:
         _spares.reset(token)
@@ -66,7 +66,8 @@ class Cores:
 
     def _worth_a_pool(self, backlog: Backlog, seconds_a_job: float) -> bool:
         if not self._pooled and self._count > 1 and len(backlog) > 1:
-            self._pooled = backlog.long or self._seconds_alone + seconds_a_job * len(backlog) > WORTH_A_POOL_SECONDS
+            foreseen = self._seconds_alone + seconds_a_job * len(backlog)
+            self._pooled = backlog.long or bool(_spares.get()) or foreseen > WORTH_A_POOL_SECONDS
         return self._pooled
 
     def _share_out(self, backlog: Backlog) -> Iterator[tuple[Job, Any]]:
