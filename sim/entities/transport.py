@@ -186,6 +186,8 @@ class Transport:
 
     def _travel(self, trip: Trip, called: float) -> Process:
         line, started = trip.line, trip.now
+        # With its timetable off, a tour starts where the freight is. The plan pays for all of it even so.
+        trip.distance, skipped_hours = sum(line.distances[: trip.stop]), sum(line.hours[: trip.stop])
         for stop in self._spot_calls(trip) if trip.spot else range(trip.stop + 1, len(line.stops)):
             self._drive(trip, stop)
             loads_here, node = stop < line.boardings and not trip.spot, trip.vehicle.place
@@ -202,7 +204,7 @@ class Transport:
             self.ledger.busy(trip.day, pool.number, trip.now - started)
         if line.service.counted_distance is not None:
             trip.distance, trip.empty = line.length, 0.0
-        self._book(trip, line, trip.now - started - trip.unloading)
+        self._book(trip, line, trip.now - started - trip.unloading + skipped_hours)
 
     def _book(self, trip: Trip, line: Line, hours: float) -> None:
         self.ledger.trip(trip.day, line.number, trip.spot, trip.vehicles, trip.distance, hours, trip.peak, trip.empty)

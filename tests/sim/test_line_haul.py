@@ -2,6 +2,7 @@
 
 import pytest
 
+import twin
 from models.plan import Chain, Facility, Routing, Timetable, Vehicle, WhenComplete
 from tests.worlds import TRUCK, lane, network, outcome, route, service, world
 
@@ -79,3 +80,11 @@ def test_an_extra_run_of_a_tour_spends_its_margin_on_a_trunk_that_is_still_comin
     routings = [route(origin + "C", origin + "H", "tour", by="14:00") for origin in "AB"]
     result = outcome(case, network([*trunks, tour], routings, [TRUCK, SHIP], facilities=[Facility(node="H")]), days=5)
     assert service(result, "tour")["trips"] == 2  # the timetable's own, and one extra
+
+
+@pytest.mark.parametrize("per", ["distance", "hour"])
+def test_freight_that_boards_a_public_tour_on_its_way_costs_what_was_planned(per):
+    case = world({"A": 0, "H": 10, "B": 20}, {"HB": 20})
+    plan = network([lane("tour", "AHB", per=per, rate=1.0, leaves=Timetable(at=("12:00",)))], [route("HB", "tour")])
+    priced, result = twin.check(case, plan).plan, outcome(case, plan, "none")
+    assert (result.cost.mean, result.vmt.mean) == pytest.approx((priced.cost, priced.vmt))
