@@ -9,6 +9,7 @@ import numpy as np
 import simpy
 
 from models.case import Case
+from models.collector import collector_paused
 from models.plan import Plan
 from sim.accounting.ledger import Accounts, Ledger
 from sim.causes import Causes
@@ -51,6 +52,7 @@ class Experiment:
     warmup: int
 
     @classmethod
+    @collector_paused()
     def of(cls, case: Case[Any], plan: Plan, causes: Causes, seed: int, days: int, warmup: int) -> Self:
         network = Network(case, plan, causes)
         demand = Demand(case, causes, network.release)

@@ -161,6 +161,7 @@ QUEUE = np.dtype(
         ("awaits", "?"),  # its dispatcher wants to know when all of a day's freight has come
         ("spot", "?"),  # an extra vehicle can be hired between the timetable's
         ("by_day", "?"),  # a load has freight of one day only
+        ("any_order", "?"),  # nothing depends on the order in which a load comes off
         ("longest_wait", "f8"),
         ("lead", "f8"),  # hours from calling a spot vehicle until it is here
         ("allowance", "f8"),

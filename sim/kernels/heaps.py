@@ -50,3 +50,18 @@ def pop(rows: Records, queue: Any) -> int:
         root = merge(rows, pair, root)
     queue.head, queue.load = root, 0.0 if root == NONE else queue.load - rows[r].quantity
     return r
+
+
+@inner
+def pop_any(rows: Records, queue: Any) -> int:
+    """Take the head without sorting the rest. The queue is no heap any more, so the caller must go on to empty it."""
+    r = index(queue.head)
+    rest, child = index(rows[r].right), index(rows[r].left)
+    if child != NONE and rest != NONE:
+        last = child
+        while rows[last].right != NONE:
+            last = index(rows[last].right)
+        rows[last].right = rest
+    queue.head = rest if child == NONE else child
+    queue.load = 0.0 if queue.head == NONE else queue.load - rows[r].quantity
+    return r

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from models.case import Floats
 from sim.kernels.compiling import allocating_kernel, index, inner, kernel
-from sim.kernels.heaps import merge, pop
+from sim.kernels.heaps import merge, pop, pop_any
 from sim.kernels.reasons import blame, explain_wait
 from sim.kernels.timing import latest_start
 from sim.records import NONE, RIDES_KEPT, SLACK, Chart, Phase, Reason, Records, State
@@ -33,14 +33,15 @@ def board(
     quantity = backlog = 0.0
     first, last = index(queue.head), NONE
     day = NONE if first == NONE else rows[first].day
+    takes_all = queue.any_order and queue.load <= room
     while queue.head != NONE:
         row = rows[queue.head]
         if queue.by_day and row.day != day:
             break
-        if quantity + row.quantity > room + SLACK:
+        if quantity + row.quantity > room + SLACK and not takes_all:
             queue.left_full = now
             break
-        r = pop(rows, queue)
+        r = pop_any(rows, queue) if takes_all else pop(rows, queue)
         explain_wait(row, queue, times, now)
         if not row.held and queue.displaced > SLACK and row.ready <= queue.left_full:
             row.incident, row.held, queue.displaced = queue.incident, True, queue.displaced - row.quantity

@@ -8,6 +8,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import cached_property
 
 from sim.network.lines import Line, Network, Ride
 from sim.network.rules import Passing
@@ -29,7 +30,8 @@ class Detours:
         self.relief: dict[Ride, Path] = {}
         """For each lane that is paid by the trip, the cheapest way round it by thicker lanes, if any."""
         rerouting = network.causes.operations and network.dispatch.reroute
-        self._cheapest = Ways(network, filter(_has_room, network.lines if rerouting else ()), self.prices).cheapest
+        self._lines = [line for line in network.lines if rerouting and _has_room(line)]
+        self._cheapest = Ways(network, self._lines, self.prices).cheapest
         if rerouting:
             self._expect_fallbacks()
             self._close_thin_lanes()
@@ -45,8 +47,13 @@ class Detours:
     def path(self, start: int, end: int) -> Path | None:
         """The cheapest way that avoids thin lanes."""
         if (start, end) not in self._paths:
-            self._paths[start, end] = self._cheapest(start, end, lambda ride: ride not in self.thin)
+            self._paths[start, end] = self._thick_ways.cheapest(start, end)
         return self._paths[start, end]
+
+    @cached_property
+    def _thick_ways(self) -> Ways:
+        thin = {lane.line for lane in self.thin}
+        return Ways(self._network, (line for line in self._lines if line.number not in thin), self.prices)
 
     def _break_even(self, lane: Ride, way_round: Path) -> float:
         line = self._network.lines[lane.line]

@@ -18,6 +18,10 @@ class Layout:
         speeds = DailyCurve(network.settings.traffic.speed_factor).totals
         self.steps, (self.queues, self.times) = routes.steps, _queues(network, routes, speeds)
         self.hubs, self.lanes = _hubs(network), _lanes(network, routes)
+        end = self.lanes["end"]
+        in_turn = (network.storage[end] < np.inf) | (network.sort_rate[end] < np.inf)
+        if network.causes.operations and (self.queues["allowance"] == np.inf).all():
+            self.queues["any_order"][: network.queue_count] = self.lanes["compiled"] & ~in_turn
         limited = np.flatnonzero(network.storage[network.queue_node] < np.inf)
         self.doors = dict(zip(limited.tolist(), self.hubs["door"][network.queue_node[limited]].tolist(), strict=True))
         """For each queue at a hub that can be full, that hub's door."""

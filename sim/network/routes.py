@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from models.case import Case, Floats, Ints
-from models.collector import collector_paused
 from models.plan import Plan, Routing, changes
 from sim.demand.orders import Demand
 from sim.network.detours import Detours
@@ -46,7 +45,6 @@ class Routes:
     """For a taxi queue, the queue of the truck that its freight would otherwise take."""
 
 
-@collector_paused()
 def build_routes(case: Case[Any], plan: Plan, network: Network, demand: Demand) -> Routes:
     origin, destination, quantity = demand.origin, demand.destination, demand.quantity
     listed = {(routing.origin, routing.destination): routing for routing in plan.routings}

@@ -26,7 +26,7 @@ class Ways:
                     if end in network.hubs:
                         self._to_hubs[start].append(hop)
 
-    def cheapest(self, start: int, end: int, allowed: Callable[[Ride], bool]) -> Path | None:
+    def cheapest(self, start: int, end: int, allowed: Callable[[Ride], bool] | None = None) -> Path | None:
         """Dijkstra's algorithm, changing at hubs only. Of two ways at one price, the one with fewer rides."""
         frontier: list[tuple[float, int, int, Path]] = [(0.0, 0, start, ())]
         best = {end: math.inf, start: 0.0}
@@ -36,11 +36,13 @@ class Ways:
                 return path
             if price > best[node]:
                 continue
+            dearest = best[end]
             for hops in (self._between.get((node, end), ()), self._to_hubs.get(node, ())):
                 for fare, there, ride in hops:
-                    if (total := price + fare) >= best[end]:
+                    if (total := price + fare) >= dearest:
                         break  # the rest are dearer still
-                    if (there not in best or total < best[there]) and allowed(ride):
+                    if total < best.get(there, math.inf) and (allowed is None or allowed(ride)):
                         best[there] = total
+                        dearest = best[end]
                         heapq.heappush(frontier, (total, len(path) + 1, there, (*path, ride)))
         return None
