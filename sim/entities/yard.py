@@ -292,7 +292,12 @@ class Yard:
 
     def _free_rows(self, count: int) -> NDArray[np.intp]:
         free, size = np.flatnonzero(self._rows["state"] == State.FREE), len(self._rows)
-        if len(free) < count:
+        if (
+            not size
+        ):  # Unlike a resized array, a new one gets large pages of memory, which are quicker to jump about in.
+            self._rows = np.zeros(count, SHIPMENT)
+            self._floor, self._leave_by = self._floor._replace(rows=self._rows), _column(self._rows, "leave_by")
+        elif len(free) < count:
             # A copy would double a city's peak memory. The one view that outlives a call is made afresh.
             self._rows.resize(size + count - len(free), refcheck=False)
             self._leave_by = _column(self._rows, "leave_by")
