@@ -31,7 +31,7 @@ def measure(data: Path) -> str:
         importing = _median_seconds(programs / "python", "-c", "import typer.rich_utils", cwd=folder)
         first, later = (_demo_seconds(twin, folder, env | {"TWIN_RUNS": f"{folder}/runs-{k}"}) for k in (1, 2))
         new_york = data / "cases" / "new-york"
-        planning, running = (command(twin, job, new_york, "--json", env=env, cwd=folder) for job in ("plan", "run"))
+        planning = command(twin, "plan", new_york, "--json", env=env, cwd=folder)
     gap = json.loads(planning.value)["gap"]
     rows = [
         ["`twin --help`", f"{helping:.2f}", f"{HELP_SECONDS} s: {verdict(helping <= HELP_SECONDS)}"],
@@ -43,7 +43,6 @@ def measure(data: Path) -> str:
         ],
         ["`twin demo` again, in an empty run store", f"{later:.0f}", ""],
         [f"`twin plan` of New York, to {gap:.2%} of its bound", f"{planning.seconds:.0f}", ""],
-        ["`twin run` of New York: the plan, its simulation, and each cause's part", f"{running.seconds:.0f}", ""],
     ]
     return f"""pip installs the project in a new environment, and each command runs with its defaults from another
 folder. The first two rows are medians of {REPEATS}. The demo, whose data is generated, is timed until its dashboard
