@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -138,8 +138,8 @@ class Replication:
     def _release(self, day: int) -> int:
         """Hand a period's orders to the yard, and return how many shipments they make."""
         count = 0
-        for orders in self._orders(day):
-            self.yard.receive(release := self.experiment.routing.route(orders, self.chance, day))
+        for release in map(partial(self.experiment.routing.route, chance=self.chance, day=day), self._orders(day)):
+            self.yard.receive(release)
             self.ledger.release(day, release.origin, release.quantity)
             count += len(release.quantity)
         return count

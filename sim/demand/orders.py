@@ -111,7 +111,7 @@ class Demand:
     def _times(self, chance: Chance, period: int, quantiles: Floats) -> Floats:
         """Return the times at these quantiles. In a period of several days, a window opens on each."""
         if self._window[0] == self._window[-1]:
-            return np.full(len(quantiles), self._window[0])
+            return np.full(len(quantiles), float(self._window[0]))
         weights = self._weekdays(chance, period)
         if len(weights) == 1:
             return self._in_window(quantiles)

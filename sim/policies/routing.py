@@ -1,5 +1,7 @@
 """Which of its pair's chains each shipment takes, and when it is due."""
 
+from typing import Any
+
 import numpy as np
 
 from models.case import Floats, Ints
@@ -21,25 +23,35 @@ class PlannedRouting:
         self._is_first = first == np.arange(len(pair))
         self._through = total - (total - routes.chain_share)[first]
         self._through[np.append(pair[1:] != pair[:-1], True)] = 1.0
+        columns = (routes.origin[pair], routes.destination[pair], routes.chain_step)
+        self._by_chain: list[Any] = [column.astype(np.int32) for column in columns]
         causes = network.causes
         self._divided = (causes.demand or causes.taxis) and any(line.rationed for line in network.lines)
 
     def route(self, orders: Orders, chance: Chance, day: int) -> Release:
         """Return a period's orders as the yard takes them in."""
-        network, routes = self._network, self._routes
+        network = self._network
         if network.causes.operations or orders.surge:
             chain, quantity, time = self._dealt(orders, chance, day)
         else:
             chain, quantity = self._shared(orders)
-            time = np.full(len(chain), network.release[0])
-        pair = routes.chain_pair[chain]
-        by = routes.by[pair]
-        if orders.recorded:  # Nobody promises noon today to an order placed at three.
-            by = by + np.ceil(np.maximum(time - by, 0.0) / network.period) * network.period
-        start, incident = day * network.period, orders.surge.number if orders.surge else NONE
-        due = start + np.minimum(time + routes.within_hours[pair], by)
-        ends = routes.origin[pair], routes.destination[pair]
-        return Release(day, *ends, quantity, start + time, due, routes.chain_step[chain], incident)
+            time = np.full(len(chain), float(network.release[0]))
+        # A large city has millions, so each column is made once, and in place where it can be.
+        due = self._due(chain, time, orders.recorded)
+        due += day * network.period
+        time += day * network.period
+        origin, destination, step = (column[chain] for column in self._by_chain)
+        return Release(
+            day, origin, destination, quantity, time, due, step, orders.surge.number if orders.surge else NONE
+        )
+
+    def _due(self, chain: Ints, time: Floats, recorded: bool) -> Floats:
+        routes, period = self._routes, self._network.period
+        due, by = routes.within_hours[routes.chain_pair][chain], routes.by[routes.chain_pair][chain]
+        if recorded:  # Nobody promises noon today to an order placed at three.
+            by += np.ceil(np.maximum(time - by, 0.0) / period) * period
+        due += time
+        return np.minimum(due, by, out=due)
 
     def _dealt(self, orders: Orders, chance: Chance, day: int) -> tuple[Ints, Floats, Floats]:
         """Return each whole shipment's chain, quantity and time, in order of time."""
