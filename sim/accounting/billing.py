@@ -10,7 +10,7 @@ import numpy as np
 from models.case import Floats
 from models.plan import Charge, Facility, Fee, extra_vehicles
 from models.purchases import FLEET, SORTING, STORAGE
-from sim.network.lines import Network
+from sim.network.lines import Line, Network
 
 SPOT, OVERTIME, RETURNS = "extra vehicles", "overtime", "empty returns"
 """The components that no plan has."""
@@ -37,8 +37,7 @@ def service_costs(
     hired, spot_factor = spot.trips.sum(axis=0), network.settings.operations.spot_factor
     for line in network.lines:
         own = (slice(None), line.number)
-        hub = network.hubs.get(line.stops[0]) if line.service.crewed else None
-        salaried = {fee.component for fee in crew_fees(network, hub)} if hub else set()
+        salaried = salaried_components(network, line)
         for charge in line.service.tariff:
             rate = charge.rate * weight_break(charge, carried[own])
             if charge.per == "unit":
@@ -95,10 +94,22 @@ def overtime_costs(
     cost = np.zeros(days)
     for (day, node), ends in jobs.items():
         hub = network.hubs[node]
-        rent = sum(fee.rate for fee in hub.fees if fee.per == "period") / open_hours(network, hub)
+        rent, wage = hourly_rates(network, hub)
         crew_hours = sum(heapq.nlargest(hub.crew or 0, (hours for hours, crew in ends if crew)))
-        cost[day] += rent * max(ends)[0] + crew_hours * sum(fee.rate for fee in crew_fees(network, hub))
+        cost[day] += rent * max(ends)[0] + crew_hours * wage
     return {OVERTIME: network.settings.operations.overtime_factor * cost} if cost.any() else {}
+
+
+def salaried_components(network: Network, line: Line) -> set[str]:
+    """Return the components whose hourly charges a line does not pay, since its hub pays the crew instead."""
+    hub = network.hubs.get(line.stops[0]) if line.service.crewed else None
+    return {fee.component for fee in crew_fees(network, hub)} if hub else set()
+
+
+def hourly_rates(network: Network, hub: Facility) -> tuple[float, float]:
+    """Return what an open hour costs for a hub's room, and for each of its crew."""
+    rent = sum(fee.rate for fee in hub.fees if fee.per == "period") / open_hours(network, hub)
+    return rent, sum(fee.rate for fee in crew_fees(network, hub))
 
 
 def crew_fees(network: Network, hub: Facility) -> list[Fee]:

@@ -12,7 +12,17 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
-from sim.accounting.billing import OVERTIME, RETURNS, SPOT, crew_fees, facility_costs, open_hours, weight_break
+from sim.accounting.billing import (
+    OVERTIME,
+    RETURNS,
+    SPOT,
+    crew_fees,
+    facility_costs,
+    hourly_rates,
+    open_hours,
+    salaried_components,
+    weight_break,
+)
 from sim.network.lines import Network
 from sim.records import NONE
 
@@ -77,8 +87,7 @@ def _tariff_table(network: Network) -> pd.DataFrame:
     """Return every line's charges. A hired vehicle that is priced by its load alone has a "premium" on that load."""
     rows = []
     for line in network.lines:
-        hub = network.hubs.get(line.stops[0]) if line.service.crewed else None
-        salaried = {fee.component for fee in crew_fees(network, hub)} if hub else set()
+        salaried = salaried_components(network, line)
         for place, charge in enumerate(line.service.tariff):
             if charge.per != "hour" or charge.component not in salaried:
                 kinds = ["unit", "premium"] if charge.per == "unit" and not line.trip_price else [charge.per]
@@ -138,8 +147,7 @@ def _overtime(network: Network, late_jobs: Mapping[tuple[int, int], Sequence[Lat
     factor = network.settings.operations.overtime_factor
     for (day, node), jobs in late_jobs.items():
         hub = network.hubs[node]
-        rent = sum(fee.rate for fee in hub.fees if fee.per == "period") / open_hours(network, hub)
-        wage = sum(fee.rate for fee in crew_fees(network, hub))
+        rent, wage = hourly_rates(network, hub)
         crews = heapq.nlargest(hub.crew or 0, (job for job in jobs if job.crew))
         for rate, job in [(rent, max(jobs)), *((wage, job) for job in crews)]:
             yield day, OVERTIME, job.closes, job.closes + job.hours, factor * rate * job.hours

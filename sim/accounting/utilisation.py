@@ -21,6 +21,7 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
+from sim.accounting.billing import open_hours
 from sim.accounting.ledger import Accounts
 from sim.engine import Experiment
 from sim.network.limits import Berth, Limits, berths_of
@@ -69,8 +70,7 @@ def _hubs(network: Network, totals: dict[str, Floats], periods: int, replication
 def _pools(network: Network, limits: Limits, totals: dict[str, Floats], periods: int) -> Iterator[Use]:
     pools = [("fleet", fleet.name, fleet.size, network.period) for fleet in limits.fleets]
     for node, size in limits.crews.items():
-        opens, closes = network.hubs[node].open or (0.0, network.period)
-        pools.append(("crew", network.ids[node], size, closes - opens))
+        pools.append(("crew", network.ids[node], size, open_hours(network, network.hubs[node])))
     for number, (resource, name, size, hours) in enumerate(pools):
         busy, wait = totals["busy"][number] / periods / hours, _share(totals["waited"][number], totals["calls"][number])
         yield Use(resource, name, size, math.nan, busy, busy / size, wait)
