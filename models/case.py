@@ -118,15 +118,20 @@ class Case(Generic[P]):
         return self.named(self.parameters.open)
 
     @cached_property
+    def depots(self) -> Ints:
+        """The nodes from which customers are supplied. Each holds all goods."""
+        return self.with_role("depot") if "role" in self.nodes else np.zeros(0, np.int64)
+
+    @cached_property
     def demand(self) -> Floats:
         """Quantity a period from each origin to each destination, `demand_factor` included.
 
-        Where nodes have roles, the depot sends each customer its `quantity`.
+        Where nodes have roles, each customer's `quantity` stands under the first depot, though any depot may send it.
         """
         demand = self.matrix("demand", "quantity")
         if {"role", "quantity"} <= set(self.nodes):
             customers = self.with_role("customer")
-            demand[np.ix_(self.with_role("depot"), customers)] = self.by_node("quantity", 0.0)[customers]
+            demand[np.ix_(self.depots[:1], customers)] = self.by_node("quantity", 0.0)[customers]
         return _frozen(demand * self.parameters.demand_factor)
 
     @cached_property

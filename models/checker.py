@@ -61,6 +61,7 @@ def _faulty_parts(case: Case[Any], plan: Plan) -> Iterator[str]:
     names: dict[str, list[Any]] = {
         "vehicle": [vehicle.name for vehicle in plan.vehicles],
         "facility": plan.hubs,
+        "fleet": [(fleet.vehicle, fleet.depot) for fleet in plan.fleets],
         "service": [service.id for service in plan.services],
         "routing": [(routing.origin, routing.destination) for routing in plan.routings],
     }
@@ -69,6 +70,11 @@ def _faulty_parts(case: Case[Any], plan: Plan) -> Iterator[str]:
     for hub in plan.facilities:
         unknown = (node for node in (hub.node, *hub.serves) if node not in case.index)
         yield from (f'Plan, facility "{hub.node}": the case has no node "{node}".' for node in unknown)
+    for fleet in plan.fleets:
+        if fleet.vehicle not in names["vehicle"]:
+            yield f'Plan, fleet at {fleet.depot}: "{fleet.vehicle}" is not among the plan\'s vehicles.'
+        if fleet.depot not in case.index:
+            yield f'Plan, fleet of "{fleet.vehicle}": the case has no node "{fleet.depot}".'
     services = {service.id: service for service in plan.services}
     for service in plan.services:
         where = f'Plan, service "{service.id}"'
@@ -88,6 +94,7 @@ def _faulty_routings(case: Case[Any], plan: Plan) -> Iterator[str]:
     """Plain loops, since a plan can have a hundred thousand routings."""
     services, hubs, nodes = {service.id: service for service in plan.services}, set(plan.hubs), case.index
     sound_rides: set[Ride] = set()
+    depots = {case.ids[node] for node in case.depots}
     for routing in plan.routings:
         faults, total = [], 0.0
         for end in (routing.origin, routing.destination):
@@ -95,6 +102,8 @@ def _faulty_routings(case: Case[Any], plan: Plan) -> Iterator[str]:
                 faults.append(f'the case has no node "{end}"')
         for chain in routing.chains:
             total += chain.share
+            if chain.depot and not {chain.depot, routing.origin} <= depots:
+                faults.append(f"it cannot start at {chain.depot} instead, unless that and its origin are both depots")
             if fault := _break_in(chain, routing, services, hubs, sound_rides):
                 faults.append(fault)
         if not abs(total - 1) <= 1e-7:
@@ -116,7 +125,7 @@ def _break_in(
     via = changes(chain, services)
     if len(via) != len(names) - 1:
         return f"{len(names)} services need {len(names) - 1} places in `via`"
-    start = routing.origin
+    start = chain.depot or routing.origin
     for position, end in enumerate((*via, routing.destination)):
         if (taken := (names[position], start, end)) not in sound_rides:
             if fault := _break_in_ride(services[names[position]], start, end):

@@ -29,6 +29,8 @@ class Baseline:
 
     overrides: Callable[[Case[Any]], Mapping[str, object]] = lambda case: {}
     """Changes to the case's settings, as `--set` would make them."""
+    fixed_routes: bool = False
+    """Whether its routes are driven as they are each day, even where the case routes each morning."""
     without: tuple[str, ...] = ()
     """Tables that it ignores."""
     build: Callable[[Case[Any]], Plan] | None = None
@@ -60,5 +62,8 @@ class Model:
     redesigns: str | None = None
     """For `twin harden`, a "module:function", imported on use. It takes the true case and a plan's `Measurements`,
     and yields `Redesign`s, the most promising first. Without it, plans for more demand are tried."""
+    router: str | None = None
+    """For a model that routes each morning's orders afresh, a "module:function", imported on use. It takes a case and
+    a plan, and returns a `models.daily.Router`."""
     exact_size: Callable[[Case[Any]], float] | None = None
     """Roughly how many coefficients the formulation of `exact` has, so that one too large is never built."""

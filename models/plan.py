@@ -11,6 +11,8 @@ from pydantic import Field, model_validator
 from models.schema import Amount, Clock, Count, Positive, Record, Share
 
 OPTIMAL_GAP = 1e-4
+OWNED = "owned vehicles"
+"""The component of cost that a fleet's `per_vehicle` is reported under."""
 
 
 class Vehicle(Record):
@@ -205,6 +207,28 @@ class Service(Record):
         return self
 
 
+class Fleet(Record):
+    """The vehicles of one type that the plan owns at one depot. Daily routing draws on all of them."""
+
+    vehicle: str
+    depot: str
+    size: Annotated[int, Field(ge=0)]
+    added: int = 0
+    """Vehicles that the plan owns beyond that size, or gives up if this is negative. It needs a `per_vehicle`."""
+    per_vehicle: Amount = 0.0
+    """For each one owned, a period, used or not."""
+
+    @model_validator(mode="after")
+    def _gives_up_no_more_than_it_has(self) -> Self:
+        if self.owned < 0:
+            raise ValueError(f"a fleet of {self.size} cannot give up {-self.added} vehicles")
+        return self
+
+    @property
+    def owned(self) -> int:
+        return self.size + self.added
+
+
 class Chain(Record):
     """One way from an origin to a destination."""
 
@@ -212,6 +236,8 @@ class Chain(Record):
     via: tuple[str, ...] | None = None
     """Where freight changes from each service to the next. Default: at each one's second stop."""
     share: Annotated[float, Field(ge=0, le=1 + 1e-9)] = 1.0
+    depot: str | None = None
+    """Where a case has several depots, the one at which this freight starts. Default: the routing's origin."""
 
 
 class Routing(Record):
@@ -235,6 +261,12 @@ class Dispatch(Record):
     """Standard deviations of road time that are kept in hand."""
     reroute: bool = True
     """Whether a small load may take another route instead of a vehicle of its own."""
+    fixed_routes: bool = False
+    """Whether its routes are driven as they are each day, even where the case routes each morning."""
+    padding: Amount = 0.0
+    """The share by which daily routing takes each drive to be longer than usual, when it tests the windows."""
+    hire_crew: bool = False
+    """Whether couriers are hired on a morning when a hub's own crew cannot keep the deadlines."""
 
 
 class Plan(Record):
@@ -264,6 +296,7 @@ class Plan(Record):
     dispatch: Dispatch = Dispatch()
     vehicles: tuple[Vehicle, ...]
     facilities: tuple[Facility, ...] = ()
+    fleets: tuple[Fleet, ...] = ()
     services: tuple[Service, ...]
     routings: tuple[Routing, ...]
 
@@ -310,6 +343,21 @@ def extra_vehicles(services: Sequence[Service]) -> dict[tuple[str, str], int]:
         if service.extra_fleet and service.fleet_name in stated:
             extra[service.fleet_name] = max(service.extra_fleet, extra.get(service.fleet_name, 0))
     return extra
+
+
+def owned_vehicles(plan: Plan) -> dict[tuple[str, str], int]:
+    """Return, by type of vehicle and depot, each of the plan's fleets with all that it adds to them or their pools."""
+    owned = {(fleet.vehicle, fleet.depot): fleet.owned for fleet in plan.fleets}
+    bases = {service.fleet_name: (service.vehicle, service.stops[0]) for service in plan.services if owned}
+    for pool, count in extra_vehicles(plan.services).items():
+        if bases.get(pool) in owned:
+            owned[bases[pool]] += count
+    return owned
+
+
+def places(routing: Routing, chain: Chain, services: dict[str, Service]) -> tuple[str, ...]:
+    """Return the nodes at which freight on `chain` starts, changes service and ends."""
+    return chain.depot or routing.origin, *changes(chain, services), routing.destination
 
 
 def changes(chain: Chain, services: dict[str, Service]) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from models.case import Case
 from models.model import Verdict
-from models.plan import Plan, extra_vehicles, fleet_sizes
+from models.plan import OWNED, Plan, extra_vehicles, fleet_sizes
 from models.registry import model_named
 
 SORTING, STORAGE, FLEET = "added sorting", "added storage", "added vehicles"
@@ -34,8 +34,10 @@ def restate(case: Case[Any], plan: Plan) -> Plan:
         return restated
     at_hubs = {hub.node: hub.model_dump(include={"extra_sort_rate", "extra_storage"}) for hub in plan.facilities}
     in_fleets = {service.id: {"extra_fleet": service.extra_fleet} for service in plan.services}
+    added = {(fleet.vehicle, fleet.depot): {"added": fleet.added} for fleet in plan.fleets}
     return restated.model_copy(
         update={
+            "fleets": tuple(its.model_copy(update=added.get((its.vehicle, its.depot))) for its in restated.fleets),
             "facilities": tuple(hub.model_copy(update=at_hubs.get(hub.node)) for hub in restated.facilities),
             "services": tuple(service.model_copy(update=in_fleets.get(service.id)) for service in restated.services),
         }
@@ -45,7 +47,7 @@ def restate(case: Case[Any], plan: Plan) -> Plan:
 def has_purchases(plan: Plan) -> bool:
     """Return whether the plan adds any sorting, storage or vehicle."""
     at_hubs = any(hub.extra_sort_rate or hub.extra_storage for hub in plan.facilities)
-    return at_hubs or any(service.extra_fleet for service in plan.services)
+    return at_hubs or any(service.extra_fleet for service in plan.services) or any(its.added for its in plan.fleets)
 
 
 def price_purchases(case: Case[Any], plan: Plan) -> Verdict:
@@ -62,7 +64,7 @@ def price_purchases(case: Case[Any], plan: Plan) -> Verdict:
     ]
     for bought in _purchases(case, plan):
         if bought.price is None:
-            violations.append(f"{bought.words}, which has no price; set `operations.{bought.price_key}`.")
+            violations.append(f"{bought.words}, which has no price; set `{bought.price_key}`.")
         else:
             costs[bought.component] += bought.amount * bought.price
     return Verdict(dict(costs), 0.0, tuple(violations))
@@ -73,14 +75,18 @@ def _purchases(case: Case[Any], plan: Plan) -> Iterator[Purchase]:
     for hub in plan.facilities:
         if rate := hub.extra_sort_rate:
             words = f"Hub {hub.node} adds {rate:g} an hour to its sorter"
-            yield Purchase(SORTING, rate, operations.sort_rate_price, words, "sort_rate_price")
+            yield Purchase(SORTING, rate, operations.sort_rate_price, words, "operations.sort_rate_price")
         if room := hub.extra_storage:
             words = f"Hub {hub.node} adds {room:g} to its storage"
-            yield Purchase(STORAGE, room, operations.storage_price, words, "storage_price")
+            yield Purchase(STORAGE, room, operations.storage_price, words, "operations.storage_price")
     prices = operations.vehicle_price
     for fleet, count in extra_vehicles(plan.services).items():
         # A pool's vehicle may stand in for any of its types, so each needs a price, and the dearest applies.
         types = dict.fromkeys(service.vehicle for service in plan.services if service.fleet_name == fleet)
         vehicle = max(types, key=lambda name: prices.get(name, float("inf")))
         words = f'{fleet[0]} "{fleet[1]}" adds {count:,} × {vehicle} to its fleet'
-        yield Purchase(FLEET, count, prices.get(vehicle), words, f"vehicle_price.{vehicle}")
+        yield Purchase(FLEET, count, prices.get(vehicle), words, f"operations.vehicle_price.{vehicle}")
+    for its in plan.fleets:
+        if its.added:
+            words = f"The plan owns {its.owned:,} × {its.vehicle} at {its.depot} instead of {its.size:,}"
+            yield Purchase(OWNED, max(its.added, -its.size), its.per_vehicle or None, words, "per_vehicle")

@@ -105,7 +105,8 @@ def nodes_table(*more: Column) -> Table:
         Column("hub", "flag"),
     )
     limits = (Column(name, "number", minimum=1e-9) for name in ("sort_rate", "storage"))
-    return Table("nodes", (*columns, *more, *limits), key=("id",), required=True)
+    chance = Column("order_chance", "number", minimum=1e-9, maximum=1)
+    return Table("nodes", (*columns, *more, *limits, chance), key=("id",), required=True)
 
 
 DEMAND = pair_table("demand", "quantity", required=True)

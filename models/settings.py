@@ -121,6 +121,8 @@ class Traffic(Record):
 class Operations(Record):
     release: Annotated[tuple[TimeOfDay, ...], Field(min_length=1, max_length=2)] | None = None
     """When freight appears: between two times, or all at one cut-off. Default: the model's own."""
+    routes: Literal["daily", "fixed"] = "daily"
+    """Whether a last mile is routed afresh for each morning's orders, or drives the plan's routes every day."""
     shipment_size: Positive | None = None
     """Quantity in one shipment. Default: 1 for things, about 100 kg for a weight."""
     handling_minutes: Amount | None = None
@@ -190,6 +192,8 @@ class Uncertainty(Record):
     """Day-to-day spread of total demand, as a coefficient of variation."""
     origin_cv: Amount = 0.1
     """Further day-to-day spread of each origin's demand."""
+    order_chance: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
+    """The chance that a customer orders in a period. Its mean quantity is kept."""
     demand_profile: Profile = FLAT
     """Relative rate of release in each hour from midnight, within the release window."""
     weekday_factor: Week = (1.0,) * 7

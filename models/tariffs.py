@@ -10,7 +10,7 @@ import numpy as np
 
 from models.case import Case, Floats
 from models.model import Verdict
-from models.plan import OnDemand, Passing, Plan, Service, Timetable, Vehicle, WhenComplete, changes, ride
+from models.plan import OWNED, OnDemand, Passing, Plan, Service, Timetable, Vehicle, WhenComplete, changes, ride
 
 
 class Freight(NamedTuple):
@@ -36,7 +36,7 @@ def freight_on_services(case: Case[Any], plan: Plan) -> Freight:
             via = changes(chain, services)
             for node in via:
                 transferred[node] += flow
-            legs = pairwise((routing.origin, *via, routing.destination))
+            legs = pairwise((chain.depot or routing.origin, *via, routing.destination))
             for name, ends in zip(chain.services, legs, strict=False):
                 boarded[name] += flow
                 board, alight = ride(services[name], *ends)
@@ -51,6 +51,8 @@ def price_by_tariffs(case: Case[Any], plan: Plan) -> Verdict:
     boarded, aboard, unloaded, transferred = freight_on_services(case, plan)
     costs: dict[str, float] = defaultdict(float)
     violations = [*_crowded_hubs(plan, case.parameters.period_hours)]
+    if owning := sum(fleet.size * fleet.per_vehicle for fleet in plan.fleets):
+        costs[OWNED] = owning
     for hub in plan.facilities:
         handled = {
             "period": 1.0,

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from models.last_mile.trucks import truck_tariff, truck_vehicle
 from models.micro_hubs.offer import Offer, Room, Trip, Way
 from models.micro_hubs.parameters import MicroHubsCase
-from models.micro_hubs.trucks import truck_tariff, truck_vehicle
 from models.plan import (
     Chain,
     Charge,

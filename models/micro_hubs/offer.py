@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 
 from models.case import Floats, Ints
+from models.last_mile.trucks import planning_speed
 from models.micro_hubs.parameters import MicroHubsCase
-from models.micro_hubs.trucks import planning_speed
 
 DUST = 1e-9
 

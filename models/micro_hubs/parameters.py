@@ -5,31 +5,9 @@ from typing import Annotated
 from pydantic import Field, field_validator
 
 from models.case import Case
-from models.schema import DISTANCES, Amount, Clock, Column, Count, Positive, Record, Table, nodes_table
+from models.last_mile.trucks import Switch, Truck, TruckType
+from models.schema import DISTANCES, Amount, Clock, Column, Count, Positive, Record, Table, nodes_table, pair_table
 from models.settings import Parameters
-
-Switch = Annotated[bool, Field(strict=True)]
-
-
-class Truck(Record):
-    capacity: Positive
-    """Quantity that one truck takes."""
-    speed: Positive
-    """Distance an hour, before `traffic.speed_factor`."""
-    fixed: Amount = 0.0
-    """For each load that leaves the depot."""
-    per_distance: Amount = 0.0
-    """For each unit of distance, loaded or empty."""
-    per_hour: Amount = 0.0
-    """For each hour on the road."""
-    idle_per_hour: Amount = 0.0
-    """For each hour of unloading."""
-    co2: Amount | None = None
-    """Kilograms for each unit of distance. Default: 0.3 a kilometre."""
-    stop_minutes: Amount = 0.0
-    """To park at a customer. Only vrptw uses it."""
-    fleet: Count | None = None
-    """Trucks available. Default: no limit. Only vrptw uses it."""
 
 
 class Cart(Record):
@@ -87,6 +65,10 @@ class MicroHubs(Parameters):
     max_customers: Count | None = None
     """Customers that one hub may serve. Default: no limit."""
     truck: Truck
+    trucks: tuple[TruckType, ...] = ()
+    """Several types of truck, in place of `truck`."""
+    hourly_speeds: Switch = False
+    """Whether the plan drives each leg at its own hour's speed. Only vrptw uses it."""
     cart: Cart
     bike: Bike | None = None
     """Cargo bikes beside the handcarts. Default: none."""
@@ -123,4 +105,8 @@ LEASES = Table(
     ),
     key=("hub", "slot"),
 )
-TABLES = (NODES, DISTANCES, LEASES)
+WALKS = pair_table("walks", "distance", Column("minutes", "number"))
+"""For carts. A pair that is not listed is as far as in `distances`."""
+RIDES = pair_table("rides", "distance", Column("minutes", "number"))
+"""The same for cargo bikes."""
+TABLES = (NODES, DISTANCES, LEASES, WALKS, RIDES)

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from models.micro_hubs.trucks import truck_tariff, truck_vehicle
+from models.last_mile.trucks import truck_tariff, truck_vehicle
 from models.plan import Chain, Charge, Plan, Routing, Service, Timetable
 from models.vrptw.day import Day, Shift
 from models.vrptw.parameters import VrptwCase

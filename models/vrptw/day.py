@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from models.case import Floats
-from models.micro_hubs.trucks import planning_speed
+from models.last_mile.trucks import planning_speed
 from models.vrptw.parameters import VrptwCase
 
 ROUNDING = 1e-10

@@ -6,17 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from models.case import Case
-from models.micro_hubs.parameters import Cart, MicroHubs, Switch, Truck
+from models.last_mile.trucks import RoutedTruck
+from models.micro_hubs.parameters import Cart, MicroHubs
 from models.schema import format_clock
 
 MOST_LOADS = 20_000
-
-
-class RoutedTruck(Truck):
-    reload: Switch = True
-    """Whether a truck that is back at the depot may take another load."""
-    split: Switch = True
-    """Whether several loads may serve one customer."""
 
 
 class Vrptw(MicroHubs):

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from models.case import Case, Floats, Ints
-from models.plan import Plan, Routing, changes
+from models.plan import Plan, Routing, places
 from sim.demand.orders import Demand
 from sim.network.detours import Detours
 from sim.network.limits import Limits
@@ -99,8 +99,8 @@ def _chains(routings: list[Routing | None], plan: Plan, network: Network) -> Ite
             yield pair, 1.0, None
             continue
         for chain in routing.chains:
-            places = routing.origin, *changes(chain, services), routing.destination
-            yield pair, chain.share, tuple(map(ride, chain.services, places, places[1:]))
+            nodes = places(routing, chain, services)
+            yield pair, chain.share, tuple(map(ride, chain.services, nodes, nodes[1:]))
 
 
 class _Steps:

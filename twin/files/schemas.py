@@ -24,6 +24,9 @@ HISTORY = Table(
         Column("origin", "node", required=True),
         Column("destination", "node", required=True),
         Column("quantity", "number", required=True),
+        Column("earliest", "clock"),
+        Column("deadline", "clock"),
+        Column("service_minutes", "number"),
     ),
     key=(),
 )

@@ -1,0 +1,1 @@
+"""What the two last-mile models, micro-hubs and vrptw, have in common."""

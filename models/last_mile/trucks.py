@@ -1,0 +1,108 @@
+"""The depots' trucks, which vrptw drives and prices as micro-hubs does."""
+
+import math
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import BeforeValidator, Field
+
+from models import emissions
+from models.case import Case
+from models.plan import Charge, Vehicle
+from models.schema import Amount, Count, Positive, Record
+
+Switch = Annotated[bool, Field(strict=True)]
+
+
+class Truck(Record):
+    capacity: Positive
+    """Quantity that one truck takes."""
+    speed: Positive
+    """Distance an hour, before `traffic.speed_factor`."""
+    fixed: Amount = 0.0
+    """For each load that leaves the depot."""
+    per_distance: Amount = 0.0
+    """For each unit of distance, loaded or empty."""
+    per_hour: Amount = 0.0
+    """For each hour on the road."""
+    idle_per_hour: Amount = 0.0
+    """For each hour of unloading."""
+    co2: Amount | None = None
+    """Kilograms for each unit of distance. Default: 0.3 a kilometre."""
+    stop_minutes: Amount = 0.0
+    """To park at a customer. Only vrptw uses it."""
+    fleet: Count | None = None
+    """Trucks available. Default: no limit. Only vrptw uses it."""
+
+
+class RoutedTruck(Truck):
+    reload: Switch = True
+    """Whether a truck that is back at the depot may take another load. Only vrptw uses it."""
+    split: Switch = True
+    """Whether several loads may serve one customer. Only vrptw uses it."""
+
+
+class TruckType(RoutedTruck):
+    """One entry of `[[parameters.trucks]]`."""
+
+    name: Annotated[str, Field(min_length=1)]
+    depot: Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)] | None = None
+    """The depot at which these trucks are based. Default: each depot has this type, and the `count`."""
+    count: Annotated[int, Field(ge=0, strict=True)] | None = None
+    """The trucks that are owned. Default: as many as the plan chooses."""
+    per_vehicle: Amount = 0.0
+    """For each one owned, a period, used or not."""
+    shift_hours: Positive | None = None
+    """The longest time from a truck's first departure to its last return. Default: no limit."""
+
+
+class Based(NamedTuple):
+    """One type of truck at one depot."""
+
+    truck: TruckType
+    depot: int
+
+
+def truck_types(case: Case[Any]) -> tuple[TruckType, ...]:
+    """Return `trucks`, or else `truck` as the one type. Either way a `fleet` has become the `count`."""
+    p = case.parameters
+    types = p.trucks or (TruckType(name="truck", **p.truck.model_dump()),)
+    return tuple(its.model_copy(update={"count": its.fleet}) if its.count is None else its for its in types)
+
+
+def based_trucks(case: Case[Any]) -> list[Based]:
+    """Return each type of truck at each depot that has it."""
+    depots = case.depots.tolist()
+    return [
+        Based(truck, depot)
+        for truck in truck_types(case)
+        for depot in depots
+        if truck.depot is None or depot in case.named([truck.depot])
+    ]
+
+
+def planning_speed(case: Case[Any], start: float, end: float) -> float:
+    """The truck's mean speed in the traffic between two times: over a whole day if there is no end."""
+    speed: float = case.parameters.truck.speed
+    factors = case.settings.traffic.speed_factor
+    if end <= start:
+        return speed * factors[math.floor(start) % 24]
+    end = start + 24 if math.isinf(end) else end
+    hours = range(math.floor(start), math.ceil(end))
+    total = sum(factors[hour % 24] * (min(hour + 1, end) - max(hour, start)) for hour in hours)
+    return speed * total / (end - start)
+
+
+def truck_vehicle(case: Case[Any]) -> Vehicle:
+    truck = case.parameters.truck
+    co2 = emissions.co2(truck.co2, emissions.VAN, case.settings.units)
+    return Vehicle(name="truck", mode="truck", speed=truck.speed, capacity=truck.capacity, co2=co2)
+
+
+def truck_tariff(case: Case[Any]) -> tuple[Charge, ...]:
+    truck = case.parameters.truck
+    return (
+        Charge(component="trucks", per="trip", rate=truck.fixed),
+        Charge(component="trucks", per="distance", rate=truck.per_distance),
+        Charge(component="trucks", per="hour", rate=truck.per_hour),
+        Charge(component="unloading", per="unit", rate=truck.idle_per_hour * case.parameters.unload_minutes / 60),
+    )
