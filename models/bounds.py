@@ -45,11 +45,13 @@ def _digest(case: Case[Any], bound: float) -> str:
 
     Keys at their defaults and empty columns are left out, so that a later release with more of either agrees.
     """
-    settings = case.settings
-    traffic = settings.traffic.speed_factor if model_named(case.model).heeds_traffic else None
+    settings, model = case.settings, model_named(case.model)
+    traffic = settings.traffic.speed_factor if model.heeds_traffic else None
     parameters = settings.parameters.model_dump_json(exclude_defaults=True)
     digest = hashlib.blake2b(digest_size=12)
     digest.update(repr((bound, case.model, settings.units.distance, parameters, traffic)).encode())
+    if model.heeds_minutes and not np.isnan(case.road_hours).all():
+        digest.update(b"timed by the table")  # Earlier releases proved their bounds at the vehicles' speeds.
     for name in sorted(case.tables.keys() - {"history"}):
         rows = case.tables[name]
         if {"origin", "destination"} <= set(rows):

@@ -149,6 +149,15 @@ class Case(Generic[P]):
         given = self.matrix("distances", "minutes", missing=np.nan) / 60
         return _frozen(np.where(np.isnan(given), given.T, given))
 
+    def drive_hours(self, speed: float) -> Floats:
+        """Return a road vehicle's hours between any two nodes on an empty road.
+
+        They are the table's `road_hours`, whatever the vehicle, and distance over `speed` where it has none.
+        """
+        hours = np.where(np.isnan(self.road_hours), self.distance / speed, self.road_hours)
+        np.fill_diagonal(hours, 0.0)
+        return hours
+
     @property
     def geographic(self) -> bool:
         """Whether every node has a latitude and a longitude."""

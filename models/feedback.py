@@ -71,6 +71,13 @@ def with_columns(case: Case[Any], **columns: Floats) -> Case[Any]:
     return replace(case, tables={**case.tables, "nodes": case.nodes.assign(**columns)})
 
 
+def with_longer_minutes(case: Case[Any], share: float, table: str = "distances") -> Case[Any]:
+    """Return the case with a pair table's `minutes` longer by this share. A lower speed leaves those as they are."""
+    if (rows := case.tables.get(table)) is None:
+        return case
+    return replace(case, tables={**case.tables, table: rows.assign(minutes=rows["minutes"] * (1 + share))})
+
+
 def changed(record: Record, **changes: object) -> Any:
     return record.model_copy(update=changes)
 

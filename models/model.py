@@ -59,6 +59,8 @@ class Model:
     """The case with every trip longer by this share. Only a model whose design heeds time needs it."""
     heeds_traffic: bool = True
     """Whether the model's prices or rules depend on `[traffic]`, so that a change there voids a plan's bound."""
+    heeds_minutes: bool = True
+    """Whether the model's prices or rules depend on the `minutes` in `distances`."""
     redesigns: str | None = None
     """For `twin harden`, a "module:function", imported on use. It takes the true case and a plan's `Measurements`,
     and yields `Redesign`s, the most promising first. Without it, plans for more demand are tried."""

@@ -182,7 +182,7 @@ class Service(Record):
     distances: tuple[Amount, ...] | None = None
     """From each stop to the next. Default: the case's."""
     hours: tuple[Amount, ...] | None = None
-    """Planned time from each stop to the next. Default: distance over the vehicle's speed."""
+    """Planned time from each stop to the next. Default: the case's minutes by road, else distance over speed."""
     earliest: tuple[Clock | None, ...] | None = None
     """For each stop after the first, the time before which it takes no freight."""
     stop_minutes: tuple[Amount, ...] | None = None

@@ -105,7 +105,16 @@ def _crowded_hubs(plan: Plan, period_hours: float) -> Iterator[str]:
 
 def hop_hours(case: Case[Any], service: Service, vehicle: Vehicle) -> Sequence[float]:
     """Return the planned driving time from each of a service's stops to the next."""
-    return service.hours or [distance / vehicle.speed for distance in _hop_distances(case, service)]
+    return service.hours or free_hours(case, service, vehicle)
+
+
+def free_hours(case: Case[Any], service: Service, vehicle: Vehicle) -> tuple[float, ...]:
+    """Return each hop's time with no traffic: the table's minutes if it is by road, else distance over speed."""
+    own = tuple(distance / vehicle.speed for distance in _hop_distances(case, service))
+    if not vehicle.road:
+        return own
+    timed = (case.road_hours.item(case.index[a], case.index[b]) for a, b in pairwise(service.stops))
+    return tuple(at_speed if math.isnan(hours) else hours for at_speed, hours in zip(own, timed, strict=True))
 
 
 def _hop_distances(case: Case[Any], service: Service) -> Sequence[float]:

@@ -35,5 +35,6 @@ MODEL = Model(
     restate=restate,
     baselines=BASELINES,
     heeds_traffic=False,
+    heeds_minutes=False,
     redesigns="models.hub_median.feedback:redesigns",
 )

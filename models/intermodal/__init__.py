@@ -37,5 +37,6 @@ MODEL = Model(
     restate=restate,
     baselines=BASELINES,
     heeds_traffic=False,
+    heeds_minutes=False,
     redesigns="models.intermodal.feedback:redesigns",
 )

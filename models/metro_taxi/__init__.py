@@ -39,5 +39,6 @@ MODEL = Model(
     restate=restate,
     baselines=BASELINES,
     heeds_traffic=False,
+    heeds_minutes=False,
     redesigns="models.metro_taxi.feedback:redesigns",
 )

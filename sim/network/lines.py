@@ -11,6 +11,7 @@ import numpy as np
 from models.case import Case, Floats
 from models.errors import InputError
 from models.plan import Facility, Plan, Service, Vehicle, ride
+from models.tariffs import free_hours
 from sim.causes import Causes
 from sim.network.rules import Rule, rule_of
 
@@ -129,11 +130,8 @@ class Network:
     def _add_line(self, case: Case[Any], service: Service, vehicle: Vehicle) -> None:
         stops = tuple(case.index[stop] for stop in service.stops)
         distances = service.distances or [float(case.distance[hop]) for hop in pairwise(stops)]
-        own_hours = tuple(distance / vehicle.speed for distance in distances)
+        own_hours = free_hours(case, service, vehicle)
         in_traffic = self.causes.traffic and vehicle.road
-        if in_traffic:
-            timed = (case.road_hours.item(hop) for hop in pairwise(stops))
-            own_hours = tuple(own if math.isnan(hours) else hours for own, hours in zip(own_hours, timed, strict=True))
         planned = rule_of(service.leaves)
         rule, queues = planned.under(self.causes), len(stops) - 1 if planned.scheduled else 1
         limited = self.causes.operations or rule.passing
