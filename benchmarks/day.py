@@ -16,8 +16,7 @@ from benchmarks.plain_simpy import Figures, simulate_day
 from benchmarks.processes import apart
 from sim.accounting.summary import summarise
 from sim.causes import Causes
-from sim.chance import Chance
-from sim.engine import Experiment, replicate
+from sim.engine import Experiment, Replication, replicate
 
 TITLE = "A day of a city"
 CASE = "metro-taxi-127"
@@ -99,8 +98,7 @@ def peer_days(case: twin.Case[Any], plan: twin.Plan, count: int) -> list[Run]:
     """On the parcels of the simulator's first replications."""
     experiment, runs = _experiment(case, plan, 1), []
     for replication in range(count):
-        chance = Chance(experiment.seed, replication)
-        freight = experiment.routing.route(experiment.demand.orders(chance, 0, 0), chance, 0)
+        (freight,) = Replication(experiment, replication, False).schedule.releases(0)
         columns = [column.tolist() for column in (freight.time, freight.origin, freight.destination)]
         started = time.process_time()
         figures = simulate_day(case, plan, zip(*columns, strict=True), replication)

@@ -7,10 +7,13 @@ traffic by hour. It knows nothing of the day's luck.
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from models.case import Floats, Ints
-from models.plan import Service
+from models.case import Case, Floats, Ints
+from models.plan import Plan, Service
+
+COURIERS = "cart"
+"""The mode under which couriers are hired, whatever they then push or ride."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,3 +77,4 @@ class DayPlan:
 
 Router = Callable[[Morning], DayPlan]
 """Its work is counted and never timed, so that the same morning always gets the same plan."""
+RouterFactory = Callable[[Case[Any], Plan], Router]

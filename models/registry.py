@@ -2,7 +2,9 @@
 
 import pkgutil
 
+from models.daily import RouterFactory
 from models.model import Model
+from models.plan import Plan
 
 MODELS = {
     "hub-tours": "models.hub_tours:MODEL",
@@ -17,3 +19,9 @@ MODELS = {
 
 def model_named(name: str) -> Model:
     return pkgutil.resolve_name(MODELS[name])
+
+
+def router_of(plan: Plan) -> RouterFactory | None:
+    """Return what makes a plan's daily router, if its model has one. Its solver is imported only when it is called."""
+    name = model_named(plan.model).router if plan.model else None
+    return (lambda case, plan: pkgutil.resolve_name(name)(case, plan)) if name else None

@@ -22,6 +22,7 @@ class Source(IntEnum):
     PARKING = 7
     DISRUPTION = 8
     SURGE = 9
+    ORDERING = 10
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,23 +10,25 @@ import simpy
 
 from models.case import Case
 from models.collector import collector_paused
+from models.daily import RouterFactory
 from models.plan import Plan
 from sim.accounting.ledger import Accounts, Ledger
 from sim.causes import Causes
 from sim.chance import Chance
 from sim.demand.incidents import draw_incidents
 from sim.demand.orders import Demand, Orders
-from sim.entities.clock import Process
+from sim.entities.clock import Process, until
 from sim.entities.roads import Roads
 from sim.entities.transport import Transport
 from sim.entities.yard import Span, Yard
 from sim.network.lines import Network
-from sim.network.queues import Layout
 from sim.network.routes import Routes, build_routes
+from sim.policies.daily import DailyRouting, routes_daily
 from sim.policies.departure import dispatchers_of
 from sim.policies.full_hubs import FullHubs
 from sim.policies.recovery import Outages
 from sim.policies.routing import PlannedRouting
+from sim.policies.schedule import RoutingPolicy
 from sim.policies.timetables import start_timetables
 
 DRAIN_PERIODS = 7
@@ -44,8 +46,7 @@ class Experiment:
     demand: Demand
     network: Network
     routes: Routes
-    layout: Layout
-    routing: PlannedRouting
+    routing: RoutingPolicy
     """The policy that turns each period's orders into shipments with a way to go."""
     seed: int
     days: int
@@ -53,13 +54,24 @@ class Experiment:
 
     @classmethod
     @collector_paused()
-    def of(cls, case: Case[Any], plan: Plan, causes: Causes, seed: int, days: int, warmup: int) -> Self:
+    def of(
+        cls,
+        case: Case[Any],
+        plan: Plan,
+        causes: Causes,
+        seed: int,
+        days: int,
+        warmup: int,
+        router: RouterFactory | None = None,
+    ) -> Self:
+        """`router` makes the router of the plan's model, if it has one. It is called only where routes are daily."""
         network = Network(case, plan, causes)
         demand = Demand(case, causes, network.release)
         routes = build_routes(case, plan, network, demand)
-        return cls(
-            demand, network, routes, Layout(network, routes), PlannedRouting(network, routes), seed, days, warmup
-        )
+        if router and routes_daily(case, plan, causes):
+            daily = DailyRouting(case, plan, network, routes, router(case, plan))
+            return cls(demand, network, daily.routes, daily, seed, days, warmup)
+        return cls(demand, network, routes, PlannedRouting(network, routes), seed, days, warmup)
 
     @property
     def span(self) -> Span:
@@ -90,21 +102,25 @@ class Replication:
         ledger: type[Ledger] = Ledger,
         transport: type[Transport] = Transport,
     ) -> None:
-        network, limits, span = experiment.network, experiment.routes.limits, experiment.span
+        network, span = experiment.network, experiment.span
         self.experiment, self.span, self.period = experiment, span, network.period
         self.chance = chance = Chance(experiment.seed, replication)
         self.env = env = simpy.Environment(min(0.0, network.release[0], network.planned_release))
         self.incidents = draw_incidents(network.disruptions, network.period, chance, span.warmup, span.horizon)
+        self.schedule = schedule = experiment.routing.schedule(self._orders, chance, span, self.incidents)
+        network, limits = schedule.network, schedule.routes.limits
         roads = Roads(network.settings, chance, self.incidents, network.links)
-        self.yard = yard = Yard(env, network, experiment.layout, roads, span, len(self.incidents))
+        self.yard = yard = Yard(env, network, schedule.layout, roads, span, len(self.incidents))
         self.ledger = ledger(network, limits, span.warmup, experiment.days, self.incidents, itemise)
-        self.transport = transport(network, limits, yard, self.ledger, roads, chance)
-        if transport.watched or roads.stormy:
+        self.transport = transport(network, limits, yard, self.ledger, roads, chance, schedule.appointments)
+        if transport.watched or roads.stormy or network.has_depots:
             yard.lanes["compiled"] = False
 
-        outages = Outages(network, experiment.routes, self.incidents, span.horizon)
+        outages = Outages(network, schedule.routes, self.incidents, span.horizon)
         env.process(outages.watch(env, yard, over=lambda: self.transport.over))
         env.process(self._periods())
+        if network.hired_crew:
+            env.process(self._staff())
         start_timetables(self.transport, outages, self._running)
         for line in network.lines:
             if not yard.is_compiled(line):
@@ -115,22 +131,32 @@ class Replication:
         self.env.run()
         self.yard.abandon()
         self._settle()
-        return self.ledger.close(self.yard.tally, self.yard.hubs, self.yard.cleared)
+        return self.schedule.reported(self.ledger.close(self.yard.tally, self.yard.hubs, self.yard.cleared))
 
     def _periods(self) -> Process:
         env, hubs, unsettled = self.env, self.transport.hubs.values(), 0
+        put_off = self.schedule.put_off
         for day in range(self.span.periods):
             if unsettled >= FEWEST_TO_SETTLE:
                 unsettled = 0
                 self._settle()
             unsettled += self._release(day) + 1
             yield env.timeout(self.period)
-            self.ledger.backlog(day, self.yard.backlog() + sum(hub.at_docks for hub in hubs))
+            self.ledger.backlog(day, self.yard.backlog() + sum(hub.at_docks for hub in hubs) + put_off.get(day, 0.0))
         while self.yard.busy() and env.now < self.span.horizon:
             yield env.timeout(self.period / 8)
         self.transport.over = True
         for hub in hubs:
             hub.send_away()
+
+    def _staff(self) -> Process:
+        """Give each hub the couriers of each period, hired ones included."""
+        network = self.schedule.network
+        for day in range(max(network.hired_crew)[0] + 2):
+            yield until(self.env, day * self.period + network.planned_release)
+            for hub in self.transport.hubs.values():
+                if hub.crew:
+                    hub.crew.resize(network.crew(day, hub.node))
 
     def _running(self, start: float) -> bool:
         return not self.transport.over or start < self.span.periods * self.period
@@ -138,7 +164,7 @@ class Replication:
     def _release(self, day: int) -> int:
         """Hand a period's orders to the yard, and return how many shipments they make."""
         count = 0
-        for release in map(partial(self.experiment.routing.route, chance=self.chance, day=day), self._orders(day)):
+        for release in self.schedule.releases(day):
             self.yard.receive(release)
             self.ledger.release(day, release.origin, release.quantity)
             count += len(release.quantity)

@@ -15,6 +15,9 @@ DISRUPTION_COLUMNS = {"replication": int, "disruption": str} | dict.fromkeys(
 LIMIT_COLUMNS = {"resource": str, "name": str} | dict.fromkeys(
     ["limit", "planned", "used", "utilisation", "wait_hours"], float
 )
+STOP_COLUMNS = {"day": int, "driver": str, "vehicle": str, "hired": bool, "trip": int, "stop": str} | dict.fromkeys(
+    ["arrive", "start", "depart", "quantity", "due"], float
+)
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,9 @@ class Tables:
     limits: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(LIMIT_COLUMNS)))
     """Each resource that the plan leans on: resource, name, limit (NaN where the case states none), planned, used,
     utilisation, wait_hours. `sim.accounting.utilisation` says what these are for each resource."""
+    stops: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(STOP_COLUMNS)))
+    """In a case with depots, each driver's stops in the first replication: day, driver, vehicle, hired, trip (of that
+    driver's day), stop, arrive, start (of the delivery), depart, quantity, due. Times are as in `shipments`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ def record(experiment: Experiment, number: int = 0) -> Trace:
     """Return the trace of a replication. Watching changes nothing: its figures are those of the plain simulation."""
     replication = Replication(experiment, number, False, _KeepingLedger, _WatchedTransport)
     replication.run()
-    vehicles, ledger, network = replication.transport, replication.ledger, experiment.network
+    vehicles, ledger, network = replication.transport, replication.ledger, replication.schedule.network
     assert isinstance(vehicles, _WatchedTransport) and isinstance(ledger, _KeepingLedger)
 
     rows = np.concatenate(ledger.finished)

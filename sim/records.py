@@ -67,6 +67,7 @@ class Reason(IntEnum):
     BERTH = 19
     VEHICLE_LATE = 20
     REST = 21
+    PUT_OFF = 22
 
 
 REASONS = {
@@ -84,6 +85,7 @@ REASONS = {
     Reason.CREW: "waited for the crew",
     Reason.FLEET: "waited for a free vehicle",
     Reason.NO_HIRE: "no more vehicles could be hired",
+    Reason.PUT_OFF: "put off to a later day, for want of room or of a vehicle",
     Reason.LEAD: "waited for a hired vehicle to come",
     Reason.BERTH: "a hub on its lane could take no more vehicles",
     Reason.CLOSED: "reached a hub that was closed",

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.case import Floats
-from models.plan import Charge, Facility, Fee, extra_vehicles
+from models.plan import OWNED, Charge, Facility, Fee, extra_vehicles
 from models.purchases import FLEET, SORTING, STORAGE
 from sim.network.lines import Line, Network
 
-SPOT, OVERTIME, RETURNS = "extra vehicles", "overtime", "empty returns"
+SPOT, OVERTIME, RETURNS, HIRED_CREW = "extra vehicles", "overtime", "empty returns", "hired couriers"
 """The components that no plan has."""
 
 
@@ -38,6 +38,8 @@ def service_costs(
     for line in network.lines:
         own = (slice(None), line.number)
         salaried = salaried_components(network, line)
+        if hired[line.number] and (fee := network.hire_fee(line)):
+            costs[SPOT][own] += spot_factor * fee * spot.trips[own]
         for charge in line.service.tariff:
             rate = charge.rate * weight_break(charge, carried[own])
             if charge.per == "unit":
@@ -73,14 +75,15 @@ def facility_costs(network: Network, started: Floats, transferred: Floats) -> di
 
 
 def _purchases(network: Network) -> Iterator[tuple[str, float]]:
-    """Yield the cost of the sorting, storage and vehicles that the plan adds. It is paid each period, used or not."""
+    """Yield the cost of the plan's fleets, and of the sorting, storage and vehicles that it adds, used or not."""
+    yield from ((OWNED, fleet.owned * fleet.per_vehicle) for fleet in network.fleets if fleet.per_vehicle)
     operations = network.settings.operations
     for hub in network.hubs.values():
         if hub.extra_sort_rate and operations.sort_rate_price:
             yield SORTING, hub.extra_sort_rate * operations.sort_rate_price
         if hub.extra_storage and operations.storage_price:
             yield STORAGE, hub.extra_storage * operations.storage_price
-    services = [line.service for line in network.lines] if operations.vehicle_price else []
+    services = network.planned_services if operations.vehicle_price else []
     for fleet, count in extra_vehicles(services).items():
         prices = [operations.vehicle_price.get(its.vehicle, 0.0) for its in services if its.fleet_name == fleet]
         if all(prices):
@@ -88,16 +91,24 @@ def _purchases(network: Network) -> Iterator[tuple[str, float]]:
 
 
 def overtime_costs(
-    network: Network, jobs: Mapping[tuple[int, int], list[tuple[float, bool]]], days: int
+    network: Network, jobs: Mapping[tuple[int, int], list[tuple[float, bool]]], days: int, warmup: int
 ) -> dict[str, Floats]:
     """The room is paid until its last job ends, and each of the crew until their own last job does."""
     cost = np.zeros(days)
     for (day, node), ends in jobs.items():
         hub = network.hubs[node]
         rent, wage = hourly_rates(network, hub)
-        crew_hours = sum(heapq.nlargest(hub.crew or 0, (hours for hours, crew in ends if crew)))
+        crew_hours = sum(heapq.nlargest(network.crew(warmup + day, node), (hours for hours, crew in ends if crew)))
         cost[day] += rent * max(ends)[0] + crew_hours * wage
     return {OVERTIME: network.settings.operations.overtime_factor * cost} if cost.any() else {}
+
+
+def hired_crew_costs(network: Network) -> Iterator[tuple[int, int, float]]:
+    """Yield the period, the hub and the pay of the couriers who are hired for its open hours."""
+    for (day, node), count in network.hired_crew.items():
+        hub = network.hubs[node]
+        pay = hourly_rates(network, hub)[1] * open_hours(network, hub)
+        yield day, node, count * pay * network.settings.operations.spot_factor
 
 
 def salaried_components(network: Network, line: Line) -> set[str]:

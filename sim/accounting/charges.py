@@ -13,11 +13,13 @@ import pandas as pd
 
 from models.case import Floats
 from sim.accounting.billing import (
+    HIRED_CREW,
     OVERTIME,
     RETURNS,
     SPOT,
     crew_fees,
     facility_costs,
+    hired_crew_costs,
     hourly_rates,
     open_hours,
     salaried_components,
@@ -46,7 +48,7 @@ def charges_of(
     periods: int,
 ) -> pd.DataFrame:
     """Return the table of `COLUMNS`, by start. `hop` is the row of the drive that a charge is for, or `NONE`."""
-    own = [*_standing(network, periods), *_overtime(network, late_jobs)]
+    own = [*_standing(network, periods), *_overtime(network, late_jobs), *_hired_crew(network)]
     parts = [
         *_tariffs(network, hops, legs),
         *_handling(network, legs, shipments),
@@ -73,6 +75,7 @@ def _tariffs(network: Network, hops: pd.DataFrame, legs: pd.DataFrame) -> Iterat
         "distance": drives.assign(end=hops["arrive"], amount=hops["vehicles"] * hops["distance"]),
         "hour": drives.assign(end=hops["until"], amount=hops["vehicles"] * hops["hours"]),
         "unit": boarded.assign(end=boarded["start"]),
+        "hire": drives.assign(end=hops["depart"], amount=hops["vehicles"] * (setting_out & hops["spot"])),
         "premium": drives.assign(end=hops["depart"], amount=hops["peak"] * (setting_out & hops["spot"])),
     }
     for per, done in work.items():
@@ -88,6 +91,8 @@ def _tariff_table(network: Network) -> pd.DataFrame:
     rows = []
     for line in network.lines:
         salaried = salaried_components(network, line)
+        if fee := network.hire_fee(line):
+            rows.append((line.number, NONE, "hire", SPOT, fee, False))
         for place, charge in enumerate(line.service.tariff):
             if charge.per != "hour" or charge.component not in salaried:
                 kinds = ["unit", "premium"] if charge.per == "unit" and not line.trip_price else [charge.per]
@@ -142,12 +147,18 @@ def _standing(network: Network, periods: int) -> Iterator[tuple[Any, ...]]:
             yield day, component, day * network.period + opens, day * network.period + closes, cost
 
 
+def _hired_crew(network: Network) -> Iterator[tuple[Any, ...]]:
+    for day, node, cost in hired_crew_costs(network):
+        opens, closes = network.hubs[node].open or (0.0, network.period)
+        yield day, HIRED_CREW, day * network.period + opens, day * network.period + closes, cost
+
+
 def _overtime(network: Network, late_jobs: Mapping[tuple[int, int], Sequence[LateJob]]) -> Iterator[tuple[Any, ...]]:
     """Yield the room's rent from closing until its last job ends, and each of the crew's wages until their own does."""
     factor = network.settings.operations.overtime_factor
     for (day, node), jobs in late_jobs.items():
         hub = network.hubs[node]
         rent, wage = hourly_rates(network, hub)
-        crews = heapq.nlargest(hub.crew or 0, (job for job in jobs if job.crew))
+        crews = heapq.nlargest(network.crew(day, node), (job for job in jobs if job.crew))
         for rate, job in [(rent, max(jobs)), *((wage, job) for job in crews)]:
             yield day, OVERTIME, job.closes, job.closes + job.hours, factor * rate * job.hours

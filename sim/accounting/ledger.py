@@ -9,13 +9,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from models.case import Floats, Ints
-from sim.accounting.billing import Work, facility_costs, overtime_costs, service_costs
+from sim.accounting.billing import HIRED_CREW, Work, facility_costs, hired_crew_costs, overtime_costs, service_costs
+from sim.accounting.stops import Sheet, stops_table
 from sim.demand.incidents import Incident
 from sim.network.limits import Limits
-from sim.network.lines import Network
+from sim.network.lines import Line, Network
 from sim.records import NONE, RIDES_KEPT, SHIPMENT, Reason, Records, State
 
 ON_TIME_HOURS = 1e-5
@@ -36,7 +38,10 @@ class Accounts:
     distance: dict[str, Floats]
     """Daily, by vehicle type."""
     lines: dict[str, Floats]
-    """For each line, over all days: trips, hired, distance, empty, carried, failed, peak_loads, waited, cost."""
+    """For each line, over all days: trips, hired, distance, empty, carried, failed, peak_loads, offered (the room
+    on its trips), waited, cost."""
+    vehicles: dict[str, Floats]
+    """The same for each of the plan's types of vehicle."""
     nodes: dict[str, Floats]
     """For each node: transferred, the measures of `records.HUB`, and the hours and number of waits for docks."""
     pools: dict[str, Floats]
@@ -54,6 +59,10 @@ class Accounts:
     incidents: Floats
     """A row for each that touched the measured days: the disruption's place among the case's; start and end, in hours
     from those days' start; the quantity affected, late and undelivered; the hours to recover."""
+    stops: pd.DataFrame
+    """The drivers' stops, if the ledger itemises."""
+    couriers_hired: float
+    """Over all days."""
 
 
 class Ledger:
@@ -83,6 +92,11 @@ class Ledger:
         self._harm = np.zeros((3, len(incidents)))  # quantity affected, late, undelivered
         self._last_late = np.full(len(incidents), -np.inf)
         self._shipments = [np.zeros(0, SHIPMENT)]
+        self.sheets: list[Sheet] = []
+
+    def wants_stops(self, day: int, line: Line) -> bool:
+        """Return whether a trip is to hand in its sheet of stops. Only a last mile has them."""
+        return self._itemise and self._network.has_depots and 0 <= day - self._warmup < self._days and line.is_driven
 
     def release(self, day: int, origins: Ints, quantities: Floats) -> None:
         if day >= self._warmup:
@@ -193,7 +207,12 @@ class Ledger:
         transferred = _sum_by(network.queue_node, tally["transferred"], len(network.ids))
 
         costs = facility_costs(network, self._started, transferred)
-        costs |= overtime_costs(network, self._overtime, self._days)
+        costs |= overtime_costs(network, self._overtime, self._days, self._warmup)
+        couriers = 0
+        for day, node, cost in hired_crew_costs(network):
+            if 0 <= day - self._warmup < self._days:
+                costs.setdefault(HIRED_CREW, np.zeros(self._days))[day - self._warmup] += cost
+                couriers += network.hired_crew[day, node]
         planned, spot, *returns = (Work(*its) for its in self._work[:4].swapaxes(0, 1))
         line_cost = np.zeros(count)
         for component, by_line in service_costs(network, planned, spot, carried, returns).items():
@@ -205,6 +224,10 @@ class Ledger:
 
         lines = {"trips": trips, "distance": driven, "carried": carried, "peak_loads": peak_loads, "waited": waited}
         lines |= {"empty": empty, "hired": spot.trips}
+        lines = {name: daily.sum(axis=0) for name, daily in lines.items()} | {"cost": line_cost, "failed": self._failed}
+        lines["offered"] = lines["trips"] * np.minimum([line.vehicle.capacity or 0.0 for line in network.lines], 1e200)
+        kinds = {name: number for number, name in enumerate(network.vehicles)}
+        kind = np.array([kinds[line.vehicle.name] for line in network.lines], np.int64)
         nodes = {
             name: hubs[name].copy() for name in ("peak", "busiest", "sorted", "sort_waited", "stored", "door_waited")
         }
@@ -214,8 +237,8 @@ class Ledger:
             quantities=self._quantities | {"empty": empty[:, road].sum(axis=1)},
             costs=costs,
             distance=distance,
-            lines={name: daily.sum(axis=0) for name, daily in lines.items()}
-            | {"cost": line_cost, "failed": self._failed},
+            lines=lines,
+            vehicles={name: np.bincount(kind, total, len(kinds)).astype(float) for name, total in lines.items()},
             nodes=nodes,
             pools=self._pools,
             hired=self._hired(planned.trips, spot.trips),
@@ -224,6 +247,8 @@ class Ledger:
             reasons=self._reasons,
             shipments=np.concatenate(self._shipments),
             incidents=self._aftermath(cleared),
+            stops=stops_table(network, self.sheets, self._warmup),
+            couriers_hired=couriers,
         )
 
     def _hired(self, regular: Floats, spot: Floats) -> Floats:

@@ -23,13 +23,12 @@ STATUS = {State.DELIVERED: "late", State.UNDELIVERED: "undelivered"}
 
 def summarise(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) -> Outcome:
     network, periods = experiment.network, experiment.days * len(accounts)
-    lines = _lines(experiment, accounts, periods)
     return Outcome(
         Tables(
             days=_days(experiment, plan, accounts),
             costs=_costs(plan, accounts),
-            vehicles=_vehicles(network, plan, lines),
-            services=lines.drop(columns=["distance", "empty", "peak_loads", "offered"]),
+            vehicles=_vehicles(network, accounts, periods),
+            services=_services(experiment, accounts, periods),
             hubs=_hubs(experiment, accounts, periods),
             zones=_zones(network, np.sum([a.zones for a in accounts], axis=0) / periods),
             delivery=_delivery(accounts),
@@ -37,6 +36,7 @@ def summarise(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) 
             shipments=_shipments(experiment, accounts[0]),
             disruptions=_disruptions(network, accounts),
             limits=use_of_limits(experiment, accounts),
+            stops=accounts[0].stops,
         )
     )
 
@@ -78,10 +78,9 @@ def _costs(plan: Plan, accounts: Sequence[Accounts]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["component", "planned", "mean", "low", "high"])
 
 
-def _lines(experiment: Experiment, accounts: Sequence[Accounts], periods: int) -> pd.DataFrame:
+def _services(experiment: Experiment, accounts: Sequence[Accounts], periods: int) -> pd.DataFrame:
     lines = experiment.network.lines
     mean = {name: np.sum([a.lines[name] for a in accounts], axis=0) / periods for name in accounts[0].lines}
-    offered = mean["trips"] * np.minimum([line.vehicle.capacity or np.nan for line in lines], 1e200)
     return pd.DataFrame(
         {
             "service": [line.service.id for line in lines],
@@ -90,41 +89,32 @@ def _lines(experiment: Experiment, accounts: Sequence[Accounts], periods: int) -
             "planned": experiment.routes.planned,
             "carried": mean["carried"],
             "trips": mean["trips"],
-            "fill": _ratio(mean["peak_loads"], offered),
+            "fill": _ratio(mean["peak_loads"], mean["offered"]),
             "cost": mean["cost"],
             "wait_hours": _ratio(mean["waited"], mean["carried"]),
             "hired": mean["hired"],
             "late_share": np.minimum(_ratio(mean["failed"], mean["carried"]), 1.0),
-            "distance": mean["distance"],
-            "empty": mean["empty"],
-            "peak_loads": mean["peak_loads"],
-            "offered": offered,
         }
     )
 
 
-def _vehicles(network: Network, plan: Plan, lines: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for vehicle in plan.vehicles:
-        total = lines.loc[lines["vehicle"] == vehicle.name].sum(numeric_only=True)
-        distance = total["distance"]
-        vmt = distance * network.settings.units.miles * vehicle.road
-        fill = total["peak_loads"] / total["offered"] if total["offered"] else np.nan
-        rows.append(
-            (
-                vehicle.name,
-                vehicle.mode,
-                total["trips"],
-                distance,
-                vmt,
-                distance * vehicle.co2,
-                total["carried"],
-                fill,
-                total["empty"] * network.settings.units.miles * vehicle.road,
-            )
-        )
-    columns = ["vehicle", "mode", "trips", "distance", "vmt", "co2_kg", "carried", "fill", "empty_vmt"]
-    return pd.DataFrame(rows, columns=columns)
+def _vehicles(network: Network, accounts: Sequence[Accounts], periods: int) -> pd.DataFrame:
+    vehicles = network.vehicles.values()
+    mean = {name: np.sum([a.vehicles[name] for a in accounts], axis=0) / periods for name in accounts[0].vehicles}
+    miles = network.settings.units.miles * np.array([vehicle.road for vehicle in vehicles])
+    return pd.DataFrame(
+        {
+            "vehicle": [vehicle.name for vehicle in vehicles],
+            "mode": [vehicle.mode for vehicle in vehicles],
+            "trips": mean["trips"],
+            "distance": mean["distance"],
+            "vmt": mean["distance"] * miles,
+            "co2_kg": mean["distance"] * [vehicle.co2 for vehicle in vehicles],
+            "carried": mean["carried"],
+            "fill": _ratio(mean["peak_loads"], mean["offered"]),
+            "empty_vmt": mean["empty"] * miles,
+        }
+    )
 
 
 def _hubs(experiment: Experiment, accounts: Sequence[Accounts], periods: int) -> pd.DataFrame:

@@ -10,6 +10,8 @@
 | berths   | hub and type of vehicle | vehicles | arrivals or departures, if more |                  |
 | returns  | mode  | never stated     | distance home that is not driven |                           |
 | driving  | mode  | hours            | the longest planned trip         |                           |
+
+Under daily routing a fleet is all the owned vehicles of one type at one depot, and one that goes out is busy all day.
 """
 
 import math
@@ -21,6 +23,7 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
+from models.daily import COURIERS
 from sim.accounting.billing import open_hours
 from sim.accounting.ledger import Accounts
 from sim.engine import Experiment
@@ -50,6 +53,9 @@ def use_of_limits(experiment: Experiment, accounts: Sequence[Accounts]) -> pd.Da
         hired = np.sum([books.hired for books in accounts], axis=0) / periods
         rows += _hubs(network, nodes, periods, len(accounts))
         rows += _pools(network, limits, pools, periods)
+        if couriers := sum(books.couriers_hired for books in accounts) / periods:
+            most = limits.spot_limit.get(COURIERS, math.inf)
+            rows.append(Use("hire", COURIERS, most, sum(limits.crews.values()), couriers, _share(couriers, most)))
         rows += [*_hire(network, limits, hired), *_berths(network, trips), *_drivers(network, limits, trips)]
     table = pd.DataFrame(rows, columns=list(LIMIT_COLUMNS)).astype(LIMIT_COLUMNS)
     return table.assign(limit=table["limit"].replace(math.inf, math.nan), utilisation=table["utilisation"].clip(0, 1))

@@ -1,7 +1,7 @@
 """Each period's orders: how much goes between which places, and when it appears. They depend on the case alone."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,19 @@ from sim.causes import Causes
 from sim.chance import Chance, DailyCurve, Source, lognormal
 from sim.demand.history import History
 from sim.demand.incidents import Incident
+
+
+class Terms(NamedTuple):
+    """What each shipment's order says for itself, with NaN where the customer's usual applies."""
+
+    number: Ints
+    """The order's row in the history."""
+    earliest: Floats
+    deadline: Floats
+    service_minutes: Floats
+
+    def of(self, shipments: Ints) -> "Terms":
+        return Terms._make(column[shipments] for column in self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +36,7 @@ class Orders:
     surge: Incident | None = None
     recorded: bool = False
     """They come from the history. Others are in the order of their pairs, and at random within each."""
+    terms: Terms | None = None
 
 
 class Demand:
@@ -40,6 +54,9 @@ class Demand:
             wanted[self.history.origin, self.history.destination] = True
         self.origin, self.destination = np.nonzero(wanted)
         self.quantity: Floats = case.demand[self.origin, self.destination]
+        self._order_chance = np.full(self._nodes, self._spread.order_chance)
+        if "order_chance" in case.nodes:
+            self._order_chance = case.by_node("order_chance", self._spread.order_chance)
 
     def orders(self, chance: Chance, day: int, warmup: int) -> Orders:
         """Return a period's orders. Periods count from the start of the warm-up."""
@@ -58,7 +75,8 @@ class Demand:
         if incident.nodes:
             mean = mean * np.isin([self.origin, self.destination], list(incident.nodes)).any(axis=0)
         if self._causes.demand:
-            counts = rng.poisson(mean * self._spread.demand_scale * self._weekdays(chance, day).mean())
+            usual = self._spread.demand_scale * self._weekdays(chance, day).mean() * self._ordering(chance, day)
+            counts = rng.poisson(mean * usual)
         else:
             counts = _rounded(mean, rng)
         time = self._times(chance, day, rng.random(counts.sum()))
@@ -73,12 +91,15 @@ class Demand:
         rows = history.during(period)
         ends = history.origin[rows] * self._nodes + history.destination[rows]
         pair, ordered = np.searchsorted(self.origin * self._nodes + self.destination, ends), history.quantity[rows]
-        if not self._causes.operations:
+        if not (self._causes.operations or history.has_terms):
             return self._in_bulk(np.bincount(pair, ordered, len(self.origin)))
         usual = self._in_window(chance.stream(Source.RELEASE, max(period, 0)).random(len(pair)))
         placed = history.midnight[rows] + np.where(np.isnan(history.time[rows]), usual, history.time[rows])
         order, quantity = in_pieces(ordered, self._size)
-        return Orders(pair[order], quantity, np.maximum(placed, 0.0)[order], recorded=True)
+        time = np.maximum(placed, 0.0) if self._causes.operations else np.full(len(pair), float(self._window[0]))
+        window = (history.midnight[rows] + times[rows] for times in (history.earliest, history.deadline))
+        terms = Terms._make([np.arange(len(history.period))[rows], *window, history.service_minutes[rows]])
+        return Orders(pair[order], quantity, time[order], None, True, terms.of(order) if history.has_terms else None)
 
     def _in_bulk(self, by_pair: NDArray[Any]) -> Orders:
         pair = np.flatnonzero(by_pair)
@@ -92,9 +113,17 @@ class Demand:
         common = lognormal(rng, self._spread.demand_cv, 1)
         by_origin = lognormal(rng, self._spread.origin_cv, self._nodes)
         usual = mean / self._factor * common * by_origin[self.origin] * self._weekdays(chance, day).mean()
+        usual *= self._ordering(chance, day)
         # Thinned or added to, a count is still Poisson, and each pair's luck is the same at any scale of demand.
         counts, scale = rng.poisson(usual), self._factor * self._spread.demand_scale
         return rng.binomial(counts, scale) if scale < 1 else counts + rng.poisson(usual * (scale - 1))
+
+    def _ordering(self, chance: Chance, day: int) -> Floats | float:
+        """Return each pair's factor: nothing if its destination does not order today, else enough to keep the mean."""
+        if (self._order_chance == 1).all():
+            return 1.0
+        orders = chance.stream(Source.ORDERING, day).random(self._nodes) < self._order_chance
+        return (orders / self._order_chance)[self.destination]
 
     def _weekdays(self, chance: Chance, period: int) -> Floats:
         """Return the demand on each day of a period, over that of an average day.

@@ -46,6 +46,12 @@ class Pool(simpy.PriorityResource):
         self.at_doors: dict[simpy.Event, int] = {}
         """For each of its members that waits at a full hub, the event that lets it go, and the hub."""
 
+    def resize(self, size: int) -> None:
+        """Have so many members from now on. Those who are too many finish what they are doing."""
+        joining, self._capacity = size - self.capacity, size
+        for _ in range(int(joining)):
+            self._trigger_put(None)
+
 
 class Fleet(Pool):
     """Each vehicle is either idle at some place, or on one trip. Those that were never used are at home."""

@@ -2,12 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from typing import Any
 
 import simpy
 
 from sim.accounting.ledger import Ledger
+from sim.accounting.stops import Sheet, Stop
 from sim.chance import Chance
 from sim.entities.backhauls import Backhauls
 from sim.entities.clock import Process, start, until
@@ -15,7 +16,7 @@ from sim.entities.fleets import Fleet, Pool, Vehicle
 from sim.entities.hubs import Hub
 from sim.entities.market import Offer, SpotMarket
 from sim.entities.roads import Roads
-from sim.entities.trips import Stand, Trip
+from sim.entities.trips import Appointment, Stand, Trip
 from sim.entities.yard import Yard
 from sim.network.limits import Limits
 from sim.network.lines import Line, Network
@@ -30,10 +31,17 @@ class Transport:
     """Whether every trip must pass through this class, as it must for a trace."""
 
     def __init__(
-        self, network: Network, limits: Limits, yard: Yard, ledger: Ledger, roads: Roads, chance: Chance
+        self,
+        network: Network,
+        limits: Limits,
+        yard: Yard,
+        ledger: Ledger,
+        roads: Roads,
+        chance: Chance,
+        appointments: Mapping[tuple[int, int], Appointment],
     ) -> None:
         self.env, self.network, self.yard, self.ledger, self._roads = yard.env, network, yard, ledger, roads
-        self._limits, self._numbers = limits, itertools.count()
+        self._limits, self._numbers, self._appointments = limits, itertools.count(), appointments
         self._market = SpotMarket(yard.env, network, limits, yard.horizon)
         self._backhauls = Backhauls(network, limits, yard)
         fleets = [Fleet(yard.env, number, its.size, its.home) for number, its in enumerate(limits.fleets)]
@@ -80,6 +88,8 @@ class Transport:
         trip, claims = yield from self._claim(stand, self.pools(line))
         self._board(trip, line.room)
         trip.vehicles = line.vehicles_for(trip.aboard)
+        if line.rule.hired:
+            trip.spot = trip.vehicle.hired = True
         yield from self._work(trip, claims, called)
 
     def _bought(self, stand: Stand, bought: int, day: int, together: list[float]) -> Process:
@@ -188,16 +198,22 @@ class Transport:
         line, started = trip.line, trip.now
         # With its timetable off, a tour starts where the freight is. The plan pays for all of it even so.
         trip.distance, skipped_hours = sum(line.distances[: trip.stop]), sum(line.hours[: trip.stop])
+        sheet = [Stop(trip.vehicle.place, started, started, started)] if self.ledger.wants_stops(trip.day, line) else []
         for stop in self._spot_calls(trip) if trip.spot else range(trip.stop + 1, len(line.stops)):
             self._drive(trip, stop)
+            arrived, call = trip.now, self._call(trip) if sheet else None
             loads_here, node = stop < line.boardings and not trip.spot, trip.vehicle.place
             if trip.load != NONE:
                 staying = (yield from self._dock(trip)) if node in self._doors else self._serve(trip, started)
                 if staying and line.is_driven and not loads_here and self.network.storage[node] < math.inf:
                     yield from self._wait_for_room(trip, self.hubs[node])
+            if sheet:
+                sheet.append(Stop(node, arrived, trip.served if call else arrived, trip.now, *call or ()))
             if loads_here:
                 yield until(self.env, trip.now)
                 self._board(trip, line.room - trip.aboard)
+        if sheet:
+            self.ledger.sheets.append(Sheet(trip.day, line, trip.spot, sheet))
         if line.service.crewed and line.stops[0] in self.hubs:
             self._note_overtime(trip, line.stops[0], called, crew=True)
         for pool in trip.pools:
@@ -205,6 +221,13 @@ class Transport:
         if line.service.counted_distance is not None:
             trip.distance, trip.empty = line.length, 0.0
         self._book(trip, line, trip.now - started - trip.unloading + skipped_hours)
+
+    def _call(self, trip: Trip) -> tuple[float, float] | None:
+        """Return the quantity aboard for the stop that a trip has reached, and when it is due unless that is a hub."""
+        for call in self.yard.calls(trip.line, trip.load):
+            if call.stop == trip.stop:
+                return call.quantity, math.nan if trip.vehicle.place in self.network.hubs else call.by
+        return None
 
     def _book(self, trip: Trip, line: Line, hours: float) -> None:
         self.ledger.trip(trip.day, line.number, trip.spot, trip.vehicles, trip.distance, hours, trip.peak, trip.empty)
@@ -259,14 +282,14 @@ class Transport:
         """Hand over the freight for this stop, and return the part that goes on. A stop with none takes no time."""
         line, hop, now = trip.line, trip.stop - 1, trip.now
         service, node = line.service, trip.vehicle.place
-        if service.earliest and (earliest := service.earliest[hop]) is not None:
-            now = max(now, self.network.period_start(started) + earliest)
+        earliest, minutes = self._terms(line, hop, node, started)
+        trip.served = now = max(now, earliest)
         pace = service.unload_minutes / 60 if node in self.hubs else 0.0
         trip.load, quantity, staying = self.yard.alight(trip.load, trip.stop, now, pace)
         if not quantity:
             return 0.0
         trip.aboard -= quantity
-        if service.stop_minutes and (planned := service.stop_minutes[hop] / 60):
+        if planned := minutes / 60:
             parking = self._roads.parking(node, planned) if line.in_traffic else planned
             self._delay(trip, parking - planned, Reason.PARKING, node)
             now += parking
@@ -274,6 +297,19 @@ class Transport:
         unloading = quantity * (pace if node in self.network.hubs else service.unload_minutes / 60)
         trip.now, trip.unloading = now + unloading, trip.unloading + unloading
         return staying
+
+    def _terms(self, line: Line, hop: int, node: int, started: float) -> tuple[float, float]:
+        """Return the time before which a stop takes no freight, and the minutes that parking and serving it take."""
+        service, earliest = line.service, -math.inf
+        minutes = service.stop_minutes[hop] if service.stop_minutes else 0.0
+        if service.earliest and (opens := service.earliest[hop]) is not None:
+            earliest = opens if line.rule.arranged else self.network.period_start(started) + opens
+        if self._appointments and line.is_driven:
+            period = round(self.network.period_start(started) / self.network.period)
+            if own := self._appointments.get((period, node)):
+                earliest = earliest if math.isnan(own.earliest) else own.earliest
+                minutes = minutes if math.isnan(own.service_minutes) else own.service_minutes
+        return earliest, minutes
 
     def _dock(self, trip: Trip) -> Generator[simpy.Event, Any, float]:
         """Wait for the hub to open and for a dock, and hold that while unloading."""

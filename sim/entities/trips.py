@@ -1,10 +1,18 @@
 """The state of a trip under way, and of the stand at which a line's vehicles are loaded."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sim.entities.fleets import Pool, Vehicle
 from sim.network.lines import Line
 from sim.records import NONE
+
+
+class Appointment(NamedTuple):
+    """What a customer's orders of one period ask for. NaN leaves it as the line was planned."""
+
+    earliest: float
+    service_minutes: float
 
 
 @dataclass(slots=True, eq=False)
@@ -45,5 +53,7 @@ class Trip:
     """The part of that distance with nothing aboard."""
     unloading: float = 0.0
     """Hours that its tariff leaves out."""
+    served: float = 0.0
+    """When it last began to hand over freight."""
     number: int = NONE
     """In a trace."""

@@ -46,6 +46,10 @@ class Release(NamedTuple):
     step: Ints
     incident: int = NONE
     """The surge that they come of."""
+    ready: Floats | None = None
+    """When each can start, if some are kept for a later period. They are then in the order of this time."""
+    reason: Ints | None = None
+    """Why each is late or never delivered, where that is known already."""
 
 
 class Span(NamedTuple):
@@ -196,6 +200,8 @@ class Yard:
         new["origin"] = new["place"] = release.origin[part]
         new["destination"], new["due"] = release.destination[part], release.due[part]
         new["released"] = new["ready"] = new["key"] = release.time[part]
+        if release.ready is not None:
+            new["ready"] = new["key"] = release.ready[part]
         new["leave_by"], new["reason"] = np.nan, Reason.TIGHT
         new["left"] = new["right"] = NONE
         new["number"], self._received = self._received + np.arange(len(new)), self._received + len(new)
@@ -203,6 +209,9 @@ class Yard:
         unrouted = new["step"] == NO_ROUTE
         new["state"] = np.select([unrouted, new["step"] == NONE], [State.UNDELIVERED, State.DELIVERED], State.LIVE)
         new["reason"][unrouted] = Reason.NO_ROUTE
+        if release.reason is not None:
+            new["reason"] = release.reason[part]
+            new["lost"][new["reason"] != Reason.TIGHT] = np.inf
         return new
 
     def collect(self) -> Iterator[Records]:

@@ -1,9 +1,11 @@
 """What is finite in the world that a plan runs in. Every limit acts under `operations`, and an unstated one is none."""
 
+import copy
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -27,8 +29,11 @@ class FleetPlan:
 
 
 class Limits:
-    def __init__(self, network: Network, freight: Floats, peak: Floats) -> None:
-        """By line, `freight` is the planned quantity a period, and `peak` that on its busiest hop."""
+    def __init__(self, network: Network, freight: Floats, peak: Floats, regular: dict[str, int] | None = None) -> None:
+        """By line, `freight` is the planned quantity a period, and `peak` that on its busiest hop.
+
+        Where the lines are not the plan's own, `regular` gives the plan's `regular_trips`.
+        """
         self._network, operations, on = network, network.settings.operations, network.causes.operations
         self.planned_trips = np.array([self._trips(line, peak[line.number]) for line in network.lines])
         """By line, in a period. Divisible freight pays for its share of a vehicle."""
@@ -37,7 +42,7 @@ class Limits:
         self.fleet_of = {line: number for number, fleet in enumerate(self.fleets) for line in fleet.lines}
         self.by_trip = [on and self._is_paid_by_trip(line) for line in network.lines]
         """By line: whether its vehicles are called for one by one, from no fleet of the plan's."""
-        self.regular_trips = self._regular_trips()
+        self.regular_trips = self._regular_trips() if regular is None else dict(regular)
         """By mode: the trips in a period that the plan counts on for those lines, rounded up as a whole."""
         self.spot_limit = dict(operations.spot_limit) if on else {}
         self.lead_hours = operations.spot_lead_hours if on else 0.0
@@ -50,8 +55,15 @@ class Limits:
             if line.is_driven and not line.service.crewed:
                 self.ways_back[line.vehicle.name, line.stops[0], line.stops[-1]].append(line)
 
+    def with_fleets(self, fleets: list[FleetPlan]) -> Self:
+        other = copy.copy(self)
+        other.fleets = fleets if self._network.causes.operations else []
+        return other
+
     def is_rationed(self, line: Line) -> bool:
         """Return whether a trip that the plan has not bought needs the spot market's leave."""
+        if line.rule.arranged:
+            return False
         berths = self.spare_berths and any(berth in self.spare_berths for berth in berths_of(line))
         return line.vehicle.mode in self.spot_limit or bool(self.lead_hours or berths)
 

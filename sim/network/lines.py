@@ -1,10 +1,12 @@
 """A plan's services and hubs as they behave under a set of causes, with nodes and queues as numbers."""
 
+import copy
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -105,18 +107,34 @@ class Network:
         self.sort_rate, self.storage = (self._at_hubs(case, name) for name in ("sort_rate", "storage"))
         """By node; infinite where there is no limit."""
         self.driving_hours = (causes.operations and operations.driving_hours) or math.inf
+        self.vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
+        self.modes = sorted({vehicle.mode for vehicle in plan.vehicles})
+        self.fleets, self.planned_services = plan.fleets, plan.services
+        self.has_depots = bool(len(case.depots))
+        self.hired_crew: Mapping[tuple[int, int], int] = {}
+        """By period and hub, the couriers that daily routing has hired."""
+        self._set_lines(case, ((service, rule_of(service.leaves)) for service in plan.services))
+
+    def with_lines(
+        self, case: Case[Any], lines: Iterable[tuple[Service, Rule]], hired_crew: Mapping[tuple[int, int], int]
+    ) -> Self:
+        """Return the same hubs and vehicles, with other services in place of the plan's."""
+        other = copy.copy(self)
+        other.hired_crew = hired_crew if self.causes.operations else {}
+        other._set_lines(case, lines)
+        return other
+
+    def _set_lines(self, case: Case[Any], lines: Iterable[tuple[Service, Rule]]) -> None:
         self.lines: list[Line] = []
         self.links: dict[tuple[int, ...], int] = {}
         """A number for each pair of stops that some line drives between."""
         self.queue_count = 0
-        vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
-        for service in plan.services:
-            self._add_line(case, service, vehicles[service.vehicle])
+        for service, rule in lines:
+            self._add_line(case, service, self.vehicles[service.vehicle], rule)
         places = [(line.number, node) for line in self.lines for node in line.stops[: len(line.queues)]]
         self.queue_line, self.queue_node = np.array(places, np.int64).reshape(-1, 2).T
-        self.modes = sorted({vehicle.mode for vehicle in plan.vehicles})
         self.named = {line.service.id: line for line in self.lines}
-        self.parallel = _parallel_lanes(self.lines) if causes.operations else {}
+        self.parallel = _parallel_lanes(self.lines) if self.causes.operations else {}
         """For a bought lane, all that leave with it for the same place, itself included, if it is not alone."""
 
     def _at_hubs(self, case: Case[Any], name: str) -> Floats:
@@ -127,12 +145,11 @@ class Network:
         limit[hubs] += [getattr(self.hubs[node], f"extra_{name}") for node in hubs]
         return limit
 
-    def _add_line(self, case: Case[Any], service: Service, vehicle: Vehicle) -> None:
+    def _add_line(self, case: Case[Any], service: Service, vehicle: Vehicle, planned: Rule) -> None:
         stops = tuple(case.index[stop] for stop in service.stops)
         distances = service.distances or [float(case.distance[hop]) for hop in pairwise(stops)]
         own_hours = free_hours(case, service, vehicle)
         in_traffic = self.causes.traffic and vehicle.road
-        planned = rule_of(service.leaves)
         rule, queues = planned.under(self.causes), len(stops) - 1 if planned.scheduled else 1
         limited = self.causes.operations or rule.passing
         for hop in pairwise(stops):
@@ -170,6 +187,15 @@ class Network:
         """The distance and the hours between any two nodes, at a line's own pace."""
         distance = float(self.distance[start, end])
         return distance, distance * sum(line.hours) / (sum(line.distances) or 1.0)
+
+    def hire_fee(self, line: Line) -> float:
+        """Return the price of owning a line's vehicle for a period, which a hired one is charged too."""
+        prices = (its.per_vehicle for its in self.fleets if its.vehicle == line.vehicle.name)
+        return max(prices, default=0.0)
+
+    def crew(self, day: int, node: int) -> int:
+        """Return a hub's couriers in a period, with those that are hired."""
+        return (self.hubs[node].crew or 0) + self.hired_crew.get((day, node), 0)
 
     def dock_hours(self, line: Line, node: int) -> float:
         """The mean time for which a vehicle of this line is unloaded at a node."""

@@ -30,6 +30,8 @@ class Routes:
     within_hours: Floats
     by: Floats
     chain_pair: Ints
+    chain_origin: Ints
+    """Where its freight starts, which may be another depot than its pair's."""
     chain_share: Floats
     chain_step: Ints
     steps: Records
@@ -79,6 +81,7 @@ def build_routes(case: Case[Any], plan: Plan, network: Network, demand: Demand) 
         within,
         by,
         chain_pair=np.array([pair for pair, _, _ in chains]),
+        chain_origin=np.array([network.start(path[0]) if path else origin[pair] for pair, _, path in chains]),
         chain_share=np.array([share for _, share, _ in chains]),
         chain_step=np.array(first_steps),
         steps=steps.as_array(),
@@ -198,7 +201,7 @@ def with_steps(steps: Records, network: Network, more: list[tuple[Ride, int]]) -
     which = np.array([rides.setdefault(ride, len(rides)) for ride, _ in more], np.int64)
     new = np.array([_last_step(network, ride) for ride in rides], STEP).take(which)
     new["next"] = [then for _, then in more]
-    transfer_hours = np.array([network.transfer_hours(network.end(ride)) for ride in rides])[which]
+    transfer_hours = np.array([network.transfer_hours(network.end(ride)) for ride in rides], float)[which]
     new["dwell"] += np.where(new["next"] == NONE, 0.0, transfer_hours)
     new["sorting"][new["next"] == NONE] = 0.0
 

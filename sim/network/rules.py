@@ -1,4 +1,4 @@
-"""The five rules of departure, each as the facts that the rest of the simulator asks of it.
+"""The rules of departure, each as the facts that the rest of the simulator asks of it.
 
 What a dispatcher then does under each rule is in `sim.policies.departure`.
 """
@@ -39,6 +39,10 @@ class Rule:
     longest_wait: float | None = None
     times: tuple[Any, ...] = ()
     """Lines for which this is equal leave together."""
+    arranged = False
+    """A morning's routing has found its vehicles, and its service's times count from the replication's start."""
+    not_before = -math.inf
+    hired = False
 
     def under(self, causes: Causes) -> "Rule":
         """Return the rule in force. With its cause off, the model's assumption stands in: a vehicle is always there."""
@@ -107,6 +111,20 @@ class Timetable(Rule):
             return sorted(time - (time - first + 1e-9) // period * period for time in at), period
         count = max(1, math.ceil(min(at[1] - at[0], 24) / (minutes / 60) - 1e-9))
         return (at[0] + minutes / 60 * np.arange(count)).tolist(), 24.0
+
+
+class Arranged(Rule):
+    """A round of daily routing. It leaves once its time has come and all of its freight is there."""
+
+    kind = "arranged"
+    holds = awaits = arranged = whole_trips = True
+    longest_wait = math.inf
+
+    def __init__(self, not_before: float, hired: bool) -> None:
+        self.not_before, self.hired = not_before, hired
+
+    def under(self, causes: Causes) -> Rule:
+        return self
 
 
 AT_ONCE = OnDemand(plan.OnDemand())

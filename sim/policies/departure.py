@@ -74,6 +74,16 @@ class Completer(Consolidator):
             self.yard.watch(self.queue, math.inf, -math.inf, math.inf)
 
 
+class Starter(Completer):
+    """Keeps a round of daily routing until its time."""
+
+    def decide(self) -> None:
+        if self.env.now < (time := self.line.rule.not_before):
+            self.yard.watch(self.queue, math.inf, -math.inf, time + SLACK / 100)
+        else:
+            super().decide()
+
+
 class Hailer(Dispatcher):
     """Gives freight to each willing driver who passes, and to the fallback when time is up."""
 
@@ -124,7 +134,13 @@ class Hirer(Dispatcher):
         return spare_hours(network, self.yard, line, self.env.now) - network.settings.operations.spot_lead_hours
 
 
-BY_RULE = {"on_demand": Dispatcher, "when_full": Consolidator, "when_complete": Completer, "passing": Hailer}
+BY_RULE = {
+    "on_demand": Dispatcher,
+    "when_full": Consolidator,
+    "when_complete": Completer,
+    "passing": Hailer,
+    "arranged": Starter,
+}
 
 
 def dispatchers_of(line: Line, transport: Transport) -> list[Dispatcher]:

@@ -125,7 +125,7 @@ class Outages:
 
     @cached_property
     def _ways(self) -> Ways:
-        """Over every line that is sure to come. A thin lane is priced as a trip for one unit: a last resort."""
+        """Over every line that comes for any freight. A thin lane is priced as a trip for one unit: a last resort."""
         lines = self._network.lines
         prices = [line.unit_price + line.trip_price * (Ride(line.number, 0, 1) in self._thin) for line in lines]
-        return Ways(self._network, (line for line in lines if not line.rationed), prices)
+        return Ways(self._network, (line for line in lines if not (line.rationed or line.rule.arranged)), prices)

@@ -57,8 +57,8 @@ def test_the_compiled_lanes_give_what_the_general_path_gives(seed):
     causes = Causes.parse(["all", "operations,demand", "taxis,traffic"][seed % 3])
     experiment = Experiment.of(*(finite_network if seed % 2 else random_network)(seed), causes, seed, 3, 1)
     quick = Replication(experiment, 0, True).run()
-    assert experiment.layout.lanes["compiled"].any()
-    experiment.layout.lanes["compiled"] = False
+    assert experiment.routing.layout.lanes["compiled"].any()
+    experiment.routing.layout.lanes["compiled"] = False
     general = Replication(experiment, 0, True).run()
     for part in ("quantities", "costs", "lines", "nodes"):
         for name, figures in getattr(general, part).items():

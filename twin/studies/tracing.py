@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from models.errors import InputError
+from models.registry import router_of
 from models.settings import Disruption
 from sim.causes import Causes
 from sim.engine import Experiment
@@ -44,7 +45,9 @@ def trace(
         causes = replace(causes, disruptions=True)
     days = days or simulation.days
     refuse_too_much(case, simulation.plan, causes, 1, days, simulation.warmup)
-    experiment = Experiment.of(case, simulation.plan, causes, simulation.seed, days, simulation.warmup)
+    experiment = Experiment.of(
+        case, simulation.plan, causes, simulation.seed, days, simulation.warmup, router_of(simulation.plan)
+    )
     return record(experiment, simulation.first_replication + replication - 1)
 
 

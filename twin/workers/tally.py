@@ -40,9 +40,11 @@ class Tally:
         self._sums = replace(
             sums,
             lines={name: total + books.lines[name] for name, total in sums.lines.items()},
+            vehicles={name: total + books.vehicles[name] for name, total in sums.vehicles.items()},
             nodes={name: total + books.nodes[name] for name, total in sums.nodes.items()},
             pools={name: total + books.pools[name] for name, total in sums.pools.items()},
             hired=sums.hired + books.hired,
+            couriers_hired=sums.couriers_hired + books.couriers_hired,
             zones=sums.zones + books.zones,
             delivery=sums.delivery + books.delivery,
         )

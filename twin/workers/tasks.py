@@ -5,6 +5,7 @@ from functools import lru_cache
 from models.budget import Budget
 from models.errors import InfeasibleError
 from models.plan import Plan
+from models.registry import router_of
 from models.solve import solve
 from sim import engine
 from sim.accounting.ledger import Accounts
@@ -40,4 +41,5 @@ def forget() -> None:
 def built(trial: Subject) -> tuple[engine.Experiment, Plan]:
     """The plan's routings are most of its size, and the experiment has them as arrays."""
     case, whole_plan, *setup = trial.content
-    return engine.Experiment.of(case, whole_plan, *setup), whole_plan.model_copy(update={"routings": ()})
+    experiment = engine.Experiment.of(case, whole_plan, *setup, router=router_of(whole_plan))  # type: ignore[misc]
+    return experiment, whole_plan.model_copy(update={"routings": ()})

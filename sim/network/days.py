@@ -1,0 +1,108 @@
+"""The rounds of all the mornings of one replication, as the lines and steps of one network."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from models.case import Case, Ints
+from models.daily import DayPlan, Morning, Round
+from models.plan import Service
+from sim.network.limits import Limits
+from sim.network.lines import Network, Ride
+from sim.network.routes import Routes, with_steps
+from sim.network.rules import Arranged
+from sim.records import NONE, STEP
+
+
+class Days:
+    """A round with no time of its own, such as a courier's walk, is one line for all the days that have it."""
+
+    def __init__(self, case: Case[Any], network: Network, routes: Routes) -> None:
+        self._case, self._network, self._routes = case, network, routes
+        self.services: list[Service] = []
+        self._rules: list[Arranged] = []
+        self._shared: dict[Hashable, int] = {}
+        self._steps: dict[tuple[Ride, int], int] = {}
+        self._hired_crew: dict[tuple[int, int], int] = {}
+        self.freight: dict[int, dict[tuple[int, int], float]] = defaultdict(lambda: defaultdict(float))
+        """For each line, its quantity by customer and by which leg of the way there it is."""
+        self.drivers: dict[int, set[tuple[str, str, str]]] = defaultdict(set)
+        """For each period, the type, depot and pool of each owned vehicle that goes out."""
+        self._owned = {(fleet.vehicle, fleet.depot) for fleet in network.fleets}
+        self._regular: dict[str, int] = Counter()
+        """By mode, the plan's trips with vehicles that are neither owned nor limited."""
+        for line in network.lines:
+            if line.planned.bought and (line.vehicle.name, line.service.stops[0]) not in self._owned:
+                self._regular[line.vehicle.mode] += round(routes.limits.planned_trips[line.number])
+
+    def add(self, day: int, plan: DayPlan, morning: Morning, carried_over: Any) -> tuple[Ints, Ints]:
+        """Take in a morning's plan, and return the depot and the first step of each of its parts.
+
+        `carried_over` tells for each order whether it is from an earlier period. A line counts what it still expects by
+        period of release, so the round of such an order is not shared with that period's.
+        """
+        apart = {number for part in plan.parts if carried_over[part.order] for number, _ in part.legs}
+        lines = [self._line(day, its, number in apart) for number, its in enumerate(plan.rounds)]
+        depots, firsts = [], []
+        for part in plan.parts:
+            step = NONE
+            for leg, (number, alight) in reversed(list(enumerate(part.legs))):
+                step = self._steps.setdefault((Ride(lines[number], 0, alight), step), len(self._steps))
+                self.freight[lines[number]][morning.customer.item(part.order), leg] += part.quantity
+            depots.append(self._case.index[plan.rounds[part.legs[0][0]].service.stops[0]])
+            firsts.append(step)
+        services = (its.service for its in plan.rounds if not its.hired)
+        self.drivers[day] = {(its.vehicle, its.stops[0], its.pool or its.id) for its in services}
+        self._hired_crew |= {(day, hub): count for hub, count in plan.hired_crew.items() if count}
+        return np.array(depots, np.int64), np.array(firsts, np.int64)
+
+    def _line(self, day: int, round_: Round, apart: bool) -> int:
+        start, service, new = day * self._network.period, round_.service, len(self.services)
+        earliest = round_.earliest or service.earliest
+        dated = apart or earliest or round_.leaves > -math.inf
+        if not dated and (line := self._shared.setdefault((service, round_.hired), new)) != new:
+            return line
+        if earliest:
+            times = tuple(None if time is None else start + time for time in earliest)
+            service = service.model_copy(update={"earliest": times})
+        self.services.append(service)
+        self._rules.append(Arranged(start + round_.leaves, round_.hired))
+        return new
+
+    def hired_all_it_may(self, plan: DayPlan) -> bool:
+        """Return whether a morning's vehicles beyond the plan reach the `spot_limit` of some mode."""
+        loads: dict[int, float] = defaultdict(float)
+        for part in plan.parts:
+            loads[part.legs[0][0]] += part.quantity
+        hired: Counter[str] = Counter()
+        unowned: Counter[str] = Counter()
+        for number, load in loads.items():
+            service, is_hired = plan.rounds[number].service, plan.rounds[number].hired
+            vehicle = self._network.vehicles[service.vehicle]
+            if is_hired or (service.vehicle, service.stops[0]) not in self._owned:
+                trips = math.ceil(load / vehicle.capacity - 1e-7) if vehicle.capacity else 1
+                (hired if is_hired else unowned)[vehicle.mode] += trips
+        roads = {vehicle.mode for vehicle in self._network.vehicles.values() if vehicle.road}
+        limits = (limit for limit in self._routes.limits.spot_limit.items() if limit[0] in roads)
+        return any(hired[mode] + max(unowned[mode] - self._regular[mode], 0) >= most for mode, most in limits)
+
+    def joined(self, names: Sequence[str]) -> tuple[Network, Routes]:
+        """Return the network of all the rounds, whose services take these names, and the ways over it."""
+        services = [its.model_copy(update={"id": name}) for its, name in zip(self.services, names, strict=True)]
+        network = self._network.with_lines(self._case, zip(services, self._rules, strict=True), self._hired_crew)
+        nothing, steps = np.zeros(len(services)), list(self._steps)
+        routes = replace(
+            self._routes,
+            steps=with_steps(np.zeros(0, STEP), network, steps),
+            rides=[ride for ride, _ in steps],
+            thin=set(),
+            planned=nothing,
+            limits=Limits(network, nothing, nothing, self._regular),
+            break_even={},
+            feeds={},
+        )
+        return network, routes
