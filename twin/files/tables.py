@@ -52,8 +52,9 @@ def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findin
 
 def sheet_of(frame: pd.DataFrame, table: Table, ids: Sequence[str]) -> Sheet:
     """The inverse of `parse_table`, without the optional columns that are wholly empty."""
-    cells = {column.name: format_cells(frame[column.name], column, ids) for column in table.columns}
-    header = [column.name for column in table.columns if column.required or any(cells[column.name])]
+    columns = [column for column in table.columns if column.name in frame]
+    cells = {column.name: format_cells(frame[column.name], column, ids) for column in columns}
+    header = [column.name for column in columns if column.required or any(cells[column.name])]
     return Sheet(f"{table.name}.csv", header, [cells[name] for name in header], range(2, len(frame) + 2))
 
 
