@@ -51,7 +51,7 @@ def _digest(case: Case[Any], bound: float) -> str:
     digest = hashlib.blake2b(digest_size=12)
     digest.update(repr((bound, case.model, settings.units.distance, parameters, traffic)).encode())
     if model.heeds_minutes and not np.isnan(case.road_hours).all():
-        digest.update(b"timed by the table")  # Earlier releases proved their bounds at the vehicles' speeds.
+        digest.update(b"timed by the table")  # A bound without this was proved at the vehicles' own speeds.
     for name in sorted(case.tables.keys() - {"history"}):
         rows = case.tables[name]
         if {"origin", "destination"} <= set(rows):

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from dashboard.figures.links import route_name
 from dashboard.text import capital, node_names
 from models.case import Case, Floats
 from models.plan import Service, Timetable, Vehicle
+from models.tariffs import hop_hours
 from twin.results import Simulation
 
 MOST_FLEETS = 14
@@ -50,8 +50,8 @@ def _times(leaves: Timetable, period: float) -> list[float]:
 
 def _end(case: Case[Any], service: Service, vehicle: Vehicle, time: float, load: float) -> float:
     """When it reaches its last stop. Its unloading is spread evenly over the stops before that."""
-    driven = service.distances or [case.distance[case.index[a], case.index[b]] for a, b in pairwise(service.stops)]
-    for hop, hours in enumerate(service.hours or [distance / vehicle.speed for distance in driven]):
+    driven = hop_hours(case, service, vehicle)
+    for hop, hours in enumerate(driven):
         time += hours
         if hop < len(driven) - 1:
             if service.earliest and (earliest := service.earliest[hop]) is not None:

@@ -28,6 +28,7 @@ class Standing(NamedTuple):
 
     hub: Ints
     hours: Floats
+    length: Floats
     margin: Floats
     """The least, among a tour's nodes, of the lead time less the way from the hub."""
     flow: Floats
@@ -97,7 +98,7 @@ def anneal(
 
 @compiled
 def _blank_standing(p: int) -> Standing:
-    return Standing(np.zeros(p, np.int64), np.zeros(p), np.zeros(p), np.zeros((p, p)), np.zeros((p, p)))
+    return Standing(np.zeros(p, np.int64), np.zeros(p), np.zeros(p), np.zeros(p), np.zeros((p, p)), np.zeros((p, p)))
 
 
 @compiled_in_place
@@ -128,12 +129,14 @@ def _remember(layout: Layout, cost: float, late: float, best: Layout, record: Fl
 @compiled_in_place
 def _time_tour(net: Network, layout: Layout, row: int, standing: Standing, t: int) -> None:
     hub = here = layout.stops[row, 0]
-    hours, margin = 0.0, net.lead[hub]
+    hours, length, margin = 0.0, 0.0, net.lead[hub]
     for position in range(1, layout.size[row]):
         there = layout.stops[row, position]
         hours += net.drive[here, there]
+        length += net.length[here, there]
         margin, here = min(margin, net.lead[there] - hours), there
     standing.hub[t], standing.hours[t], standing.margin[t] = hub, hours + net.drive[here, hub], margin
+    standing.length[t] = length + net.length[here, hub]
 
 
 @compiled_in_place
@@ -141,6 +144,7 @@ def _time_drafts(net: Network, now: Standing, trial: Standing, drafts: Layout, r
     """Returns whether the hubs stay as they are."""
     for t in range(net.hubs):
         trial.hub[t], trial.hours[t], trial.margin[t] = now.hub[t], now.hours[t], now.margin[t]
+        trial.length[t] = now.length[t]
     same_hubs = True
     for d in range(count):
         _time_tour(net, drafts, d, trial, rewritten[d])
@@ -153,7 +157,7 @@ def _tally(net: Network, standing: Standing, slowest: float) -> tuple[float, flo
     """The cost of hubs and tours; the tours' lateness, given the slowest trunk; and the hours left for a trunk."""
     cost, longest, margin = 0.0, 0.0, np.inf
     for t in range(net.hubs):
-        cost += net.hub_cost[standing.hub[t]] + net.hourly_cost * standing.hours[t]
+        cost += net.hub_cost[standing.hub[t]] + net.length_cost * standing.length[t]
         longest, margin = max(longest, standing.hours[t]), min(margin, standing.margin[t])
     late = 0.0
     if longest + slowest - margin > ON_TIME_HOURS:

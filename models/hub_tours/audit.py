@@ -1,5 +1,6 @@
 """Prices a hub-tours plan and tests its rules, from its decisions alone. No solver uses this."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, pairwise, permutations
@@ -50,6 +51,16 @@ def _length(case: HubToursCase, service: Service) -> float:
     return sum(_hops(case, service))
 
 
+def _hours(case: HubToursCase, service: Service, mode: Mode | None = None) -> list[float]:
+    """Return the driving time of each hop of a tour, or of a trunk by this mode."""
+    factor, road = (mode.time_factor, mode.road) if mode else (1.0, True)
+    stated = (float(case.road_hours[case.index[a], case.index[b]]) for a, b in pairwise(service.stops))
+    return [
+        hours if road and not math.isnan(hours) else distance / case.parameters.speed * factor
+        for hours, distance in zip(stated, _hops(case, service), strict=True)
+    ]
+
+
 def _one_tour_for_each_hub(plan: Plan, tours: list[Service]) -> Iterator[str]:
     for tour in tours:
         if tour.stops[0] != tour.stops[-1] or tour.stops[0] not in plan.hubs:
@@ -88,14 +99,12 @@ def _modes_that_both_ends_have(case: HubToursCase, plan: Plan) -> Iterator[str]:
 
 def _lead_times(case: HubToursCase, tours: list[Service], trunks: Trunks) -> Iterator[str]:
     p = case.parameters
-    longest_tour = max((_length(case, tour) / p.speed for tour in tours), default=0.0)
-    longest_trunk = max(
-        (_length(case, trunk) / p.speed * mode.time_factor + 2 * p.setup_hours for trunk, mode in trunks), default=0.0
-    )
+    longest_tour = max((sum(_hours(case, tour)) for tour in tours), default=0.0)
+    longest_trunk = max((sum(_hours(case, trunk, mode)) + 2 * p.setup_hours for trunk, mode in trunks), default=0.0)
     along = {
-        stop: distance / p.speed
+        stop: hours
         for tour in tours
-        for stop, distance in zip(tour.stops[1:-1], accumulate(_hops(case, tour)), strict=False)
+        for stop, hours in zip(tour.stops[1:-1], accumulate(_hours(case, tour)), strict=False)
     }
     for node, lead in zip(case.ids, case.nodes["lead_hours"].fillna(p.lead_hours or 0.0), strict=True):
         late = longest_tour + longest_trunk + along.get(node, 0.0) - lead

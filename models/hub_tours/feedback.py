@@ -12,6 +12,7 @@ from models.feedback import (
     delays,
     slow_trip,
     with_columns,
+    with_longer_minutes,
     with_parameters,
 )
 from models.hub_tours.parameters import HubToursCase, lead_hours
@@ -21,7 +22,7 @@ MOST_OF_A_LEAD_TIME = 0.15
 
 
 def slowed(case: HubToursCase, share: float) -> HubToursCase:
-    return with_parameters(case, speed=case.parameters.speed / (1 + share))
+    return with_parameters(with_longer_minutes(case, share), speed=case.parameters.speed / (1 + share))
 
 
 def redesigns(case: HubToursCase, measured: Measurements) -> Iterator[Redesign]:

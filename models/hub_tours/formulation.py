@@ -148,6 +148,6 @@ def keep_lead_times(m: ConcreteModel, net: Network) -> None:
 
 def minimise_cost(m: ConcreteModel, net: Network) -> None:
     hubs = quicksum(net.hub_cost[k] * m.assign[k, k] for k in m.hubs)
-    tours = quicksum(net.hourly_cost * net.drive[arc] * m.arc[arc] for arc in m.arcs)
+    tours = quicksum(net.length_cost * net.length[arc] * m.arc[arc] for arc in m.arcs)
     trunks = quicksum(net.trunk_price[option] * m.carried[option] for option in m.options)
     m.cost = Objective(expr=hubs + tours + trunks)

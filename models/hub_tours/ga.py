@@ -144,10 +144,11 @@ def _score(net: Network, genes: Floats, hubs: Ints) -> tuple[float, float]:
     """
     nodes = len(net.lead)
     tour, hours, last = np.zeros(nodes, np.int64), np.zeros(net.hubs), hubs.copy()
-    sent, t, margin = np.zeros((net.hubs, nodes)), -1, np.inf
+    length, sent, t, margin = np.zeros(net.hubs), np.zeros((net.hubs, nodes)), -1, np.inf
     for node in np.argsort(genes[:nodes], kind="mergesort"):  # stable, since keys can be copied
         t += genes[node] == node
         hours[t] += net.drive[last[t], node]
+        length[t] += net.length[last[t], node]
         tour[node], last[t], margin = t, node, min(margin, net.lead[node] + ON_TIME_HOURS - hours[t])
         for j in range(nodes):
             sent[t, j] += net.demand[node, j]
@@ -159,7 +160,7 @@ def _score(net: Network, genes: Floats, hubs: Ints) -> tuple[float, float]:
     cost, longest_tour, longest_trunk, trunks, pair = 0.0, 0.0, 0.0, np.empty(len(genes) - nodes), 0
     for s, a in enumerate(hubs):
         hours[s] += net.drive[last[s], a]
-        cost += net.hub_cost[a] + net.hourly_cost * hours[s]
+        cost += net.hub_cost[a] + net.length_cost * (length[s] + net.length[last[s], a])
         longest_tour = max(longest_tour, hours[s])
         for t, b in enumerate(hubs):
             if a != b:

@@ -29,8 +29,10 @@ class Network(NamedTuple):
     lead: Floats
     drive: Floats
     """Hours of a tour from one node to another."""
-    hourly_cost: float
-    """Of a tour."""
+    length: Floats
+    """Of that drive: its distance, counted in hours at `speed`. Without a table's minutes, it is `drive`."""
+    length_cost: float
+    """Of a tour, for one such hour."""
     trunk_hours: Floats
     """By first hub, last hub and mode; infinite unless both have the mode."""
     trunk_price: Floats
@@ -43,8 +45,10 @@ def network_of(case: HubToursCase) -> Network:
     p, nodes, lead = case.parameters, np.arange(len(case.ids)), lead_hours(case)
     has = np.array([[not cell or m.name in cell for m in p.modes] for cell in case.nodes["modes"].str.split()])
     has &= [mode.road or not p.road_only for mode in p.modes]
-    drive = case.distance / p.speed
-    hours = drive[..., None] * [mode.time_factor for mode in p.modes] + 2 * p.setup_hours
+    length = case.distance / p.speed
+    by_table = ~np.isnan(case.road_hours)[..., None] & [mode.road for mode in p.modes]
+    at_speed = length[..., None] * [mode.time_factor for mode in p.modes]
+    hours = np.where(by_table, case.road_hours[..., None], at_speed) + 2 * p.setup_hours
     hours[~(has[:, None] & has)] = np.inf
     hours[nodes, nodes] = 0.0
     return Network(
@@ -54,8 +58,9 @@ def network_of(case: HubToursCase) -> Network:
         hub_cost=hub_costs(case),
         demand=np.array(case.demand, order="C"),
         lead=np.array(lead),
-        drive=np.ascontiguousarray(drive),
-        hourly_cost=float(p.tour_cost * p.speed),
+        drive=np.ascontiguousarray(case.drive_hours(p.speed)),
+        length=np.ascontiguousarray(length),
+        length_cost=float(p.tour_cost * p.speed),
         trunk_hours=np.ascontiguousarray(hours),
         trunk_price=np.ascontiguousarray(p.flow_cost * case.distance[..., None] * [m.cost_factor for m in p.modes]),
         fastest=np.ascontiguousarray(np.nan_to_num(hours.min(axis=2), posinf=2 * lead.max())),
@@ -87,8 +92,8 @@ def cheapest_modes(net: Network, tours: Tours) -> Modes:
 def cost_of(net: Network, tours: Tours, modes: Modes) -> float:
     members = {tour[0]: list(tour) for tour in tours}
     hubs = net.hub_cost[list(members)].sum()
-    driving = sum(net.drive[tour, np.roll(tour, -1)].sum() for tour in tours)
+    driving = sum(net.length[tour, np.roll(tour, -1)].sum() for tour in tours)
     trunks = sum(
         net.trunk_price[a, b, mode] * net.demand[np.ix_(members[a], members[b])].sum() for (a, b), mode in modes.items()
     )
-    return float(hubs + net.hourly_cost * driving + trunks)
+    return float(hubs + net.length_cost * driving + trunks)

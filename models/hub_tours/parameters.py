@@ -23,7 +23,7 @@ class Mode(Record):
     cost_factor: Amount = 1.0
     """Multiplies `flow_cost`."""
     time_factor: Positive = 1.0
-    """Multiplies the time that the distance takes at `speed`."""
+    """Multiplies the time that the distance takes at `speed`. By road, a table's minutes stand as they are."""
     road: bool = True
     """Whether it meets traffic and counts as VMT."""
     co2: Amount | None = None
@@ -34,7 +34,7 @@ class HubTours(LineHaul):
     hubs: Count
     """How many hubs to open."""
     speed: Positive
-    """Distance an hour, of a tour and of a mode whose `time_factor` is 1."""
+    """Distance an hour, of a tour and of a mode whose `time_factor` is 1, where `distances` gives no minutes."""
     lead_hours: Positive | None = None
     """From the start of the tours until a node must have its freight. A `lead_hours` cell in nodes overrides it."""
     setup_hours: Amount = 0.0

@@ -45,7 +45,7 @@ class Search:
         self.net, self.budget, self.reserve = net, budget, reserve
         self.bound = least_cost(net)
         self._rng = np.random.default_rng(budget.seed)
-        self._near = np.argsort(net.drive + net.drive.T, kind="stable")[:, : NEIGHBOURS + 1].copy()
+        self._near = np.argsort(net.length + net.length.T, kind="stable")[:, : NEIGHBOURS + 1].copy()
         self._best = self._random_start()
         self._record = np.full(2, np.inf)
         self._anneal(self._random_start(), 0, 0.0, 0.0)

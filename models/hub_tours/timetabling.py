@@ -65,7 +65,7 @@ class TrunkTimes:
         calls, delivery = self._calls(last), [0.0]
         if calls:
             onward = self._load([case.index[first], *self._calls(first)], trunk)[1:].sum()
-            driven = hops(case, self._tours[last]).cumsum()[:-1] / case.parameters.speed
+            driven = self._arrivals(last)[:-1]
             delivery += [with_rests(case, hours) + onward / self._rates[case.index[last]] for hours in driven]
         hours = float(trunk_hours(case, trunk, mode).sum())
         haul = with_rests(case, hours) if mode.road else hours
@@ -80,12 +80,25 @@ class TrunkTimes:
         return [self._case.index[stop] for stop in self._tours[hub].stops[1:-1]] if hub in self._tours else []
 
     def _driving(self, hub: str) -> float:
-        return float(hops(self._case, self._tours[hub]).sum()) / self._case.parameters.speed
+        untimed, hours = _untimed_and_timed(self._case, self._tours[hub])
+        return float(untimed.sum()) / self._case.parameters.speed + float(hours.sum())
+
+    def _arrivals(self, hub: str) -> Floats:
+        """Return the hours from the start of a hub's tour to each of its later stops."""
+        untimed, hours = _untimed_and_timed(self._case, self._tours[hub])
+        return np.asarray(untimed.cumsum() / self._case.parameters.speed + hours.cumsum())
 
 
 def trunk_hours(case: HubToursCase, trunk: Service, mode: Mode) -> Floats:
     """Return the hours of each hop, with the set-up at both of its ends."""
-    return hops(case, trunk) / case.parameters.speed * mode.time_factor + 2 * case.parameters.setup_hours
+    untimed, hours = _untimed_and_timed(case, trunk) if mode.road else (hops(case, trunk), 0.0)
+    return untimed / case.parameters.speed * mode.time_factor + hours + 2 * case.parameters.setup_hours
+
+
+def _untimed_and_timed(case: HubToursCase, service: Service) -> tuple[Floats, Floats]:
+    """Return for each hop by road its distance if the table has no minutes for it, and its hours if it has; else 0."""
+    hours = np.array([case.road_hours[case.index[a], case.index[b]] for a, b in pairwise(service.stops)])
+    return np.where(np.isnan(hours), hops(case, service), 0.0), np.nan_to_num(hours)
 
 
 def hops(case: HubToursCase, service: Service) -> Floats:

@@ -44,7 +44,7 @@ def hub_costs(case: Case[Any]) -> Floats:
 def default_deadline(case: Case[Any], speed: float) -> float:
     """Whole periods, enough to cross the network twice. It depends on no plan, so that all are judged alike."""
     period = case.parameters.period_hours
-    return period * max(1, math.ceil(2 * float(case.distance.max()) / speed / period))
+    return period * max(1, math.ceil(2 * float(case.drive_hours(speed).max()) / period))
 
 
 def hub_count_problems(case: Case[Any], hubs: int | None) -> Iterator[str]:

@@ -90,9 +90,10 @@ def _wrong_routes(case: HybridLtlCase, plan: Plan, paths: Mapping[Path, float]) 
 
 def _late_routes(case: HybridLtlCase, paths: Mapping[Path, float]) -> Iterator[str]:
     p = case.parameters
-    speed = p.truck.vehicle(case.settings.units).speed
+    drive = case.drive_hours(p.truck.vehicle(case.settings.units).speed)
     for path in paths:
-        hours = _length(case, path) / speed + p.transfer_hours * (len(path) - 2)
+        hours = sum(drive.item(case.index[a], case.index[b]) for a, b in pairwise(path))
+        hours += p.transfer_hours * (len(path) - 2)
         limit = _reached(p.time_limits, _length(case, (path[0], path[-1])), math.inf)
         if hours > limit * (1 + TOLERANCE):
             yield f"The route {' > '.join(path)} takes {hours:.2f} h, {hours - limit:.2f} above its limit of {limit:g}."

@@ -9,6 +9,7 @@ from models.feedback import (
     busy_day,
     changed,
     slow_trip,
+    with_longer_minutes,
     with_parameters,
 )
 from models.hybrid_ltl.parameters import HybridLtlCase
@@ -17,7 +18,7 @@ from models.hybrid_ltl.parameters import HybridLtlCase
 def slowed(case: HybridLtlCase, share: float) -> HybridLtlCase:
     truck = case.parameters.truck
     speed = truck.vehicle(case.settings.units).speed
-    return with_parameters(case, truck=changed(truck, speed=speed / (1 + share)))
+    return with_parameters(with_longer_minutes(case, share), truck=changed(truck, speed=speed / (1 + share)))
 
 
 def redesigns(case: HybridLtlCase, measured: Measurements) -> Iterator[Redesign]:

@@ -70,7 +70,7 @@ def network_of(case: HybridLtlCase) -> Network:
         demand=case.demand.copy(),
         pairs=np.ascontiguousarray(np.argwhere(case.demand)),
         price=price,
-        hours=case.distance / p.truck.vehicle(case.settings.units).speed,
+        hours=case.drive_hours(p.truck.vehicle(case.settings.units).speed),
         limit=time_limits(case) * (1 + ROUNDING),
         breaks=breaks * (1 - ROUNDING),
         factors=factors,

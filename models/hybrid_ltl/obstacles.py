@@ -22,10 +22,11 @@ def refuse_pairs_out_of_reach(case: HybridLtlCase, network: Network) -> None:
     if late := np.count_nonzero(over > 0):
         i, j = np.unravel_index(over.argmax(), over.shape)
         others = f" It is the worst of {late:,} such pairs." if late > 1 else ""
+        quicker = " or truck.speed" if np.isnan(case.road_hours[i, j]) else ", or check the minutes in distances.csv"
         raise InfeasibleError(
             f"freight from {case.ids[i]} to {case.ids[j]} must arrive within {network.limit[i, j]:g} h, but its "
             f"quickest route{'' if network.direct else ' by hubs'} takes {quickest[i, j]:.2f} h.{others} "
-            "Raise time_limits or truck.speed."
+            f"Raise time_limits{quicker}."
         )
 
 

@@ -56,21 +56,25 @@ def _lane(case: IntermodalCase, vehicle: str, start: int, end: int, count: int |
 
 def _routings(case: IntermodalCase, design: Design) -> Iterator[dict[str, object]]:
     """Between two hubs, the pairs with the longest van rides get the quickest paths. Few pairs are split."""
-    _, *types = vehicles(case)
+    van, *types = vehicles(case)
     ids, deadline, hub_of = case.ids, deadline_of(case), list(enumerate(design.hub_of.tolist()))
     collection = [(lane_id(case, VAN, i, hub),) if i != hub else () for i, hub in hub_of]
     delivery = [(lane_id(case, VAN, hub, j),) if j != hub else () for j, hub in hub_of]
 
+    # A van's ride is measured by the distance that it would cover in that time at its own speed.
+    by_van = np.where(np.isnan(case.road_hours) | (case.distance == 0), case.distance, case.road_hours * van.speed)
+    driving = [case.drive_hours(its.speed) if its.road else case.distance / its.speed for its in types]
+
     def hours(path: Path) -> float:
         changes = len(path) * case.parameters.period_hours / 2  # each waits for a departure
-        return changes + sum(case.distance[start, end] / types[v].speed for start, end, v in path)
+        return changes + sum(driving[v][start, end] for start, end, v in path)
 
     for (first, last), ways in design.paths().items():
         ways = sorted(ways, key=lambda way: hours(way[0]))
         trunks = [tuple(lane_id(case, types[v].name, start, end) for start, end, v in path) for path, _ in ways]
         served = np.outer(design.hub_of == first, design.hub_of == last)
         pairs = np.argwhere(served & (case.demand > 0))
-        pairs = pairs[np.argsort(-case.distance[pairs[:, 0], first] - case.distance[last, pairs[:, 1]], kind="stable")]
+        pairs = pairs[np.argsort(-by_van[pairs[:, 0], first] - by_van[last, pairs[:, 1]], kind="stable")]
         quantity = case.demand[pairs[:, 0], pairs[:, 1]][:, None]
         # Lay the pairs end to end, and cut the line where each path is full.
         cuts = np.cumsum([0.0, *(carried for _, carried in ways[:-1]), np.inf])

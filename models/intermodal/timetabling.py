@@ -12,6 +12,7 @@ from models.allowances import sort_rates, with_rests
 from models.case import Floats, Ints
 from models.intermodal.parameters import VAN, IntermodalCase
 from models.plan import Plan, Service
+from models.tariffs import free_hours
 
 TIMES_IN_A_PERIOD = 48
 MOST_PASSES = 4
@@ -138,7 +139,7 @@ class _Sorters:
 def _safe_hours(case: IntermodalCase, plan: Plan, lane: Service) -> float:
     """A trip's time, with the dispatcher's margin and the driver's rests on the road."""
     vehicle = next(vehicle for vehicle in plan.vehicles if vehicle.name == lane.vehicle)
-    hours = float(case.distance[case.index[lane.stops[0]], case.index[lane.stops[-1]]]) / vehicle.speed
+    hours = sum(free_hours(case, lane, vehicle))
     if not vehicle.road:
         return hours
     spread = np.hypot(case.settings.uncertainty.travel_cv, case.settings.uncertainty.traffic_cv)

@@ -34,7 +34,7 @@ def refuse_too_much(case: Case[Any], plan: Plan, causes: Causes, replications: i
         if (hours := sum(hop_hours(case, service, vehicles[service.vehicle]))) > LONGEST_TRIP_HOURS:
             raise InputError(
                 f'Service "{service.id}" takes {hours:.3g} hours, which is too long to simulate. '
-                "Check the distances and coordinates of its stops, and its vehicle's speed."
+                "Check the distances, minutes and coordinates of its stops, and its vehicle's speed."
             )
     if causes.names:  # with none, freight moves in bulk
         _refuse_many_shipments(case, causes)

@@ -73,19 +73,25 @@ def optimum(case):
     return least
 
 
+def _hours(case, a, b, factor=1.0, road=True):
+    stated = case.road_hours[a, b]
+    return stated if road and not math.isnan(stated) else case.distance[a, b] / case.parameters.speed * factor
+
+
 def _cost(case, tours):
     p, d = case.parameters, case.distance
     lead, rent = case.by_node("lead_hours", p.lead_hours), case.by_node("hub_cost", p.hub_cost)
     odometer = {h: [0, *accumulate(d[a, b] for a, b in pairwise([*tour, h]))] for h, tour in tours.items()}
-    longest = max(readings[-1] for readings in odometer.values())
-    left = min(lead[n] - (longest + km) / p.speed for h in tours for n, km in zip(tours[h], odometer[h], strict=False))
+    clock = {h: [0, *accumulate(_hours(case, a, b) for a, b in pairwise([*tour, h]))] for h, tour in tours.items()}
+    longest = max(readings[-1] for readings in clock.values())
+    left = min(lead[n] - longest - hours for h in tours for n, hours in zip(tours[h], clock[h], strict=False))
     cost = sum(rent[h] + p.tour_cost * odometer[h][-1] for h in tours) if left >= 0 else math.inf
     for a, b in permutations(tours, 2):
         factors = [
             mode.cost_factor
             for mode in p.modes
             if all(mode.name in (case.nodes["modes"][end] or mode.name) for end in (a, b))
-            and d[a, b] / p.speed * mode.time_factor + 2 * p.setup_hours <= left
+            and _hours(case, a, b, mode.time_factor, mode.road) + 2 * p.setup_hours <= left
         ]
         if not factors:
             return math.inf

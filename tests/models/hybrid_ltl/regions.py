@@ -77,13 +77,13 @@ def _best_routes(case, hub_of):
     """Prices every choice of routes at once: one row for each."""
     p, n, pairs = case.parameters, len(case.ids), np.argwhere(case.demand)
     flow, stopping = np.zeros((1, n, n)), np.zeros((1, n))
+    drive = np.where(np.isnan(case.road_hours), case.distance / p.truck.speed, case.road_hours)
     for i, j in pairs:
         limit = [hours for start, hours in p.time_limits if case.distance[i, j] >= start][-1]
         ways = [(i, hub_of[i], hub_of[j], j), *[(i, j)] * p.direct]
         options = []
         for path in {tuple(node for node, _ in groupby(way)) for way in ways}:
-            length = sum(case.distance[link] for link in pairwise(path))
-            if length / p.truck.speed + p.transfer_hours * len(path[1:-1]) <= limit:
+            if sum(drive[link] for link in pairwise(path)) + p.transfer_hours * len(path[1:-1]) <= limit:
                 options.append((flow.copy(), stopping.copy()))
                 for a, b in pairwise(path):
                     options[-1][0][:, a, b] += case.demand[i, j]

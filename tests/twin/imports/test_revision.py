@@ -40,11 +40,11 @@ def test_an_invalid_result_changes_nothing(folder):
     assert files(folder) == before
 
 
-def test_a_new_case_runs_on_its_road_times_in_traffic_only(tmp_path):
+def test_a_new_case_runs_on_its_road_times_with_or_without_traffic(tmp_path):
     settings = {"model": "hub-median", "parameters.hubs": 1, "uncertainty.travel_cv": 0, "uncertainty.traffic_cv": 0}
     demand = pd.DataFrame({"origin": ["B"], "destination": ["A"], "quantity": [5]})
     tables = {"nodes": pd.DataFrame({"id": ["A", "B"]}), "demand": demand, "distances": ROAD}
     case = Revision(settings, tables).save(tmp_path / "new").case
     plan = network([lane("BA", "BA", leaves=OnDemand())], [route("BA", "BA")])
     hours = [outcome(case, plan, causes).tables.delivery["hours"][0] for causes in ("none", "traffic")]
-    assert hours == pytest.approx([1, 1.5], rel=0.003)
+    assert hours == pytest.approx([1.5, 1.5], rel=0.003)
