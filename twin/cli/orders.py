@@ -32,6 +32,11 @@ def orders(
     quantity: Annotated[str | None, _column("How much. Without one, each order is 1.")] = None,
     date: Annotated[str | None, _column("Its date, with or without a time.")] = None,
     time: Annotated[str | None, _column("Its time of day. For any column, none stops the guess.")] = None,
+    earliest: Annotated[str | None, _column("When its window opens: a time, with or without a date.")] = None,
+    deadline: Annotated[str | None, _column("When its window closes.")] = None,
+    window: Annotated[str | None, _column("Or both in one cell, as 09:00-12:00.")] = None,
+    delivery_date: Annotated[str | None, _column("The day of the window. Default: the order's own.")] = None,
+    service_minutes: Annotated[str | None, _column("How long its stop takes, as minutes or h:mm.")] = None,
     nodes: Annotated[list[Path] | None, _files("Ids and coordinates. Default: the case's nodes.")] = None,
     sites: Annotated[list[Path] | None, _files("Further places, where hubs may open.")] = None,
     node_id: Annotated[str | None, _column("In those files, the id.", PLACES)] = None,
@@ -40,13 +45,16 @@ def orders(
     node_lon: Annotated[str | None, _column("The longitude.", PLACES)] = None,
     node_x: Annotated[str | None, _column("Or x, on a plane.", PLACES)] = None,
     node_y: Annotated[str | None, _column("And y.", PLACES)] = None,
-    source: Annotated[str | None, _choice("ID", "Those of this origin; or all, if they name none.", "--from")] = None,
+    source: Annotated[
+        list[str] | None,
+        _choice("ID", "Those of this origin; or all, if they name none. Repeat it for several depots.", "--from"),
+    ] = None,
     busiest: Annotated[int | None, _choice("N", "Those among the N busiest places.")] = None,
     since: Annotated[str | None, _choice("DATE", "From this day.")] = None,
     until: Annotated[str | None, _choice("DATE", "Up to and including this day.")] = None,
     dates: Annotated[str | None, Option(metavar="ORDER", help="How to read 01/02/24: dmy, mdy or ymd.")] = None,
     days: Annotated[int | None, Option(help="The days that orders without dates cover. Default: 1.")] = None,
-    model: Annotated[str | None, Option(help="Of a new case. Default: vrptw for one origin, else hub-median.")] = None,
+    model: Annotated[str | None, Option(help="Of a new case. Default: vrptw for depots, else hub-median.")] = None,
     unit: Annotated[str | None, Option(help="What the quantity counts, such as kg. Default: parcel.")] = None,
     header: Annotated[bool | None, Option(help="Whether the files have one. Default: as each looks.")] = None,
     sheet: Annotated[str | None, Option(help="The orders' sheet in a workbook.")] = None,
@@ -60,6 +68,8 @@ def orders(
         from twin.imports.orders.request import Request
 
         columns = {"origin": origin, "destination": destination, "quantity": quantity, "date": date, "time": time}
+        columns |= {"earliest": earliest, "deadline": deadline, "window": window}
+        columns |= {"delivery-date": delivery_date, "service-minutes": service_minutes}
         places = {"id": node_id, "name": node_name, "lat": node_lat, "lon": node_lon, "x": node_x, "y": node_y}
         request = Request(
             files,

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from models.case import Floats
-from models.schema import Table
+from models.schema import Table, format_clock
 from twin.files.cells import ABSENT, EMPTY, NodeNumbers, as_written, format_cells
 from twin.files.columns import frame_of, ignored, parse_column, repeated_keys
 from twin.files.findings import Findings, capped, listed, near_miss, quoted
@@ -47,7 +48,10 @@ def parse_table(sheet: Sheet, table: Table, nodes: NodeNumbers, findings: Findin
         if cells["id"] and cells["id"][-1].casefold() != "all" and is_total(cells["id"][-1]):
             place = sheet.place(-1, "id")
             findings.errors.append(f"{place}: this looks like a row of totals. Remove or rename it.")
-    return frame_of(table, values)
+    frame = frame_of(table, values)
+    if table.name == "history":
+        findings.errors += capped(_backward_windows(sheet, frame))
+    return frame
 
 
 def sheet_of(frame: pd.DataFrame, table: Table, ids: Sequence[str]) -> Sheet:
@@ -102,6 +106,15 @@ def _one_spelling(cells: Sequence[str], values: list[Any] | Floats) -> Sequence[
         if value == value and value not in ("", EMPTY["node"])
     }
     return cells if len(first) == len(spellings) else [spellings.get(cell, cell) for cell in cells]
+
+
+def _backward_windows(sheet: Sheet, orders: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    earliest, deadline = orders["earliest"].to_numpy(), orders["deadline"].to_numpy()
+    for position in np.flatnonzero((deadline < earliest) | (deadline < 0)).tolist():
+        opens, closes = earliest[position], deadline[position]
+        start = f"it starts at {format_clock(opens)}" if closes < opens else "the order's day"
+        fault = f"the window ends at {format_clock(closes)}, before {start}"
+        yield "window", f'{sheet.place(position, "deadline")}: {fault}. Write a time after midnight as, say, "25:30".'
 
 
 def _half_given_coordinates(sheet: Sheet, cells: dict[str, Sequence[str]]) -> Iterator[tuple[str, str]]:

@@ -66,14 +66,26 @@ class Revision:
             return Imported(case, self.read, self.dropped, notes)
 
         with writing(folder), tempfile.TemporaryDirectory(dir=folder, prefix=".draft-") as scratch:
-            draft, files = Path(scratch), [path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES]
-            replaced = [path for name in self.tables for path in table_files(folder, name)]
-            for path in set(files) - set(replaced):
-                shutil.copyfile(path, draft / path.name)
-            case = self._apply(draft, toml_text(folder / SETTINGS))
+            case = self._revised(folder, draft := Path(scratch))
             new = [draft / SETTINGS, *(draft / f"{name}.csv" for name in self.tables)]
-            kept = _swap([folder / SETTINGS, *replaced], new, folder)
+            kept = _swap([folder / SETTINGS, *self._replaced(folder)], new, folder)
         return Imported(case, self.read, self.dropped, (*notes, f"The files that this replaces are in {kept}."))
+
+    def preview(self, folder: Path) -> Case[Any]:
+        """Return the case that `save` would make, and leave the folder as it is."""
+        with tempfile.TemporaryDirectory() as scratch:
+            if (folder / SETTINGS).exists():
+                return self._revised(folder, Path(scratch))
+            return self._apply(Path(scratch), "format = 1\n")
+
+    def _replaced(self, folder: Path) -> list[Path]:
+        return [path for name in self.tables for path in table_files(folder, name)]
+
+    def _revised(self, folder: Path, draft: Path) -> Case[Any]:
+        files = {path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES}
+        for path in files - set(self._replaced(folder)):
+            shutil.copyfile(path, draft / path.name)
+        return self._apply(draft, toml_text(folder / SETTINGS))
 
     def _apply(self, draft: Path, toml: str) -> Case[Any]:
         (draft / SETTINGS).write_text(self._edited(toml), encoding="utf-8")

@@ -74,10 +74,10 @@ def test_numbers_that_could_be_serial_dates_raise_no_question(imported):
 
 
 def test_every_unread_column_is_listed(imported):
-    orders = history("date,from,to,parcels,window_start,window_end", "{day},A,C,5,08:00,10:00")
+    orders = history("date,from,to,parcels,service,driver", "{day},A,C,5,express,Ann")
     dropped = imported(orders, "id,x,y,owner\nA,0,0,us\nC,5,8,them\n").dropped
     assert {each.what for each in dropped} == {
-        'columns "window_start" and "window_end" of orders.csv',
+        'columns "service" and "driver" of orders.csv',
         'column "owner" of places.csv',
     }
 

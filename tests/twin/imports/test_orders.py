@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 import twin
 from models.errors import InputError
 from models.registry import MODELS
+from tests.twin.imports.conftest import NODES
 from tests.worlds import CASES, SHARED
 from twin.cli import app
 from twin.files.dates import read_moments
@@ -19,20 +20,8 @@ from twin.imports.orders.importing import import_orders
 from twin.imports.orders.request import Request
 
 SHANGHAI = SHARED / "data/shanghai"
-NODES = "Code,Latitude,lng\nA,52.50,13.40\nB,52.51,13.41\nC,52.52,13.39\n007,52.49,13.42\n"
 MONDAY = date(2024, 1, 1)
 WEEK = np.array([1.4, 1.2, 1.1, 1.1, 1.3, 0.6, 0.3])
-
-
-@pytest.fixture
-def imported(tmp_path):
-    def run(orders, nodes=NODES, out="case", **more):
-        (file := tmp_path / "orders.csv").write_text(orders)
-        (places := tmp_path / "places.csv").write_text(nodes or "")
-        request = Request([file], [places] if nodes else [], **more)
-        return import_orders(request, tmp_path / out).save(tmp_path / out)
-
-    return run
 
 
 def demand_of(case):

@@ -6,6 +6,8 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
+import pandas as pd
+
 from models.errors import InputError
 from twin.files.cells import DOUBT, Unreadable
 from twin.files.findings import did_you_mean, listed, quoted
@@ -32,6 +34,38 @@ ORDER_HEADINGS = {
     "time": _each("time ordertime createdtime releasetime pickuptime shiptime timeofday"),
 }
 """In order of preference, without spaces or capitals."""
+_WINDOWS = "window timewindow tw deliverywindow deliverytimewindow slot timeslot deliveryslot"
+
+
+def _end(own: str, of_a_window: str) -> tuple[str, ...]:
+    """Return the headings of one end of a window: its own names, and those such as "window start"."""
+    stems = [*_WINDOWS.split(), "delivery", "deliver", "deliverytime", "time"]
+    joined = " ".join(stem + word for stem, word in product(stems, of_a_window.split()))
+    return _each(f"{joined} {own}", "time at date datetime hhmm")
+
+
+TERM_HEADINGS = {
+    "earliest": _each("earliest")
+    + _end(
+        "earliest earliestdelivery earliestarrival notbefore ready open opens opening fromtime",
+        "start from begin open opens earliest early after",
+    ),
+    "deadline": _each("deadline")
+    + _end(
+        "deadline latest latestdelivery latestarrival notafter due dueby close closes closing totime "
+        "promised promisedby",
+        "end to until till close closes latest late before by deadline",
+    ),
+    "window": _each(f"{_WINDOWS} deliverytime deliveryhours zeitfenster lieferfenster créneau 时间窗", "s hhmm"),
+    "service-minutes": _each(
+        "service servicetime serviceduration stoptime stopduration dwell dwelltime unloadtime unloadingtime "
+        "timeonsite onsitetime servicezeit standzeit 服务时间",
+        "minutes min mins m seconds sec secs s hours hrs h hmm hhmm hhmmss",
+    )
+    + _each("stopminutes unloadminutes unloadingminutes"),
+    "delivery-date": _each("deliverydate deliveryday requesteddate requesteddeliverydate slotdate windowdate duedate"),
+}
+"""Of an order's window and service time. These count only where the cells bear them out."""
 PLACE_HEADINGS = {
     "node-id": _each("id code") + _each("node place location site zone stop point customer store depot", "id code"),
     "node-name": _each("name label"),
@@ -69,9 +103,13 @@ def _headed_or_not(read: Callable[..., Sheet], remarks: Remarks) -> Sheet:
 
 
 def find_columns(
-    sheet: Sheet, usual: Mapping[str, Sequence[str]], named: Mapping[str, str | None], remarks: Remarks
+    sheet: Sheet,
+    usual: Mapping[str, Sequence[str]],
+    named: Mapping[str, str | None],
+    remarks: Remarks,
+    suits: Callable[[str, int], bool] = lambda flag, at: True,
 ) -> dict[str, int]:
-    """The position of each column that the user names or that has a usual heading, by its flag."""
+    """The position of each column that the user names or that has a usual heading and `suits` it, by its flag."""
     given = {flag: name for flag in usual if (name := named.get(flag)) is not None}
     found = {flag: _position(sheet, flag, name) for flag, name in given.items() if name.casefold() != "none"}
     for flag, named_at in found.items():
@@ -82,9 +120,9 @@ def find_columns(
     headings, guesses = [squeezed(heading) for heading in sheet.header], []
     for flag in (flag for flag in usual if flag not in given):
         fitting = (headings.index(name) for name in usual[flag] if name in headings)
-        if (at := next((at for at in fitting if at not in found.values()), None)) is not None:
+        if (at := next((at for at in fitting if at not in found.values() and suits(flag, at)), None)) is not None:
             found[flag] = at
-            if headings[at] != flag.removeprefix("node-"):
+            if headings[at] != squeezed(flag.removeprefix("node-")):
                 guesses.append(f"--{flag} {quoted(sheet.header[at])}")
     if guesses:
         remarks.notes.append(f"Guessed from the headings of {sheet.name}: {' '.join(guesses)}.")
@@ -102,7 +140,9 @@ def dropped_columns(remarks: Remarks) -> Iterator[Dropped]:
     for (_, name), headings in remarks.unread.items():
         if headings:
             what = f"{'column' if len(headings) == 1 else 'columns'} {listed(list(map(quoted, headings)))} of {name}"
-            yield Dropped(what, "an import reads only an order's ends, quantity and time, and where each place is")
+            yield Dropped(
+                what, "an import reads only an order's ends, quantity, times and window, and where each place is"
+            )
 
 
 def figures_in(sheet: Sheet, at: int) -> Sequence[str]:
@@ -111,6 +151,11 @@ def figures_in(sheet: Sheet, at: int) -> Sequence[str]:
         if isinstance(cell, Unreadable) and cell.fault == DOUBT:
             raise InputError(f"{sheet.place(position, sheet.header[at])}: {quoted(cell.written)} {DOUBT}")
     return sheet.columns[at]
+
+
+def first_place(orders: pd.DataFrame) -> str:
+    """Return the file and the row of the first of these orders."""
+    return f"{orders['file'].iloc[0]}, row {orders['row'].iloc[0]}"
 
 
 def unnamed(sheet: Sheet, what: str, flags: str) -> InputError:
@@ -137,4 +182,4 @@ def _offer(sheet: Sheet) -> str:
     return f"The columns are {listed(shown)}."
 
 
-_USUAL = {name for names in (ORDER_HEADINGS | PLACE_HEADINGS).values() for name in names}
+_USUAL = {name for names in (ORDER_HEADINGS | TERM_HEADINGS | PLACE_HEADINGS).values() for name in names}

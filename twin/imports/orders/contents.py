@@ -46,7 +46,7 @@ def quantity_column(sheet: Sheet, taken: Collection[int]) -> int | None:
         for at in _others(sheet, taken)
         if any(map(OF_A_QUANTITY.fullmatch, words := words_of(sheet.header[at])))
         and not any(map(NOT_A_QUANTITY.fullmatch, words))
-        and _mostly(sheet.columns[at], _is_number)
+        and mostly(sheet.columns[at], _is_number)
     ]
     if len(holding) > 1:
         names = [quoted(sheet.header[at]) for at in holding]
@@ -64,7 +64,7 @@ def _others(sheet: Sheet, taken: Collection[int]) -> list[int]:
 def _holds_dates(heading: str, cells: Sequence[str]) -> bool:
     """Return whether the cells are dates. A number such as 45292 may as well be an id, so it needs a date's heading."""
     numbers_too = bool(OF_A_DATE.search(squeezed(heading)))
-    return _mostly(
+    return mostly(
         cells, lambda cell: has_date(cell) and (numbers_too or not _is_number(cell) or _is_compact_date(cell))
     )
 
@@ -73,7 +73,8 @@ def _is_compact_date(cell: str) -> bool:
     return len(cell) == 8 and cell.startswith("20")
 
 
-def _mostly(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
+def mostly(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
+    """Return whether most of the first cells that hold anything pass the test."""
     sample = list(islice(filter(None, cells), SAMPLE))
     return bool(sample) and sum(map(test, sample)) >= MOSTLY * len(sample)
 

@@ -11,6 +11,7 @@ from models.case import Case, Ints
 from models.errors import InputError
 from models.registry import MODELS, model_named
 from models.schema import format_clock
+from twin.files.cases import with_overrides
 from twin.files.dates import is_calendar, written
 from twin.files.findings import did_you_mean, listed, not_among, quoted
 from twin.files.ids import as_known, plain_id
@@ -19,12 +20,14 @@ from twin.imports.imported import Dropped, Remarks
 from twin.imports.limits import with_limits
 from twin.imports.orders import patterns
 from twin.imports.orders.columns import dropped_columns
-from twin.imports.orders.nodes import from_the_depot, nearest_sites, reach_of, with_roles
+from twin.imports.orders.nodes import from_the_depots, nearest_sites, reach_of, with_roles
 from twin.imports.orders.places import busiest, read_places
 from twin.imports.orders.reading import drop, read_orders
 from twin.imports.orders.request import Request
 from twin.imports.orders.span import within_span
 from twin.imports.orders.starters import spelt_out, starter
+from twin.imports.orders.usual import opening_hours, with_usual_terms
+from twin.imports.orders.windows import ENDS, TERMS
 from twin.imports.revision import Revision, case_in, nodes_of
 from twin.phrases import counted
 
@@ -38,12 +41,18 @@ def import_orders(request: Request, folder: Path) -> Revision:
     places = places[~places["id"].map(plain_id).isin(known["id"].map(plain_id))]
     depot = known["id"][known["role"] == "depot"].iloc[0] if case and _has_depot(case.model) else None
 
-    orders, rows = read_orders(request, request.source or depot, remarks)
+    placed = {*known["id"], *places["id"]}
+    sources = list(as_known(request.sources, placed))
+
+    orders, rows = read_orders(request, sources[0] if sources else depot, remarks)
     orders, days = _on_days(orders, request, remarks)
-    orders = _between_places(orders, {*known["id"], *places["id"]}, request, remarks)
-    model = case.model if case else request.model or _fitting_model(orders, request)
+    orders = _between_places(orders, placed, sources, remarks)
+    model = case.model if case else request.model or _fitting_model(orders, request, remarks)
+    depots: list[str] = []
     if _has_depot(model):
-        orders = from_the_depot(orders, known, model, remarks)
+        orders, depots = from_the_depots(orders, known, sources, remarks)
+    else:
+        _require_orders_from(sources, orders)
     orders = _of_usable_size(orders, request.busiest, remarks)
 
     period_days = case.parameters.period_hours / 24 if case else 1.0
@@ -53,21 +62,31 @@ def import_orders(request: Request, folder: Path) -> Revision:
     demand = weighted.groupby(["origin", "destination"], as_index=False)["quantity"].sum()
     demand["quantity"] = [float(f"{each:.10g}") for each in demand["quantity"] * period_days / (request.days or 1)]
 
-    nodes = _nodes(known, places, orders, model, request, remarks)
-    tables = {"nodes": with_roles(nodes, demand)} if _has_depot(model) else {"demand": demand}
+    nodes = _nodes(known, places, orders, sources, model, request, remarks)
+    tables = {"nodes": with_roles(nodes, demand, depots, remarks)} if _has_depot(model) else {"demand": demand}
     if "nodes" not in tables and len(nodes) > len(known):
         tables["nodes"] = nodes
-    settings = _day_to_day(orders, days, weekday, period_days, remarks) | _hours(orders, case, model, remarks)
+    settings = _hours(orders, case, model, remarks)
+    if request.unit:
+        settings["units.quantity"] = request.unit
+    if case is None:
+        settings, draft = _new_case(request, model, orders, demand, nodes, Revision(settings, tables), folder, remarks)
+    else:
+        draft = Revision(settings, tables).preview(folder)
+
+    nodes = tables.get("nodes", nodes)
+    # Any depot may serve any customer, so the simulator draws one factor for them all.
+    alike = orders.assign(origin="") if depots else orders
+    settings |= _day_to_day(alike, days, weekday, draft, remarks)
+    revised = _with_chances(nodes, orders, kind, draft, remarks)
+    if depots:
+        revised = with_usual_terms(revised, orders, draft, remarks)
+    if not revised.equals(nodes):
+        tables["nodes"] = revised
     if (request.days or 1) == 1:
         tables["history"] = _history(orders)
     else:
         remarks.notes.append("Orders of several days without dates cannot be replayed, so no history is written.")
-    if request.unit:
-        settings["units.quantity"] = request.unit
-    if case is None:
-        settings = _new_case(request, model, demand, nodes, remarks) | settings
-        settings, note = with_limits(settings, float(demand["quantity"].sum()), len(nodes))
-        remarks.notes.append(note)
 
     read = {
         "rows": rows,
@@ -121,21 +140,32 @@ def _on_days(orders: pd.DataFrame, request: Request, remarks: Remarks) -> tuple[
     return orders.assign(day=np.searchsorted(days, orders["day"])), days
 
 
-def _between_places(orders: pd.DataFrame, placed: set[str], request: Request, remarks: Remarks) -> pd.DataFrame:
+def _between_places(orders: pd.DataFrame, placed: set[str], sources: list[str], remarks: Remarks) -> pd.DataFrame:
     orders = orders.assign(**{end: as_known(orders[end], placed) for end in ("origin", "destination")})
-    if request.source is not None:
-        (source,) = as_known([request.source], placed)
-        if source not in (origins := set(orders["origin"])):
-            raise InputError(f"--from: no order has the origin {quoted(source)}.{did_you_mean(source, origins)}")
-        orders = drop(orders, orders["origin"] != source, f"the origin is not {quoted(source)}", remarks)
+    if sources:
+        # One of several depots need not have sent anything yet.
+        sending = orders["origin"].isin(sources)
+        _require_orders_from([source for source in sources if source not in placed or not sending.any()], orders)
+        orders = drop(orders, ~sending, f"the origin is not {listed(list(map(quoted, sources)), 'or')}", remarks)
     for end in ("origin", "destination"):
         orders = drop(orders, ~orders[end].isin(placed), f"the {end} is not among the nodes", remarks, end)
     return orders
 
 
-def _fitting_model(orders: pd.DataFrame, request: Request) -> str:
-    if orders["origin"].nunique() > 1:
-        return "hub-median"
+def _require_orders_from(sources: list[str], orders: pd.DataFrame) -> None:
+    origins = set(orders["origin"])
+    for source in (source for source in sources if source not in origins):
+        raise InputError(f"--from: no order has the origin {quoted(source)}.{did_you_mean(source, origins)}")
+
+
+def _fitting_model(orders: pd.DataFrame, request: Request, remarks: Remarks) -> str:
+    """Several origins are depots if the user names them, or if they only send, and to windows within the day."""
+    if orders["origin"].nunique() > 1 and not request.sources:
+        if orders["destination"].isin(orders["origin"]).any():
+            return "hub-median"
+        if not (orders[ENDS] % 24 > 0).any(axis=None):
+            remarks.notes.append("No origin is also a destination. If they are depots, give --model vrptw.")
+            return "hub-median"
     return "micro-hubs" if request.sites else "vrptw"
 
 
@@ -153,10 +183,16 @@ def _of_usable_size(orders: pd.DataFrame, most: int | None, remarks: Remarks) ->
 
 
 def _nodes(
-    known: pd.DataFrame, places: pd.DataFrame, orders: pd.DataFrame, model: str, request: Request, remarks: Remarks
+    known: pd.DataFrame,
+    places: pd.DataFrame,
+    orders: pd.DataFrame,
+    sources: list[str],
+    model: str,
+    request: Request,
+    remarks: Remarks,
 ) -> pd.DataFrame:
     """The case's own, then the places that the orders need, then the sites for hubs."""
-    used = places["id"].isin({*orders["origin"], *orders["destination"]})
+    used = places["id"].isin({*orders["origin"], *orders["destination"], *sources})
     if not used.all():
         remarks.dropped.append(
             Dropped(counted(int((~used).sum()), "place"), "no order that is kept goes from or to it")
@@ -171,13 +207,33 @@ def _nodes(
     return nodes
 
 
+def _with_chances(
+    nodes: pd.DataFrame, orders: pd.DataFrame, kind: Ints, case: Case[Any], remarks: Remarks
+) -> pd.DataFrame:
+    """Return the nodes with each destination's `order_chance`, unless it would change nothing."""
+    period_days = int(case.parameters.period_hours // 24)
+    if not period_days or len(kind) // period_days < patterns.FEWEST_FOR_CHANCE:
+        return nodes
+    chances = patterns.order_chances(orders, kind, case.shipment_size, period_days)
+    if (chances == 1).all() and (case.by_node("order_chance", case.settings.uncertainty.order_chance) == 1).all():
+        return nodes
+    remarks.notes.append(
+        f"A destination's chance of ordering in a period is {chances.mean():.0%} on average. "
+        "Each has its own as order_chance in nodes.csv."
+    )
+    before = nodes.reindex(columns=["order_chance"])["order_chance"].astype(object)
+    return nodes.assign(order_chance=before.mask(nodes["id"].isin(chances.index), nodes["id"].map(chances)))
+
+
 def _day_to_day(
-    orders: pd.DataFrame, days: Ints, weekday: Ints | None, period_days: float, remarks: Remarks
+    orders: pd.DataFrame, days: Ints, weekday: Ints | None, case: Case[Any], remarks: Remarks
 ) -> dict[str, Any]:
     if len(days) < patterns.FEWEST_FOR_SPREAD:
         remarks.notes.append(f"The spread from day to day is not measured: it takes {patterns.FEWEST_FOR_SPREAD} days.")
         return {}
-    spread = patterns.spread_of(orders, np.zeros_like(days) if weekday is None else weekday)
+    kind, period_days = np.zeros_like(days) if weekday is None else weekday, case.parameters.period_hours / 24
+    chances = patterns.order_chances(orders, kind, case.shipment_size) if period_days >= 1 else None
+    spread = patterns.spread_of(orders, kind, chances)
     # The luck of the days in a longer period partly cancels.
     common, by_origin = (round(cv / math.sqrt(max(period_days, 1)), 3) for cv in (spread.common, spread.by_origin))
     factors = [1.0] * 7 if weekday is None else patterns.weekday_factors(orders, weekday).round(3).tolist()
@@ -196,9 +252,14 @@ def _hours(orders: pd.DataFrame, case: Case[Any] | None, model: str, remarks: Re
     window = [format_clock(time) for time in patterns.release_window(timed)]
     settings: dict[str, Any] = {"uncertainty.demand_profile": patterns.hourly_profile(timed).round(3).tolist()}
     seen = f"Orders come {'at' if len(window) == 1 else 'between'} {listed(window)}"
+    has_windows = _has_depot(model) and orders[ENDS].notna().any(axis=None)
     if case and case.parameters.period_hours < 24:
         obstacle = "the period is shorter than a day"
-    elif model == "micro-hubs" or (case and "deadline" in case.nodes and case.nodes["deadline"].notna().any()):
+    elif (
+        model == "micro-hubs"
+        or has_windows
+        or (case and "deadline" in case.nodes and case.nodes["deadline"].notna().any())
+    ):
         obstacle = "a day's freight must be at the depot in time for that day's slots and deadlines"
     else:
         remarks.notes.append(f"{seen}, which is now operations.release.")
@@ -209,19 +270,38 @@ def _hours(orders: pd.DataFrame, case: Case[Any] | None, model: str, remarks: Re
 
 def _history(orders: pd.DataFrame) -> pd.DataFrame:
     in_order = orders.sort_values(["day", "time"], kind="stable").reset_index(drop=True)
-    time = in_order["time"].map(format_clock, na_action="ignore")
-    return in_order.assign(day=in_order["day"] + 1, time=time)[["day", "time", "origin", "destination", "quantity"]]
+    clocks = {name: in_order[name].map(format_clock, na_action="ignore") for name in ("time", *ENDS)}
+    stated = [name for name in TERMS if in_order[name].notna().any()]
+    columns = ["day", "time", "origin", "destination", "quantity", *stated]
+    return in_order.assign(day=in_order["day"] + 1, **clocks)[columns]
 
 
 def _new_case(
-    request: Request, model: str, demand: pd.DataFrame, nodes: pd.DataFrame, remarks: Remarks
-) -> dict[str, Any]:
+    request: Request,
+    model: str,
+    orders: pd.DataFrame,
+    demand: pd.DataFrame,
+    nodes: pd.DataFrame,
+    so_far: Revision,
+    folder: Path,
+    remarks: Remarks,
+) -> tuple[dict[str, Any], Case[Any]]:
+    """Return all the settings of a new case, and the case that they make with the tables so far."""
     parameters = starter(model, demand, len(nodes), reach_of(nodes))
+    settings = {"name": request.files[0].stem, "model": model, **_as_keys(parameters), **so_far.settings}
+    settings, limits = with_limits(settings, float(demand["quantity"].sum()), len(nodes))
+    case = Revision(settings, so_far.tables).preview(folder)
+    if _has_depot(model) and (hours := opening_hours(orders, case)):
+        parameters, settings, case = parameters | hours, settings | _as_keys(hours), with_overrides(case, hours)
     remarks.notes.append(
         f"Orders say nothing of prices or vehicles. Replace these placeholders in case.toml: "
         f"{', '.join(spelt_out(parameters))}."
     )
     if "x" in nodes:
         remarks.notes.append("x and y are taken to be kilometres (else: units.distance in case.toml).")
-    named = {"name": request.files[0].stem, "model": model}
-    return named | {f"parameters.{key}": value for key, value in parameters.items()}
+    remarks.notes.append(limits)
+    return settings, case
+
+
+def _as_keys(parameters: dict[str, Any]) -> dict[str, Any]:
+    return {f"parameters.{key}": value for key, value in parameters.items()}

@@ -1,6 +1,7 @@
 """The nodes table that goes with some orders."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -16,26 +17,41 @@ from twin.imports.orders.reading import drop
 from twin.phrases import counted
 
 
-def from_the_depot(orders: pd.DataFrame, known: pd.DataFrame, model: str, remarks: Remarks) -> pd.DataFrame:
-    """The orders that a model with one depot can serve. `known` holds the nodes that the case already has."""
+def from_the_depots(
+    orders: pd.DataFrame, known: pd.DataFrame, named: Sequence[str], remarks: Remarks
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return the orders that go from a depot to a customer, and the depots.
+
+    The nodes that the case already has are `known`, and keep their roles. Of the rest, the depots are those `named`,
+    or else each that sends at least as many orders as it gets: a customer who returns something is none.
+    """
     roles = known.set_index("id")["role"] if "role" in known else pd.Series(dtype=str)
-    sent = orders.groupby("origin")["quantity"].sum().sort_values(ascending=False, kind="stable")
-    if roles.empty and len(sent) > 1:
+    if others := [node for node in named if roles.get(node, "depot") != "depot"]:
+        raise InputError(f"--from: {quoted(others[0])} is a {roles[others[0]]} in this case. Change its role first.")
+    sent, received = (orders[end].value_counts(sort=False) for end in ("origin", "destination"))
+    senders = named or sent.index[sent >= received.reindex(sent.index, fill_value=0)]
+    depots = [*roles.index[roles == "depot"], *(node for node in senders if node not in roles.index)]
+    delivered = orders["origin"].isin(depots) & ~orders["destination"].isin(depots)
+    if roles.empty and not named and delivered.mean() <= 0.5:
         raise InputError(
-            f"A {model} case has one depot, but the orders have {len(sent):,} origins. "
-            f"Keep one with --from, such as the busiest, {quoted(sent.index[0])}; or choose --model hub-median."
+            "Many of the orders' origins are destinations too, so it is not clear which are the depots. Name each with "
+            f"--from, such as the busiest, {quoted(sent.idxmax())}; or choose --model hub-median."
         )
-    depot = sent.index[0] if roles.empty else roles.index[roles == "depot"][0]
-    orders = drop(orders, orders["origin"] != depot, f"the origin is not the depot, {quoted(depot)}", remarks, "origin")
-    elsewhere = orders["destination"].isin([depot, *roles.index[roles != "customer"]])
-    return drop(orders, elsewhere, "the destination is the depot or a hub, not a customer", remarks, "destination")
+    orders = drop(orders, ~orders["origin"].isin(depots), "the origin is not a depot", remarks, "origin")
+    elsewhere = orders["destination"].isin([*depots, *roles.index[roles != "customer"]])
+    orders = drop(orders, elsewhere, "the destination is a depot or a hub, not a customer", remarks, "destination")
+    return orders, depots
 
 
-def with_roles(nodes: pd.DataFrame, demand: pd.DataFrame) -> pd.DataFrame:
-    """Nodes that have no role yet get one, and every customer its quantity."""
-    quantity = nodes["id"].map(demand.set_index("destination")["quantity"])
-    by_orders = np.select([nodes["id"].isin(demand["origin"]), quantity.notna()], ["depot", "customer"], "hub")
+def with_roles(nodes: pd.DataFrame, demand: pd.DataFrame, depots: Sequence[str], remarks: Remarks) -> pd.DataFrame:
+    """Nodes that have no role yet get one, and every customer its quantity from all depots together."""
+    quantity = nodes["id"].map(demand.groupby("destination")["quantity"].sum())
+    by_orders = np.select([nodes["id"].isin(depots), quantity.notna()], ["depot", "customer"], "hub")
     role = nodes.reindex(columns=["role"])["role"].astype(object).fillna(pd.Series(by_orders, nodes.index))
+    if (count := int((role == "depot").sum())) > 1:
+        remarks.notes.append(
+            f"There are {count:,} depots. Any of them may serve any customer, wherever its orders came from."
+        )
     return nodes.assign(role=role, quantity=quantity.fillna(0.0).where(role == "customer"))
 
 

@@ -20,8 +20,12 @@ class Request:
     since: str | None = None
     until: str | None = None
     days: int | None = None
-    source: str | None = None
-    """`--from`: the one origin to keep, or that of all orders if they name none."""
+    source: str | Sequence[str] | None = None
+    """`--from`: the origins to keep, or the depots of all orders if they name none."""
     busiest: int | None = None
     model: str | None = None
     unit: str | None = None
+
+    @property
+    def sources(self) -> list[str]:
+        return [self.source] if isinstance(self.source, str) else list(dict.fromkeys(self.source or ()))

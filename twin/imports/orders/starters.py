@@ -15,7 +15,7 @@ STOP_MINUTES = 3
 def starter(model: str, demand: pd.DataFrame, places: int, reach: float) -> dict[str, Any]:
     """Vehicles are sized to the demand, and times to `reach`, the distance across all places."""
     hubs = max(1, min(round(math.sqrt(places) / 2), 10))
-    total, largest = demand["quantity"].sum(), demand["quantity"].max()
+    total, largest = demand["quantity"].sum(), demand.groupby("destination")["quantity"].sum().max()
     van = _round_up(max(total / places / 4, 1))
     truck = 4 * van
     speed = 30.0 if reach < 100 else 60.0
