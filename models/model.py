@@ -36,6 +36,12 @@ class Baseline:
     build: Callable[[Case[Any]], Plan] | None = None
     """Makes the plan, which carries its own tariffs. If absent, the changed case is optimised."""
 
+    def operated(self, plan: Plan) -> Plan:
+        """Return its plan with the operating rules that set it apart."""
+        if not self.fixed_routes:
+            return plan
+        return plan.model_copy(update={"dispatch": plan.dispatch.model_copy(update={"fixed_routes": True})})
+
 
 @dataclass(frozen=True)
 class Model:

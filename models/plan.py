@@ -11,8 +11,8 @@ from pydantic import Field, model_validator
 from models.schema import Amount, Clock, Count, Positive, Record, Share
 
 OPTIMAL_GAP = 1e-4
-OWNED = "owned vehicles"
-"""The component of cost that a fleet's `per_vehicle` is reported under."""
+OWNED, SPOT = "owned vehicles", "extra vehicles"
+"""The components of cost for a fleet's `per_vehicle`, and for the vehicles that are hired."""
 
 
 class Vehicle(Record):
@@ -353,6 +353,18 @@ def owned_vehicles(plan: Plan) -> dict[tuple[str, str], int]:
         if bases.get(pool) in owned:
             owned[bases[pool]] += count
     return owned
+
+
+def vehicles_short(plan: Plan) -> list[tuple[Fleet, int]]:
+    """Return each fleet that has given up vehicles which the plan's own routes need, and how many."""
+    fleets, short = [fleet for fleet in plan.fleets if fleet.added < 0], []
+    pools = fleet_sizes(plan.services) if fleets else {}
+    for fleet in fleets:
+        own = (its for its in plan.services if (its.vehicle, its.stops[0]) == (fleet.vehicle, fleet.depot))
+        needs = {its.fleet_name: pools.get(its.fleet_name) or getattr(its.leaves, "vehicles", 0) or 0 for its in own}
+        if (count := min(sum(needs.values()) - fleet.owned, -fleet.added)) > 0:
+            short.append((fleet, count))
+    return short
 
 
 def places(routing: Routing, chain: Chain, services: dict[str, Service]) -> tuple[str, ...]:

@@ -3,13 +3,14 @@
 No model chooses these, so they are priced here for all models alike, from the prices under `[operations]`.
 """
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from models.case import Case
 from models.model import Verdict
-from models.plan import OWNED, Plan, extra_vehicles, fleet_sizes
+from models.plan import OWNED, SPOT, Plan, extra_vehicles, fleet_sizes, vehicles_short
 from models.registry import model_named
 
 SORTING, STORAGE, FLEET = "added sorting", "added storage", "added vehicles"
@@ -62,12 +63,28 @@ def price_purchases(case: Case[Any], plan: Plan) -> Verdict:
         for service in plan.services
         if service.extra_fleet and service.fleet_name not in fleets
     ]
+    violations += _shortages(case, plan)
     for bought in _purchases(case, plan):
         if bought.price is None:
             violations.append(f"{bought.words}, which has no price; set `{bought.price_key}`.")
         else:
             costs[bought.component] += bought.amount * bought.price
     return Verdict(dict(costs), 0.0, tuple(violations))
+
+
+def _shortages(case: Case[Any], plan: Plan) -> Iterator[str]:
+    """Yield a violation if the plan's routes need more vehicles than it owns or can hire each morning."""
+    operations = case.settings.operations
+    daily = plan.model and operations.routes == "daily" and not plan.dispatch.fixed_routes
+    modes, hired = {vehicle.name: vehicle.mode for vehicle in plan.vehicles}, Counter[str]()
+    for fleet, count in vehicles_short(plan):
+        hired[mode := modes[fleet.vehicle]] += count
+        if not daily or hired[mode] > operations.spot_limit.get(mode, math.inf):
+            why = "more than `operations.spot_limit` allows" if daily else "which only daily routing does"
+            yield (
+                f"The plan owns {fleet.owned:,} × {fleet.vehicle} at {fleet.depot}, so its routes must hire "
+                f"{count:,} each period, {why}."
+            )
 
 
 def _purchases(case: Case[Any], plan: Plan) -> Iterator[Purchase]:
@@ -90,3 +107,5 @@ def _purchases(case: Case[Any], plan: Plan) -> Iterator[Purchase]:
         if its.added:
             words = f"The plan owns {its.owned:,} × {its.vehicle} at {its.depot} instead of {its.size:,}"
             yield Purchase(OWNED, max(its.added, -its.size), its.per_vehicle or None, words, "per_vehicle")
+    for its, count in vehicles_short(plan):
+        yield Purchase(SPOT, count, operations.spot_factor * its.per_vehicle, "", "")

@@ -125,6 +125,7 @@ class Simulation(Readable):
                 "no_deadline": self.no_deadline,
                 "empty_vmt": self.empty_vmt,
                 "late_services": records(self.late_services),
+                "stops": records(outcome.tables.stops[outcome.tables.stops["day"] == 0]),
             },
             "seed": self.seed,
             "replications": self.replications,

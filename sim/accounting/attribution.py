@@ -22,10 +22,15 @@ from sim.network.routes import Routes
 from sim.records import NONE
 
 
+def fleet_label(case: Case[Any], vehicle: str, depot: str) -> str:
+    """Return an owned fleet's name: that of its type, with its depot if there are several."""
+    return vehicle if len(case.depots) == 1 else f"{vehicle} at {depot}"
+
+
 def owned_fleets(case: Case[Any], plan: Plan) -> list[FleetPlan]:
-    """Return the fleets that own any vehicle, each named for its type, and for its depot if there are several."""
+    """Return the fleets that own any vehicle."""
     return [
-        FleetPlan(vehicle if len(case.depots) == 1 else f"{vehicle} at {depot}", size, case.index[depot], ())
+        FleetPlan(fleet_label(case, vehicle, depot), size, case.index[depot], ())
         for (vehicle, depot), size in owned_vehicles(plan).items()
         if size
     ]

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.case import Floats
-from models.plan import OWNED, Charge, Facility, Fee, extra_vehicles
+from models.plan import OWNED, SPOT, Charge, Facility, Fee, extra_vehicles
 from models.purchases import FLEET, SORTING, STORAGE
 from sim.network.lines import Line, Network
 
-SPOT, OVERTIME, RETURNS, HIRED_CREW = "extra vehicles", "overtime", "empty returns", "hired couriers"
+OVERTIME, RETURNS, HIRED_CREW = "overtime", "empty returns", "hired couriers"
 """The components that no plan has."""
 
 
@@ -78,6 +78,7 @@ def _purchases(network: Network) -> Iterator[tuple[str, float]]:
     """Yield the cost of the plan's fleets, and of the sorting, storage and vehicles that it adds, used or not."""
     yield from ((OWNED, fleet.owned * fleet.per_vehicle) for fleet in network.fleets if fleet.per_vehicle)
     operations = network.settings.operations
+    yield from ((SPOT, count * operations.spot_factor * fleet.per_vehicle) for fleet, count in network.vehicles_short)
     for hub in network.hubs.values():
         if hub.extra_sort_rate and operations.sort_rate_price:
             yield SORTING, hub.extra_sort_rate * operations.sort_rate_price

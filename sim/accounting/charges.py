@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from models.case import Floats
+from models.plan import SPOT
 from sim.accounting.billing import (
     HIRED_CREW,
     OVERTIME,
     RETURNS,
-    SPOT,
     crew_fees,
     facility_costs,
     hired_crew_costs,

@@ -12,7 +12,7 @@ import numpy as np
 
 from models.case import Case, Floats
 from models.errors import InputError
-from models.plan import Facility, Plan, Service, Vehicle, ride
+from models.plan import Facility, Plan, Service, Vehicle, ride, vehicles_short
 from models.tariffs import free_hours
 from sim.causes import Causes
 from sim.network.rules import Rule, rule_of
@@ -110,6 +110,8 @@ class Network:
         self.vehicles = {vehicle.name: vehicle for vehicle in plan.vehicles}
         self.modes = sorted({vehicle.mode for vehicle in plan.vehicles})
         self.fleets, self.planned_services = plan.fleets, plan.services
+        self.vehicles_short = vehicles_short(plan)
+        """What the plan's own routes hire each period. Daily routing hires for itself."""
         self.has_depots = bool(len(case.depots))
         self.hired_crew: Mapping[tuple[int, int], int] = {}
         """By period and hub, the couriers that daily routing has hired."""
@@ -120,6 +122,7 @@ class Network:
     ) -> Self:
         """Return the same hubs and vehicles, with other services in place of the plan's."""
         other = copy.copy(self)
+        other.vehicles_short = []
         other.hired_crew = hired_crew if self.causes.operations else {}
         other._set_lines(case, lines)
         return other

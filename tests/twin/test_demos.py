@@ -4,6 +4,7 @@ import pytest
 import twin
 from models.errors import InputError
 from models.registry import MODELS
+from sim.causes import Causes
 from twin.demos import DEMOS, demo_case
 from twin.exports.starter import write_starter
 from twin.studies.leaning import leanings
@@ -41,7 +42,7 @@ def test_the_citys_taxis_crowd_the_centre():
 def leanings_of(case):
     plan = twin.plan(case, time_limit=1)
     outcome = twin.simulate(case, plan, replications=1, days=1, warmup=1, workers=1).outcome
-    return list(leanings(case, plan, outcome))
+    return list(leanings(case, plan, outcome, Causes.parse("all")))
 
 
 @pytest.mark.parametrize("name", DEMOS)

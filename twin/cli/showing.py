@@ -34,10 +34,12 @@ def show_stored(output: Output, result: "twin.Run | Comparison | Study", runs: P
 
 def show_plan(output: Output, case: "twin.Case[Any]", found: "twin.Plan") -> None:
     from twin.reports.plans import plan_report
-    from twin.results import plan_summary, screening_summary
+    from twin.results import plan_summary, records, screening_summary
+    from twin.stops import planned_stops
 
     warnings = case.warnings + found.warnings
-    output.result(plan_summary(found) | screening_summary(case), plan_report(case, found), warnings)
+    stops = {"stops": records(planned_stops(case, found))} if len(case.depots) else {}
+    output.result(plan_summary(found) | screening_summary(case) | stops, plan_report(case, found), warnings)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from models.plan import Plan, changes
 from models.schema import format_clock
 from twin.phrases import foremost
 from twin.results import Comparison, Run, Simulation, bound_caveat
+from twin.stops import by_the_clock, planned_stops
 from twin.study import Study, contents_of
 from twin.usage import units_of_limits
 
@@ -59,6 +60,8 @@ def plan_tables(case: Case[Any], plan: Plan, simulation: Simulation | None) -> T
     measured = {name: table for name, table in vars(simulation.outcome.tables).items() if name not in decided}
     measured["late_shipments"] = measured.pop("shipments")
     measured["limits"] = measured["limits"].assign(unit=measured["limits"]["resource"].map(units_of_limits(case)))
+    for name, stops in (("stops", measured["stops"]), ("planned_stops", planned_stops(simulation.case, plan))):
+        measured[name] = by_the_clock(case, stops)
     return {"figures": _figures(simulation), "costs": measured.pop("costs")} | decided | measured
 
 
@@ -115,15 +118,18 @@ def _routings(case: Case[Any], plan: Plan, simulation: Simulation | None) -> pd.
             THEN.join(chain.services),
             routing.within_hours,
             "" if routing.by is None else format_clock(routing.by),
+            chain.depot or routing.origin,
         )
         for routing in plan.routings
         for chain in routing.chains
     ]
-    table = pd.DataFrame(rows, columns=["origin", "destination", "share", "via", "services", "within_hours", "by"])
+    table = pd.DataFrame(
+        rows, columns=["origin", "destination", "share", "via", "services", "within_hours", "by", "depot"]
+    )
     if simulation and rows:
         demand = simulation.case.demand[table["origin"].map(case.index), table["destination"].map(case.index)]
         table.insert(2, "quantity", demand * table["share"])
-    return table
+    return table.assign(origin=table["depot"]).drop(columns="depot")
 
 
 def _figures(simulation: Simulation) -> pd.DataFrame:

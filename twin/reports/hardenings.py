@@ -24,6 +24,9 @@ def hardening_report(result: Hardening) -> Report:
     if len(result.candidates) > 1:
         yield ""
         yield _frontier(result)
+    if len(result.own_or_hire):
+        yield ""
+        yield _own_or_hire(result)
     if len(result.obstacles):
         yield ""
         rows = [(row.reason, row.places, row.remedy, f"{row.share:.2%}") for row in result.obstacles.itertuples()]
@@ -82,6 +85,24 @@ def _frontier(result: Hardening) -> Table:
     cost = f"Worst {TAIL:.0%}" if result.worst_days else "With penalties"
     title = f"The frontier of {len(plans):,} plans, on the search's own days"
     return table([title, cost, "On time"], rows, bold=np.flatnonzero(shown["role"] != "").tolist())
+
+
+def _own_or_hire(result: Hardening) -> Table:
+    curve, money = result.own_or_hire, total(result.nominal.outcome)
+    rows = [
+        (
+            row.resource.capitalize(),
+            f"{row.owned:,}",
+            f"{row.hired:,.1f}",
+            figure(row.cost, money),
+            share_on_time(row.on_time, result.nominal.no_deadline),
+        )
+        for row in curve.itertuples()
+    ]
+    chosen = curve["owned"] == [result.staffing[resource]["owned"] for resource in curve["resource"]]
+    cost = f"Worst {TAIL:.0%}" if result.worst_days else "With penalties"
+    headers = ["Own or hire, on the search's own days", "Owned", f"Hired a {period_name(result.case)}", cost, "On time"]
+    return table(headers, rows, bold=np.flatnonzero(chosen).tolist())
 
 
 def _shortened(words: str) -> str:

@@ -84,7 +84,7 @@ def _planned(
                 if isinstance(plan, InfeasibleError):
                     raise plan
                 # Whatever was changed to plan it, it is priced and executed in the user's own case.
-                rival = _as_baseline(case, plan)
+                rival = _as_baseline(case, rival.baseline.operated(plan))
             entrants[name] = rival
         except InfeasibleError as reason:
             left_out[name] = str(reason)

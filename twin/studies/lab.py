@@ -172,7 +172,7 @@ class Lab:
                 length = replace(chosen, warmup=warmup, days=days) if chosen else as_given(outcome, warmup, days)
                 warnings = (*unsteadiness(case, outcome, length), *warnings)
             warnings += effort.shortfall(count, outcome.cost)
-            warnings += tuple(leanings(case, plan, outcome)) if causes.operations else ()
+            warnings += tuple(leanings(case, plan, outcome, causes)) if causes.operations else ()
             result = Simulation(case, plan, outcome, *setup, causes.names, seconds, warnings)
             simulations.append(replace(result, first_replication=numbers.start))
         return simulations

@@ -8,10 +8,16 @@ from typing import Any
 import pandas as pd
 
 from models.case import SHIPMENT_BY_WEIGHT, Case
+from models.daily import COURIERS
 from models.plan import Plan
+from models.schema import format_clock
+from sim.causes import Causes
+from sim.network.lines import Network
 from sim.outcome import Outcome
+from sim.policies.daily import cut_off
 from twin.files.findings import listed, quoted
 from twin.phrases import figure, node_name, percent, period_name, quantity_unit
+from twin.studies.daily import is_routed_daily
 
 FEWEST_HIRED, LEAST_HIRED_SHARE = 0.25, 0.05
 """Hire is worth a word from so many vehicles a period, if they are this share of the planned ones."""
@@ -22,7 +28,7 @@ COARSE_SHARE, MOST_WASTED_SHARE = 0.2, 0.05
 """A shipment is coarse if it is more than this share of a vehicle, or leaves more than that share of it unfilled."""
 
 
-def leanings(case: Case[Any], plan: Plan, outcome: Outcome) -> Iterator[str]:
+def leanings(case: Case[Any], plan: Plan, outcome: Outcome, causes: Causes) -> Iterator[str]:
     """Yield the warnings for a simulation under `operations`."""
     limits = outcome.tables.limits
     use = defaultdict(lambda: limits[:0], dict(list(limits.groupby("resource"))))
@@ -36,13 +42,15 @@ def leanings(case: Case[Any], plan: Plan, outcome: Outcome) -> Iterator[str]:
             f"Drivers never rest, though the longest trip is {long['used'].max():,.1f} hours at the wheel; "
             "set `operations.driving_hours` and `operations.rest_hours`."
         )
+    if is_routed_daily(case, plan, causes):
+        yield from _daily(case, plan, use["hire"], causes)
     yield from _coarse(case, plan)
     yield from _pools(plan)
 
 
 def subject_of(warning: str) -> str:
     """Return what a warning is about, so that a study of many plans need not repeat it with each one's figure."""
-    found = re.search(r"^The backlog (grows|has not)|; set `operations\.\w+", warning)
+    found = re.search(r"^The backlog (grows|has not)|; set `(operations|parameters)\.\w+", warning)
     return found[0] if found else warning
 
 
@@ -54,7 +62,8 @@ def _hire(case: Case[Any], hire: pd.DataFrame, outcome: Outcome) -> Iterator[str
         parts = []
         for mode, used in zip(rows["name"], rows["used"], strict=True):
             names = vehicles["vehicle"][(vehicles["mode"] == mode) & (vehicles["trips"] > 0)]
-            parts.append(f"{used:,.{int(used < 10)}f} {f'{names.iloc[0]}s' if len(names) == 1 else f'{mode} vehicles'}")
+            what = "couriers" if mode == COURIERS else f"{names.iloc[0]}s" if len(names) == 1 else f"{mode} vehicles"
+            parts.append(f"{used:,.{int(used < 10)}f} {what}")
         return f"The simulation hired {listed(parts)} a {period_name(case)} beyond the plan"
 
     if len(unlimited := hire[hire["limit"].isna()]):
@@ -87,6 +96,25 @@ def _returns(case: Case[Any], returns: pd.DataFrame, outcome: Outcome) -> Iterat
         yield (
             f"No vehicle drives home empty, which would add about {figure(undriven)} {case.settings.units.distance} a "
             f"{period_name(case)} to their {figure(driven)}; set `operations.empty_returns`."
+        )
+
+
+def _daily(case: Case[Any], plan: Plan, hire: pd.DataFrame, causes: Causes) -> Iterator[str]:
+    more = hire[(hire["name"] != COURIERS) & (hire["used"] >= FEWEST_HIRED)]["used"].sum()
+    if more and not plan.fleets:
+        yield (
+            f"No fleet is stated, so the {more:,.1f} loads a {period_name(case)} beyond the plan pay the plain price, "
+            "and idle trucks nothing; set `parameters.trucks` with a `count` or a `per_vehicle`."
+        )
+    network, history = Network(case, plan, causes), case.tables.get("history")
+    replayed = causes.demand and case.settings.uncertainty.replay and history is not None
+    last = (
+        history["time"].fillna(network.release[-1]).max() if replayed and history is not None else network.release[-1]
+    )
+    if last > (morning := cut_off(network)):
+        yield (
+            f"Orders come in until {format_clock(last)}, after the first departure at {format_clock(morning)}. Those "
+            "that are due the same day are known to that morning's routing, though they leave only once they are in."
         )
 
 

@@ -6,6 +6,7 @@ from dash import dcc, html
 
 from dashboard.addresses import view_path
 from dashboard.figures.frontier import frontier_plot
+from dashboard.figures.staffing import own_or_hire_plot
 from dashboard.pages.cards import bullets, card, graph, table
 from dashboard.pages.comparison import paired_plots
 from dashboard.pages.heading import heading, repeat
@@ -29,6 +30,7 @@ def harden_page(result: Hardening) -> html.Main:
             heading(result.hardened, facts, result.verdict, result.warnings),
             _obstacles(result) if len(result.obstacles) else None,
             html.Div([_frontier(result), html.Div(beside, className="study-stack")], className="study-pair"),
+            html.Div(_own_or_hire(result), className="study-pair") if len(result.own_or_hire) else None,
             html.Div([_on_frontier(result), _figures(result) if result.improved else None], className="study-pair"),
             repeat("hardening", result.command),
         ]
@@ -45,6 +47,17 @@ def _frontier(result: Hardening) -> html.Section:
     figure = frontier_plot(result, f"{_objective(result)}, {cost_unit(result.case)}")
     note = f"{counted(len(result.candidates), 'plan')}, on the search's own {period}s. Up and to the left is better."
     return card("Cost against reliability", note, graph(figure), name="harden-frontier")
+
+
+def _own_or_hire(result: Hardening) -> list[html.Section]:
+    cards, period = [], period_name(result.case)
+    for resource, its in result.staffing.items():
+        if len(curve := result.own_or_hire[result.own_or_hire["resource"] == resource]):
+            cost = f"{_objective(result)}, {cost_unit(result.case)}"
+            figure = own_or_hire_plot(curve, its["owned"], f"Own {resource}", cost)
+            note = f"The rest are hired. On the search's own {period}s, with the share on time at each point."
+            cards.append(card(f"Own or hire {resource}", note, graph(figure), name=f"harden-{resource}"))
+    return cards
 
 
 def _on_frontier(result: Hardening) -> html.Section | None:

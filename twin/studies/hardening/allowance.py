@@ -13,6 +13,7 @@ from typing import Any, Self
 
 from models.case import Case
 from twin.results import Simulation
+from twin.studies.daily import routing_seconds
 
 DAYS = 5
 """More than a plain simulation has: each replication pays for a warm-up, and a backlog needs days to show."""
@@ -46,6 +47,7 @@ class Prices:
     def of(cls, nominal: Simulation) -> Self:
         case, plan = nominal.case, nominal.plan
         day = _freight_work(case) + A_TRIP * float(nominal.outcome.tables.vehicles["trips"].sum())
+        day += routing_seconds(case, plan)
         sites = len(case.candidates) if case.parameters.has_hubs else len(case.ids) / 4
         return cls(
             day=day,
@@ -151,7 +153,8 @@ def nominal_seconds(limit: float | None) -> float | None:
 
 def days_within(case: Case[Any], limit: float | None) -> int:
     """The days of a replication: fewer where a time limit would hold only a handful of the usual ones."""
-    return DAYS if limit is None else min(max(int(limit / (80 * _freight_work(case))), 1), DAYS)
+    day = _freight_work(case) + routing_seconds(case)
+    return DAYS if limit is None else min(max(int(limit / (80 * day)), 1), DAYS)
 
 
 def _freight_work(case: Case[Any]) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 from models.case import Case
 from models.plan import Plan, Timetable, extra_vehicles, fleet_sizes
 from models.schema import format_clock
+from sim.accounting.attribution import fleet_label
 from twin.files.findings import listed
 from twin.phrases import counted, figure, node_name, quantity_unit
 from twin.studies.hardening.buying import fleet_words
@@ -26,6 +27,7 @@ def changes(case: Case[Any], old: Plan, new: Plan) -> list[tuple[str, str]]:
         "sorting": _added_at_hubs(case, old, new, "extra_sort_rate", f"sorting, in {quantity_unit(case)} an hour"),
         "storage": _added_at_hubs(case, old, new, "extra_storage", f"storage, in {quantity_unit(case)}"),
         "fleets": _fleets(old, new),
+        "owned vehicles": _owned(case, old, new),
         "spot hire": _spot_hire(case, old, new),
         "waits": _waits(old, new),
         "dispatch": _dispatch(old, new),
@@ -123,6 +125,13 @@ def _fleets(old: Plan, new: Plan) -> Iterator[str]:
         yield f"Adds vehicles: {_some(fleets)}."
 
 
+def _owned(case: Case[Any], old: Plan, new: Plan) -> Iterator[str]:
+    before = {(fleet.vehicle, fleet.depot): fleet.owned for fleet in old.fleets}
+    for fleet in new.fleets:
+        if (was := before.get((fleet.vehicle, fleet.depot), 0)) != fleet.owned:
+            yield f"Owns {fleet.owned:,} × {fleet_label(case, fleet.vehicle, fleet.depot)} instead of {was:,}."
+
+
 def _instead(now: float, was: float) -> str:
     return f"{now:,.10g}" + f" instead of {was:,.10g}" * bool(was)
 
@@ -150,6 +159,10 @@ def _dispatch(old: Plan, new: Plan) -> Iterator[str]:
         yield f"Keeps {now.margin:g} standard deviations of road time in hand instead of {was.margin:g}."
     if now.hold != was.hold:
         yield f"Holds freight for {now.hold:.0%} of its spare time instead of {was.hold:.0%}."
+    if now.padding != was.padding:
+        yield f"Routes each morning as if drives took {now.padding:.0%} longer, instead of {was.padding:.0%}."
+    if now.hire_crew != was.hire_crew:
+        yield "Hires couriers on the mornings when a crew falls short." if now.hire_crew else "Hires no couriers."
     if now.reroute != was.reroute:
         yield "Closes thin lanes and sends small loads round." if now.reroute else "Keeps thin lanes open."
 

@@ -36,6 +36,7 @@ REMEDIES = {
     REASONS[Reason.SORTER]: "a faster sorter",
     REASONS[Reason.STORAGE]: "more storage",
     REASONS[Reason.NO_HIRE]: "more bought vehicles or a higher limit on hire",
+    REASONS[Reason.PUT_OFF]: "larger rooms, more of them, or more vehicles",
     REASONS[Reason.LEAD]: "more bought vehicles or hire at shorter notice",
     REASONS[Reason.BERTH]: "a hub that takes more vehicles, or larger vehicles",
     REASONS[Reason.CLOSED]: "longer opening hours or another hub",

@@ -7,7 +7,6 @@ nothing would always win, and mean nothing.
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,10 @@ from models.plan import Passing, Plan, Service, Timetable, WhenComplete, WhenFul
 from sim.accounting.billing import OVERTIME
 from sim.records import Reason
 from twin.results import Simulation
+from twin.studies.daily import is_routed_daily
 from twin.studies.hardening.buying import buying_levers
-from twin.studies.hardening.moves import Move, by_place, failed_at, in_turns
+from twin.studies.hardening.moves import Move, around, by_place, failed_at, in_turns, with_crews, with_dispatch
+from twin.studies.hardening.staffing import staffing_levers
 
 HOLDS = (0.0, 0.25, 0.5, 0.7, 0.85, 1.0)
 SPOT_FILLS = (0.0, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
@@ -28,6 +29,9 @@ SHIFT_HOURS = (-0.25, -1.0, 0.25)
 def moves(simulated: Simulation) -> list[Move]:
     """The levers take turns, so that a short list has the best of each."""
     plan = simulated.plan
+    if is_routed_daily(simulated.case, plan):  # Each morning sets the departures and the hire anew.
+        in_rooms = [*_crews(simulated), _margin(simulated), _hold(plan)] if plan.facilities else []
+        return list(in_turns([*staffing_levers(simulated), *buying_levers(simulated), *in_rooms]))
     levers = [*buying_levers(simulated), _margin(simulated), _hold(plan), _reroute(plan), *_crews(simulated)]
     for vehicle in plan.vehicles:
         services = [service for service in plan.services if service.vehicle == vehicle.name]
@@ -46,20 +50,20 @@ def _margin(simulated: Simulation) -> Iterator[Move]:
     if (spread.travel_cv or spread.traffic_cv) and any(vehicle.road for vehicle in plan.vehicles):
         for margin in (plan.dispatch.margin + step for step in MARGIN_STEPS):
             if margin >= 0:
-                yield Move("margin", f"a margin of {margin:g}", partial(_with_dispatch, margin=margin))
+                yield Move("margin", f"a margin of {margin:g}", partial(with_dispatch, margin=margin))
 
 
 def _hold(plan: Plan) -> Iterator[Move]:
     if any(isinstance(service.leaves, WhenFull | Passing | WhenComplete) for service in plan.services):
-        for hold in _around(plan.dispatch.hold, HOLDS):
-            yield Move("hold", f"hold for {hold:.0%} of spare time", partial(_with_dispatch, hold=hold))
+        for hold in around(plan.dispatch.hold, HOLDS):
+            yield Move("hold", f"hold for {hold:.0%} of spare time", partial(with_dispatch, hold=hold))
 
 
 def _reroute(plan: Plan) -> Iterator[Move]:
     if any(isinstance(service.leaves, WhenFull) for service in plan.services):
         reroute = not plan.dispatch.reroute
         yield Move(
-            "thin lanes", f"thin lanes {'closed' if reroute else 'open'}", partial(_with_dispatch, reroute=reroute)
+            "thin lanes", f"thin lanes {'closed' if reroute else 'open'}", partial(with_dispatch, reroute=reroute)
         )
 
 
@@ -90,7 +94,7 @@ def _crews(simulated: Simulation) -> list[Iterator[Move]]:
             if hub.crew > 1:
                 fewer[hub.node] = hub.crew - 1
     return [
-        by_place("crews", words, "a crew of {} at {}", crews, _with_crews)
+        by_place("crews", words, "a crew of {} at {}", crews, with_crews)
         for words, crews in (("a larger crew", more), ("a smaller crew", dict(reversed(fewer.items()))))
     ]
 
@@ -137,7 +141,7 @@ def _spot_hire(services: Sequence[Service], capacity: float | None) -> Iterator[
         yield Move(lever, f"an extra {vehicle} for any overflow", partial(_with_spot_from, vehicle, 0.0, min))
     if capacity and (loads := [load for load in least if load is not None]):
         now = min(float(np.median(loads)) / capacity, 1.0)
-        for fill in _around(now, SPOT_FILLS):
+        for fill in around(now, SPOT_FILLS):
             edit = partial(_with_spot_from, vehicle, fill * capacity, max if fill > now else min)
             yield Move(lever, f"an extra {vehicle} from {fill:.0%} full", edit)
 
@@ -148,12 +152,6 @@ def _departures(services: Sequence[Service]) -> Iterator[Move]:
         times = {service.id: {"at": tuple(time + hours for time in _rule(service).at)} for service in services}
         words = f"each {vehicle} {abs(hours) * 60:g} minutes {'earlier' if hours < 0 else 'later'}"
         yield Move(f"departures of {vehicle}", words, partial(_with_rules, times), general=False)
-
-
-def _around(now: float, ladder: Sequence[float]) -> list[float]:
-    """The nearest rungs, up and down by turns."""
-    above, below = [rung for rung in ladder if rung > now + 1e-6], [rung for rung in ladder[::-1] if rung < now - 1e-6]
-    return [rung for pair in zip_longest(above[:4], below[:4]) for rung in pair if rung is not None]
 
 
 def _is_bought(service: Service) -> bool:
@@ -171,15 +169,6 @@ def _departures_of(timetable: Timetable, period_hours: float) -> float:
         return len(timetable.at)
     minutes = min(timetable.at[1] - timetable.at[0], 24) * 60
     return max(1, math.ceil(minutes / timetable.headway_minutes - 1e-9)) * period_hours / 24
-
-
-def _with_dispatch(plan: Plan, **rules: object) -> Plan:
-    return plan.model_copy(update={"dispatch": plan.dispatch.model_copy(update=rules)})
-
-
-def _with_crews(crews: Mapping[str, int], plan: Plan) -> Plan:
-    hubs = tuple(hub.model_copy(update={"crew": crews.get(hub.node, hub.crew)}) for hub in plan.facilities)
-    return plan.model_copy(update={"facilities": hubs})
 
 
 def _with_vehicles(counts: Mapping[str, int], plan: Plan) -> Plan:

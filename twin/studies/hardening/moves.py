@@ -1,7 +1,7 @@
 """A move is one small edit of a plan. This is what every lever needs to propose its own."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
@@ -54,3 +54,18 @@ def failed_at(simulated: Simulation, *reasons: Reason) -> dict[str, float]:
     rows = simulated.outcome.tables.reasons
     rows = rows[rows["reason"].isin([REASONS[reason] for reason in reasons])]
     return (rows.groupby("place")["quantity"].sum() / len(simulated.outcome.tables.days)).to_dict()
+
+
+def around(now: float, ladder: Sequence[float]) -> list[float]:
+    """The nearest rungs, up and down by turns."""
+    above, below = [rung for rung in ladder if rung > now + 1e-6], [rung for rung in ladder[::-1] if rung < now - 1e-6]
+    return [rung for pair in zip_longest(above[:4], below[:4]) for rung in pair if rung is not None]
+
+
+def with_dispatch(plan: Plan, **rules: object) -> Plan:
+    return plan.model_copy(update={"dispatch": plan.dispatch.model_copy(update=rules)})
+
+
+def with_crews(crews: Mapping[str, int], plan: Plan) -> Plan:
+    hubs = tuple(hub.model_copy(update={"crew": crews.get(hub.node, hub.crew)}) for hub in plan.facilities)
+    return plan.model_copy(update={"facilities": hubs})

@@ -9,6 +9,7 @@ import pandas as pd
 from models.plan import Plan
 from twin.differences import Differences
 from twin.results import Simulation, plan_summary, records
+from twin.studies.hardening.staffing import CURVE_COLUMNS
 from twin.study import Study
 
 
@@ -80,6 +81,17 @@ class Hardening(Study):
         """The candidates than which no other is both cheaper and more punctual, from the cheapest up."""
         return self.candidates[self.candidates["frontier"]].drop(columns="frontier").reset_index(drop=True)
 
+    @property
+    def staffing(self) -> dict[str, dict[str, float]]:
+        """For a last mile's `vehicles` and `couriers`: how many the plan has `owned`, and `hired` in a mean period."""
+        return self._contents.facts.get("staffing", {})
+
+    @property
+    def own_or_hire(self) -> pd.DataFrame:
+        """The same with more and fewer owned, on the search's days: resource, owned, hired, cost (the objective), low,
+        high, on_time. Empty unless the plan is routed daily, and owning has a price."""
+        return self._contents.tables.get("own_or_hire", pd.DataFrame(columns=list(CURVE_COLUMNS)))
+
     def to_dict(self) -> dict[str, Any]:
         nominal, hardened = self.nominal.to_dict(), self.hardened.to_dict()
         return {
@@ -93,6 +105,8 @@ class Hardening(Study):
             "changes": records(self.changes),
             "obstacles": records(self.obstacles),
             "frontier": records(self.frontier),
+            "staffing": self.staffing,
+            "own_or_hire": records(self.own_or_hire),
             **{key: hardened[key] for key in ("seed", "replications", "days", "warmup")},
             **super().to_dict(),
         }

@@ -20,6 +20,7 @@ from twin.studies.hardening.judging import Judgement, on_unseen_days
 from twin.studies.hardening.racing import Contender
 from twin.studies.hardening.result import Hardening
 from twin.studies.hardening.search import Search
+from twin.studies.hardening.staffing import advice, curve_table, hired, owned, unpriced_vehicles, with_a_curve
 from twin.studies.inputs import CaseLike, PlanLike, check, load
 from twin.studies.lab import Lab
 from twin.studies.signatures import type_checked
@@ -73,7 +74,7 @@ def harden(
             allowance = TimedAllowance(prices, replications, time_limit, started)
 
         search = Search(lab, goal, allowance, nominal, method)
-        winner = search.run()
+        winner = search.run(with_a_curve(first))
         finalists = [entrant.check for entrant in dict.fromkeys([nominal, winner])]
         judged = on_unseen_days(lab, allowance, finalists, search.race.replications_to_tell(winner))
         judgement = Judgement(goal, judged[0], judged[-1], bool(nominal.check.violations))
@@ -99,7 +100,7 @@ def _contents(
         "difference": Judgement(judgement.goal, nominal, hardened).dearer,
     }
     return Contents(
-        verdict=judgement.verdict(tried := len(search.raced) - 1),
+        verdict=f"{judgement.verdict(tried := len(search.raced) - 1)} {advice(hardened)}".strip(),
         options=options,
         facts={
             "met": judgement.met,
@@ -109,17 +110,22 @@ def _contents(
                 name: {end: asdict(its)[end] for end in ("mean", "low", "high")} for name, its in objective.items()
             },
             "tried": tried,
+            "staffing": {
+                resource: {"owned": owned(hardened.plan, resource), "hired": hired(hardened, resource)}
+                for resource in with_a_curve(hardened)
+            },
             "seconds": seconds,
         },
         tables={
             "changes": pd.DataFrame(changed, columns=["lever", "change"], dtype=str),
             "obstacles": judgement.obstacles,
             "candidates": _candidates(search, chosen),
+            "own_or_hire": curve_table(search.curves, judgement.goal),
         },
         simulations={"nominal": nominal} | ({"hardened": hardened} if improved else {}),
         warnings=nominal.warnings
         + tuple(f"The hardened plan: {its}" for its in further_warnings(hardened.warnings, nominal.warnings, HIRE_KEYS))
-        + tuple(idle_prices(nominal))
+        + (*idle_prices(nominal), *unpriced_vehicles(nominal))
         + effort.shortfall(hardened.replications, hardened.outcome.cost)
         + judgement.goal.shortfall(hardened.replications * hardened.days),
     )

@@ -11,12 +11,14 @@ from models.feedback import Redesign
 from models.plan import Plan
 from twin.fingerprints import of_case, of_plan
 from twin.results import Check, Simulation
+from twin.studies.daily import is_routed_daily
 from twin.studies.hardening.allowance import Allowance
 from twin.studies.hardening.goal import Goal
 from twin.studies.hardening.levers import moves
 from twin.studies.hardening.moves import Move
 from twin.studies.hardening.racing import Contender, Race
 from twin.studies.hardening.redesign import redesigns
+from twin.studies.hardening.staffing import curve_moves, owned
 from twin.studies.lab import Lab
 
 MOST_ROUNDS = 12
@@ -29,6 +31,7 @@ SHARE_FOR_DESIGNS, DESIGNS_A_ROUND = 0.45, 4
 SHARE_OF_A_PLAN = 0.2
 """What a model spends on the redesigns that it makes itself."""
 SHARE_FOR_FRONTIER, FRONTIER_REPLICATIONS = 0.08, 16
+SHARE_FOR_A_CURVE = 0.2
 COMBINATIONS = 3
 PRICES_OF_PUNCTUALITY = (0.0, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 1e4)
 """The whole of the freight on time, as a multiple of the leader's cost."""
@@ -58,22 +61,29 @@ class Search:
         """Levers that restating a plan puts back."""
         self._idle: Counter[str] = Counter()
         """For each lever, the moves that made no difference at all."""
-        self._work_for_designs = self._work_for_frontier = 0.0
+        self._work_for_designs = self._work_for_frontier = self._work_for_curves = 0.0
+        self.curves: dict[str, list[Simulation]] = {}
+        """For the vehicles and for the couriers of a last mile, plans that own more or fewer, on the same days."""
 
     @property
     def raced(self) -> list[Contender]:
         """The nominal plan first."""
         return [entrant for entrant in self._entered.values() if entrant.replications]
 
-    def run(self) -> Contender:
+    def run(self, with_curves: Sequence[str] = ()) -> Contender:
         race, leaders = self.race, [self.race.nominal]
         race.extend([race.nominal], 2)
         self._work_for_designs = SHARE_FOR_DESIGNS * self._allowance.left
         self._work_for_frontier = SHARE_FOR_FRONTIER * self._allowance.left
+        self._work_for_curves = SHARE_FOR_A_CURVE * len(with_curves) * self._allowance.left
         for number in range(1, MOST_ROUNDS + 1):
             race.label = f"Hardening, round {number}"
             if self._left < 2 * self._work_to_enter or not self._round():
                 break
+            leaders.append(race.leader)
+        for resource in with_curves:
+            race.label = f"Owning or hiring {resource}"
+            self._draw_curve(resource, self._work_for_curves / len(with_curves))
             leaders.append(race.leader)
         race.label = "Drawing the frontier"
         self._firm_up_frontier()
@@ -83,7 +93,7 @@ class Search:
 
     @property
     def _left(self) -> float:
-        return self._allowance.left - self._work_for_frontier
+        return self._allowance.left - self._work_for_frontier - self._work_for_curves
 
     @property
     def _work_to_enter(self) -> float:
@@ -114,6 +124,22 @@ class Search:
             if race.leader.design != leader.design:
                 self._lost = set()
         return bool(steps)
+
+    def _draw_curve(self, resource: str, work: float) -> None:
+        """Race the leader with a few more and a few fewer of a resource. One of those may take the lead."""
+        race, leader, prices = self.race, self.race.leader, self._allowance.prices
+        (measured,) = self._lab.simulate([leader.check], replications=leader.replications, label=race.label)
+        steps = curve_moves(measured, resource)
+        entered = [self._enter(move.edit(leader.plan), leader.design, (*leader.moves, move)) for move in steps]
+        points = [its for its in dict.fromkeys([*entered, leader]) if its]
+        count = min(max(int(work / len(steps) / prices.replication), 1), leader.replications, FRONTIER_REPLICATIONS)
+        race.extend(points, count)
+        points = [its for its in points if its.replications >= count]
+        if ahead := [its for its in points if its is not leader and race.overtakes(its)]:
+            race.leader = race.best(ahead)
+        by_number = {owned(its.plan, resource): its for its in [*points[::-1], race.leader]}
+        checks = [its.check for its in by_number.values()]
+        self.curves[resource] = self._lab.simulate(checks, replications=count, label=race.label)
 
     def _firm_up_frontier(self) -> None:
         """A plan that was dropped early may be on the frontier by the luck of few days. It gets twice as many."""
@@ -158,7 +184,9 @@ class Search:
         leader, work = self.race.leader, SHARE_OF_A_PLAN * self._allowance.prices.plan
         if leader not in self._offered and leader.plan.model and min(self._work_for_designs, self._left) > work:
             offers = [Redesign("planned afresh", self._case)] if leader.check.violations else []
-            offers += redesigns(self._case, measured)
+            # Without hubs, daily routing leaves nothing of a design but its fleets, which have their own levers.
+            if leader.plan.facilities or not is_routed_daily(self._case, leader.plan):
+                offers += redesigns(self._case, measured)
             self._offered[leader] = [its for its in offers if not its.plan]
             with self._designing(work * any(its.plan for its in offers)):
                 return offers

@@ -14,8 +14,10 @@ import pandas as pd
 from models.case import Case
 from models.plan import Plan, Service
 from models.tariffs import departures_bought
+from sim.accounting.attribution import fleet_label
 from sim.records import REASONS, Reason
 from twin.phrases import counted, figure, period_name, quantity_unit
+from twin.studies.daily import is_routed_daily
 from twin.studies.stressing.probes import Use
 from twin.studies.stressing.threats import place_name
 
@@ -119,6 +121,11 @@ def _fleet(strain: Strain) -> Bottleneck | None:
     if not (service := strain.most_delayed(lambda service: service.fleet_name in fleets)):
         return None
     kind, name = service.fleet_name
+    if is_routed_daily(strain.case, strain.plan):
+        name = fleet_label(strain.case, service.vehicle, service.stops[0])
+        its = strain.measured("fleet", name)
+        out = f"{its['used']:,.1f} of its {its['limit']:,.0f} go out on average"
+        return Bottleneck("fleet", name, f"the fleet of {name}", out, **its)
     its = strain.measured("fleet", name)
     return Bottleneck("fleet", name, f'the fleet of {kind.lower()} "{name}"', _pool_words(strain, its), **its)
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from models.case import Case, Floats
-from models.plan import Plan, changes
+from models.plan import Plan, places
 from sim.causes import Causes
 from sim.network.lines import Network, Ride
 
@@ -74,7 +74,7 @@ def _visits(case: Case[Any], plan: Plan, network: Network) -> Iterator[tuple[str
         quantity = float(case.demand[case.index[routing.origin], case.index[routing.destination]])
         due = min(last + (routing.within_hours or math.inf), math.inf if routing.by is None else routing.by)
         for chain in routing.chains if quantity else ():
-            nodes, times = (routing.origin, *changes(chain, services), routing.destination), [released]
+            nodes, times = places(routing, chain, services), [released]
             rides = [network.ride(name, *ends) for name, ends in zip(chain.services, pairwise(nodes), strict=False)]
             for ride in rides:
                 handling = network.transfer_hours(network.start(ride)) if len(times) > 1 else 0.0

@@ -114,7 +114,8 @@ def _planned(
                 found[problem] = its.baseline.build(its.case)
             except InfeasibleError as reason:
                 found[problem] = reason
-    return {its: found[problem] for its, problem in problems.items()}
+    plans = {its: found[problem] for its, problem in problems.items()}
+    return {its: its.baseline.operated(plan) if isinstance(plan, Plan) else plan for its, plan in plans.items()}
 
 
 def _problem(entrant: Unplanned) -> tuple[Baseline, str]:
