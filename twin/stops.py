@@ -15,7 +15,7 @@ TIMES = ("arrive", "start", "depart", "due")
 
 
 def planned_stops(case: Case[Any], plan: Plan) -> pd.DataFrame:
-    """Return the stops of the average day with every cause off, as the table `stops` has them. Only a last mile has any."""
+    """Return the stops of the average day with every cause off, as in the table `stops`. Only a last mile has any."""
     if not len(case.depots):
         return pd.DataFrame(columns=list(STOP_COLUMNS))
     return Experiment.of(case, plan, Causes(), seed=0, days=1, warmup=0).without_chance.stops
