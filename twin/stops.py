@@ -16,9 +16,8 @@ TIMES = ("arrive", "start", "depart", "due")
 
 def planned_stops(case: Case[Any], plan: Plan) -> pd.DataFrame:
     """Return the stops of the average day with every cause off, as in the table `stops`. Only a last mile has any."""
-    if not len(case.depots):
-        return pd.DataFrame(columns=list(STOP_COLUMNS))
-    return Experiment.of(case, plan, Causes(), seed=0, days=1, warmup=0).without_chance.stops
+    stops = Experiment.of(case, plan, Causes(), 0, days=1, warmup=0).without_chance.stops if len(case.depots) else None
+    return pd.DataFrame(columns=list(STOP_COLUMNS)) if stops is None else stops
 
 
 def by_the_clock(case: Case[Any], stops: pd.DataFrame) -> pd.DataFrame:

@@ -59,8 +59,8 @@ class Accounts:
     incidents: Floats
     """A row for each that touched the measured days: the disruption's place among the case's; start and end, in hours
     from those days' start; the quantity affected, late and undelivered; the hours to recover."""
-    stops: pd.DataFrame
-    """The drivers' stops, if the ledger itemises."""
+    stops: pd.DataFrame | None
+    """The drivers' stops of a last mile, if the ledger itemises."""
     couriers_hired: float
     """Over all days."""
 
@@ -247,7 +247,7 @@ class Ledger:
             reasons=self._reasons,
             shipments=np.concatenate(self._shipments),
             incidents=self._aftermath(cleared),
-            stops=stops_table(network, self.sheets, self._warmup),
+            stops=stops_table(network, self.sheets, self._warmup) if self.sheets else None,
             couriers_hired=couriers,
         )
 

@@ -9,6 +9,7 @@ import pandas as pd
 from models.case import Floats
 from models.plan import Plan
 from sim.accounting.ledger import DELIVERY_BINS, QUANTITIES, Accounts
+from sim.accounting.stops import stops_table
 from sim.accounting.utilisation import use_of_limits
 from sim.engine import Experiment
 from sim.network.lines import Network
@@ -36,7 +37,7 @@ def summarise(experiment: Experiment, plan: Plan, accounts: Sequence[Accounts]) 
             shipments=_shipments(experiment, accounts[0]),
             disruptions=_disruptions(network, accounts),
             limits=use_of_limits(experiment, accounts),
-            stops=accounts[0].stops,
+            stops=stops_table(network, (), 0) if accounts[0].stops is None else accounts[0].stops,
         )
     )
 

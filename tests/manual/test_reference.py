@@ -32,6 +32,7 @@ KEYS = [
     ("plan-format.md", "Top level", fields(plan.Plan)),
     ("plan-format.md", "vehicles", fields(plan.Vehicle)),
     ("plan-format.md", "facilities", fields(plan.Facility)),
+    ("plan-format.md", "fleets", fields(plan.Fleet)),
     ("plan-format.md", "services", fields(plan.Service)),
     ("plan-format.md", "Prices", fields(plan.Charge, plan.Fee)),
     (
