@@ -2,9 +2,10 @@
 
 import math
 import shutil
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -112,6 +113,23 @@ def test_a_column_that_only_looks_like_a_term_is_left_unread(read, headings, row
     result = read(headings, row)
     assert terms(result.case.tables["history"], TERMS) == [(None, None, None)]
     assert any(headings in each.what for each in result.dropped)
+
+
+def test_minutes_from_midnight_are_not_taken_for_clock_times(read):
+    result = read("ready_time,due_time", "480,1020")
+    assert windows(result) == [(None, None)]
+    assert any('"due_time" of orders.csv is not taken for --deadline' in note for note in result.notes)
+
+
+def test_a_workbooks_own_times_and_durations_are_read(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["date", "from", "to", "earliest", "deadline", "service time"])
+    book.active.append([date(2026, 3, 2), "D", "A", time(9), datetime(2026, 3, 3, 1, 30), time(0, 12)])
+    book.active.append([date(2026, 3, 2), "D", "B", time(0), timedelta(hours=26), timedelta(minutes=90)])
+    book.save(tmp_path / "o.xlsx")
+    (tmp_path / "p.csv").write_text(PLACES)
+    cli("import", "orders", tmp_path / "o.xlsx", "--nodes", tmp_path / "p.csv", "--out", tmp_path / "case")
+    assert terms(twin.load(tmp_path / "case").tables["history"], TERMS) == [(9, 25.5, 12), (0, 26, 90)]
 
 
 def test_columns_are_named_by_flags_and_refused_if_they_hold_something_else(tmp_path):

@@ -73,10 +73,10 @@ def _is_compact_date(cell: str) -> bool:
     return len(cell) == 8 and cell.startswith("20")
 
 
-def mostly(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
+def mostly(cells: Sequence[str], test: Callable[[str], bool], share: float = MOSTLY) -> bool:
     """Return whether most of the first cells that hold anything pass the test."""
     sample = list(islice(filter(None, cells), SAMPLE))
-    return bool(sample) and sum(map(test, sample)) >= MOSTLY * len(sample)
+    return bool(sample) and sum(map(test, sample)) >= share * len(sample)
 
 
 def _is_number(cell: str) -> bool:

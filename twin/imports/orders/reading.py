@@ -106,6 +106,7 @@ def _cells(path: Path, request: Request, only_origin: str | None, remarks: Remar
         raise unnamed(sheet, "the origin", "--origin, or give the origin of all orders with --from")
     found = _with_likely_columns(sheet, found, request, remarks)
     leave_unread(path, sheet, found.values(), remarks)
+    remarks.notes += windows.doubted_columns(sheet, found, request.columns)
     cells = {flag: sheet.columns[at] for flag, at in found.items() if flag in ORDER_HEADINGS}
     cells |= {end: as_written(cells[end]) for end in ("origin", "destination") if end in cells}
     if "quantity" in found:

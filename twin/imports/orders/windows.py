@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 
 import numpy as np
@@ -16,7 +16,7 @@ from twin.files.headings import squeezed
 from twin.files.periods import duration_minutes, is_moment, time_alone, window_ends
 from twin.files.sheets import Sheet
 from twin.imports.imported import Dropped, Remarks
-from twin.imports.orders.columns import figures_in, first_place
+from twin.imports.orders.columns import TERM_HEADINGS, figures_in, first_place
 from twin.imports.orders.contents import mostly
 from twin.phrases import counted
 
@@ -33,6 +33,7 @@ FORMS = {
 }
 UNSTATED = {cell.casefold() for cell in ABSENT} | {"-", "\u2013", "\u2014", "any", "anytime", "any time", "all day"}
 NOT_OF_A_DELIVERY = re.compile("pick|collect|load|shift|driver|actual|order")
+LEAST_READABLE = 0.6
 LONGEST_GUESSED_MINUTES = 240
 """A column whose usual stop is longer more likely holds seconds, or the time of day."""
 LONGEST_NIGHT_HOURS = 16
@@ -50,6 +51,12 @@ def suits(sheet: Sheet, flag: str, at: int) -> bool:
     cells, heading = _stated(sheet.columns[at]), sheet.header[at]
     if not _readable(flag, cells, heading):
         return False
+    if flag in ENDS:  # Beside a start of 480, an end of 1020 is minutes from midnight, and not 10:20.
+        others = TERM_HEADINGS[ENDS[1 - ENDS.index(flag)]]
+        beside = (
+            _stated(its) for name, its in zip(sheet.header, sheet.columns, strict=True) if squeezed(name) in others
+        )
+        return not any(mostly(its, lambda cell: bool(re.fullmatch(r"\d{3}", cell)), 0.1) for its in (cells, *beside))
     minutes = (duration_minutes(cell, heading) for cell in set(cells))
     return flag != "service-minutes" or median(each for each in minutes if each >= 0) <= LONGEST_GUESSED_MINUTES
 
@@ -59,6 +66,18 @@ def window_column(sheet: Sheet, taken: Sequence[int]) -> int | None:
     others = (at for at, heading in enumerate(sheet.header) if not NOT_OF_A_DELIVERY.search(squeezed(heading)))
     holding = [at for at in others if at not in taken and _holds_windows(sheet, at)]
     return holding[0] if len(holding) == 1 else None
+
+
+def doubted_columns(sheet: Sheet, found: Mapping[str, int], named: Mapping[str, str | None]) -> Iterator[str]:
+    """Yield a note for each column that has the heading of a term, but is left unread for its cells."""
+    for at, heading in enumerate(sheet.header):
+        for flag in (flag for flag, usual in TERM_HEADINGS.items() if squeezed(heading) in usual):
+            wanted = flag not in found and named.get(flag) is None and at not in found.values()
+            if wanted and any(_stated(sheet.columns[at])) and not suits(sheet, flag, at):
+                yield (
+                    f"Column {quoted(heading)} of {sheet.name} is not taken for --{flag}, "
+                    f"whose cells are each {FORMS[flag]}."
+                )
 
 
 def term_cells(sheet: Sheet, found: Mapping[str, int]) -> dict[str, Sequence[str] | Sequence[float]]:
@@ -103,9 +122,9 @@ def window_hours(orders: pd.DataFrame, day: pd.Series, dated: Mapping[str, Momen
     opens = start["time"].mask(start["time"].isna() & start["day"].notna(), 0.0)
     closes = end["time"].mask(end["day"].notna() & end["time"].isna() | end["day"].isna() & (end["time"] == 0), 24.0)
 
-    window_day = start["day"].fillna(end["day"]).fillna(delivery["day"])
+    window_day = (opens_on := start["day"].fillna(delivery["day"])).fillna(end["day"])
     midnight = day.where(day.map(is_calendar).astype(bool), window_day)
-    opens += 24 * (window_day - midnight).fillna(0)
+    opens += 24 * (opens_on - midnight).fillna(0)
     closes += 24 * (end["day"].fillna(window_day) - midnight).fillna(0)
     closes += 24 * (end["day"].isna() & (closes < opens) & (closes + 24 - opens <= LONGEST_NIGHT_HOURS))
     lost = (orders["delivery-date"] != "") & window_day.isna()
@@ -148,10 +167,10 @@ def _stated(cells: Sequence[str]) -> list[str]:
 
 def _readable(flag: str, cells: Sequence[str], heading: str) -> bool:
     if flag == "service-minutes":
-        return mostly(cells, lambda cell: duration_minutes(cell, heading) >= 0)
+        return mostly(cells, lambda cell: duration_minutes(cell, heading) >= 0, LEAST_READABLE)
     if flag == "window":
-        return mostly(as_written(cells), lambda cell: window_ends(cell) is not None)
-    return mostly(as_written(cells), has_date if flag == "delivery-date" else is_moment)
+        return mostly(as_written(cells), lambda cell: window_ends(cell) is not None, LEAST_READABLE)
+    return mostly(as_written(cells), has_date if flag == "delivery-date" else is_moment, LEAST_READABLE)
 
 
 def _holds_windows(sheet: Sheet, at: int) -> bool:
