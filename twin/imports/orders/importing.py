@@ -1,6 +1,5 @@
 """`twin import orders`, from the files to the changes in a case."""
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from models.errors import InputError
 from models.registry import MODELS, model_named
 from models.schema import format_clock
 from twin.files.cases import with_overrides
-from twin.files.dates import is_calendar, written
+from twin.files.dates import written
 from twin.files.findings import did_you_mean, listed, not_among, quoted
 from twin.files.ids import as_known, plain_id
 from twin.files.limits import MOST_NODES
@@ -26,6 +25,7 @@ from twin.imports.orders.reading import drop, read_orders
 from twin.imports.orders.request import Request
 from twin.imports.orders.span import within_span
 from twin.imports.orders.starters import spelt_out, starter
+from twin.imports.orders.uncertainty import day_to_day, with_chances
 from twin.imports.orders.usual import opening_hours, with_usual_terms
 from twin.imports.orders.windows import ENDS, TERMS
 from twin.imports.revision import Revision, case_in, nodes_of
@@ -77,8 +77,8 @@ def import_orders(request: Request, folder: Path) -> Revision:
     nodes = tables.get("nodes", nodes)
     # Any depot may serve any customer, so the simulator draws one factor for them all.
     alike = orders.assign(origin="") if depots else orders
-    settings |= _day_to_day(alike, days, weekday, draft, remarks)
-    revised = _with_chances(nodes, orders, kind, draft, remarks)
+    settings |= day_to_day(alike, days, weekday, draft, remarks)
+    revised = with_chances(nodes, orders, kind, draft, remarks)
     if depots:
         revised = with_usual_terms(revised, orders, draft, remarks)
     if not revised.equals(nodes):
@@ -205,45 +205,6 @@ def _nodes(
     elif model == "micro-hubs" and known.empty:
         raise InputError("A micro-hubs case needs places for its hubs, other than the customers'. Give --sites FILE.")
     return nodes
-
-
-def _with_chances(
-    nodes: pd.DataFrame, orders: pd.DataFrame, kind: Ints, case: Case[Any], remarks: Remarks
-) -> pd.DataFrame:
-    """Return the nodes with each destination's `order_chance`, unless it would change nothing."""
-    period_days = int(case.parameters.period_hours // 24)
-    if not period_days or len(kind) // period_days < patterns.FEWEST_FOR_CHANCE:
-        return nodes
-    chances = patterns.order_chances(orders, kind, case.shipment_size, period_days)
-    if (chances == 1).all() and (case.by_node("order_chance", case.settings.uncertainty.order_chance) == 1).all():
-        return nodes
-    remarks.notes.append(
-        f"A destination's chance of ordering in a period is {chances.mean():.0%} on average. "
-        "Each has its own as order_chance in nodes.csv."
-    )
-    before = nodes.reindex(columns=["order_chance"])["order_chance"].astype(object)
-    return nodes.assign(order_chance=before.mask(nodes["id"].isin(chances.index), nodes["id"].map(chances)))
-
-
-def _day_to_day(
-    orders: pd.DataFrame, days: Ints, weekday: Ints | None, case: Case[Any], remarks: Remarks
-) -> dict[str, Any]:
-    if len(days) < patterns.FEWEST_FOR_SPREAD:
-        remarks.notes.append(f"The spread from day to day is not measured: it takes {patterns.FEWEST_FOR_SPREAD} days.")
-        return {}
-    kind, period_days = np.zeros_like(days) if weekday is None else weekday, case.parameters.period_hours / 24
-    chances = patterns.order_chances(orders, kind, case.shipment_size) if period_days >= 1 else None
-    spread = patterns.spread_of(orders, kind, chances)
-    # The luck of the days in a longer period partly cancels.
-    common, by_origin = (round(cv / math.sqrt(max(period_days, 1)), 3) for cv in (spread.common, spread.by_origin))
-    factors = [1.0] * 7 if weekday is None else patterns.weekday_factors(orders, weekday).round(3).tolist()
-    if weekday is None:
-        remarks.notes.append("It takes two weeks to show a weekday pattern, so any is part of the spread.")
-    else:
-        first = "Monday to Sunday" if is_calendar(days[0]) else "days 1 to 7 of the week"
-        remarks.notes.append(f"Over an average day's, demand on {first} is {listed([f'{f:.2f}' for f in factors])}.")
-    remarks.notes.append(f"From day to day, all demand varies by {common:.1%}, and each origin's by {by_origin:.1%}.")
-    return {"uncertainty.weekday_factor": factors, "uncertainty.demand_cv": common, "uncertainty.origin_cv": by_origin}
 
 
 def _hours(orders: pd.DataFrame, case: Case[Any] | None, model: str, remarks: Remarks) -> dict[str, Any]:
