@@ -1,6 +1,8 @@
 """The depots' trucks, which vrptw drives and prices as micro-hubs does."""
 
 import math
+from collections import Counter
+from collections.abc import Iterator
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field
@@ -11,6 +13,7 @@ from models.plan import Charge, Vehicle
 from models.schema import Amount, Count, Positive, Record
 
 Switch = Annotated[bool, Field(strict=True)]
+MOST_NAMED = 5
 
 
 class Truck(Record):
@@ -54,6 +57,11 @@ class TruckType(RoutedTruck):
     shift_hours: Positive | None = None
     """The longest time from a truck's first departure to its last return. Default: no limit."""
 
+    @property
+    def has_fleet(self) -> bool:
+        """Whether a plan owns a number of these, as it does if they are counted or priced."""
+        return self.count is not None or self.fleet is not None or self.per_vehicle > 0
+
 
 class Based(NamedTuple):
     """One type of truck at one depot."""
@@ -80,26 +88,56 @@ def based_trucks(case: Case[Any]) -> list[Based]:
     ]
 
 
-def planning_speed(case: Case[Any], start: float, end: float) -> float:
-    """The truck's mean speed in the traffic between two times: over a whole day if there is no end."""
-    speed: float = case.parameters.truck.speed
-    factors = case.settings.traffic.speed_factor
+def truck_problems(case: Case[Any]) -> Iterator[str]:
+    """Yield what is wrong with `[[parameters.trucks]]`."""
+    types, depots, ids = case.parameters.trucks, case.depots.tolist(), case.ids
+    seen: dict[str, TruckType] = {}
+    for truck in types:
+        where = f'case.toml, parameters.trucks, "{truck.name}"'
+        if truck.depot is not None and not set(depots) & set(case.named([truck.depot]).tolist()):
+            known = ", ".join(f'"{ids[depot]}"' for depot in depots[:MOST_NAMED])
+            yield f'{where}: "{truck.depot}" is not a depot in nodes.csv. Give one of {known}, or leave `depot` out.'
+        if truck.count is not None and truck.fleet not in (None, truck.count):
+            yield f"{where}: count is {truck.count} and fleet is {truck.fleet}, which mean the same. Keep `count`."
+        first = seen.setdefault(truck.name, truck)
+        figures = TruckType.model_fields.keys() - {"depot", "count", "fleet"}
+        if differing := sorted(key for key in figures if getattr(truck, key) != getattr(first, key)):
+            yield f"{where}: two entries of this name differ in {', '.join(differing)}. Give each its own name."
+    for (name, depot), times in Counter((truck.name, depot) for truck, depot in based_trucks(case)).items():
+        if times > 1:
+            yield (
+                f'case.toml, parameters.trucks, "{name}": it is listed {times} times for the depot "{ids[depot]}". '
+                "Keep one entry for each depot; one without `depot` is for all of them."
+            )
+    if types and all(truck.count == 0 for truck in truck_types(case)):
+        yield "case.toml, parameters.trucks: every count is 0, so there is no truck. Give some type a count above 0."
+
+
+def mean_speed_factor(case: Case[Any], start: float, end: float) -> float:
+    """Return the mean of `traffic.speed_factor` between two times: over a whole day if there is no end."""
+    factors: tuple[float, ...] = case.settings.traffic.speed_factor
     if end <= start:
-        return speed * factors[math.floor(start) % 24]
+        return factors[math.floor(start) % 24]
     end = start + 24 if math.isinf(end) else end
     hours = range(math.floor(start), math.ceil(end))
-    total = sum(factors[hour % 24] * (min(hour + 1, end) - max(hour, start)) for hour in hours)
-    return speed * total / (end - start)
+    return sum(factors[hour % 24] * (min(hour + 1, end) - max(hour, start)) for hour in hours) / (end - start)
 
 
-def truck_vehicle(case: Case[Any]) -> Vehicle:
-    truck = case.parameters.truck
+def planning_speed(case: Case[Any], start: float, end: float) -> float:
+    """Return the first type of truck's mean speed in the traffic between two times."""
+    return truck_types(case)[0].speed * mean_speed_factor(case, start, end)
+
+
+def truck_vehicle(case: Case[Any], truck: TruckType | None = None) -> Vehicle:
+    """Return a type of truck, by default the first, as a plan lists it."""
+    truck = truck or truck_types(case)[0]
     co2 = emissions.co2(truck.co2, emissions.VAN, case.settings.units)
-    return Vehicle(name="truck", mode="truck", speed=truck.speed, capacity=truck.capacity, co2=co2)
+    return Vehicle(name=truck.name, mode="truck", speed=truck.speed, capacity=truck.capacity, co2=co2)
 
 
-def truck_tariff(case: Case[Any]) -> tuple[Charge, ...]:
-    truck = case.parameters.truck
+def truck_tariff(case: Case[Any], truck: TruckType | None = None) -> tuple[Charge, ...]:
+    """Return what a load costs with a type of truck, by default the first."""
+    truck = truck or truck_types(case)[0]
     return (
         Charge(component="trucks", per="trip", rate=truck.fixed),
         Charge(component="trucks", per="distance", rate=truck.per_distance),

@@ -1,7 +1,7 @@
 """Trucks to every door: vehicle routing with time windows, and the baseline of any micro-hubs case."""
 
 from models.micro_hubs.parameters import TABLES
-from models.model import Model
+from models.model import Baseline, Model
 from models.vrptw.audit import audit
 from models.vrptw.conversion import restate
 from models.vrptw.feedback import slowed
@@ -16,6 +16,8 @@ MODEL = Model(
     choose=lambda case: "search",
     audit=audit,
     restate=restate,
+    baselines={"vrptw-fixed": Baseline(fixed_routes=True)},
     slowed=slowed,
+    router="models.vrptw.router:router",
     redesigns="models.vrptw.feedback:redesigns",
 )

@@ -10,6 +10,7 @@ from models.feedback import (
     changed,
     demand_buffers,
     slow_trip,
+    with_longer_minutes,
     with_more_demand,
     with_parameters,
 )
@@ -17,8 +18,9 @@ from models.vrptw.parameters import VrptwCase
 
 
 def slowed(case: VrptwCase, share: float) -> VrptwCase:
-    truck = case.parameters.truck
-    return with_parameters(case, truck=changed(truck, speed=truck.speed / (1 + share)))
+    p = case.parameters
+    truck, *trucks = (its and changed(its, speed=its.speed / (1 + share)) for its in (p.truck, *p.trucks))
+    return with_longer_minutes(with_parameters(case, truck=truck, trucks=tuple(trucks)), share)
 
 
 def redesigns(case: VrptwCase, measured: Measurements) -> Iterator[Redesign]:

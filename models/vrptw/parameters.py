@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from models.case import Case
-from models.last_mile.trucks import RoutedTruck
+from models.last_mile.trucks import RoutedTruck, truck_problems, truck_types
 from models.micro_hubs.parameters import Cart, MicroHubs
 from models.schema import format_clock
 
@@ -26,13 +26,15 @@ VrptwCase = Case[Vrptw]
 
 def problems(case: VrptwCase) -> Iterator[str]:
     nodes, depots = case.nodes, case.with_role("depot")
-    if len(depots) != 1:
-        yield f'nodes.csv, column role: exactly one node must be the "depot", but {len(depots)} are.'
-    elif not np.isnan(nodes["earliest"].iloc[depots[0]]):
+    if not len(depots):
+        yield 'nodes.csv, column role: there is no depot. Give at least one node the role "depot".'
+        return
+    if opening := [case.ids[depot] for depot in depots if not np.isnan(nodes["earliest"].iloc[depot])]:
         yield (
-            f'nodes.csv, column earliest: leave it empty for the depot "{case.ids[depots[0]]}", '
+            f"nodes.csv, column earliest: leave it empty for the depot {_first(opening)}, "
             "which opens slot_hours before the first of slot_starts."
         )
+    yield from truck_problems(case)
 
     customers = nodes[nodes["role"] == "customer"]
     if not customers["quantity"].any():
@@ -46,9 +48,11 @@ def problems(case: VrptwCase) -> Iterator[str]:
             f'{_first(backward["id"].tolist())}. Write a time after midnight as, say, "25:30".'
         )
 
-    if (loads := case.demand.sum() / case.parameters.truck.capacity) > MOST_LOADS:
+    largest = max((truck.capacity for truck in truck_types(case) if truck.count != 0), default=np.inf)
+    if (loads := case.demand.sum() / largest) > MOST_LOADS:
+        key = "trucks" if case.parameters.trucks else "truck.capacity"
         yield (
-            f"case.toml, parameters.truck.capacity: the demand fills {loads:,.0f} trucks, and at most {MOST_LOADS:,} "
+            f"case.toml, parameters.{key}: the demand fills {loads:,.0f} trucks, and at most {MOST_LOADS:,} "
             "can be routed. Check that the capacity and the quantities are in the same unit."
         )
 

@@ -2,17 +2,16 @@ import pytest
 
 from models.checker import check, reprice
 from models.plan import Facility, Timetable, WhenFull
-from models.vrptw.conversion import plan_of
-from models.vrptw.day import Day, Visit
+from tests.models.vrptw import towns
 from tests.models.vrptw.towns import town
 from twin.files.cases import with_overrides
 
 CASE = town({"A": (30, 0, 6, None, 9), "B": (0, 30, 6, None, 12)}, closes=13, fleet=1, per_hour=6.0)
-A, B = Visit(1, 6), Visit(2, 6)
+A, B = (1, 6), (2, 6)
 
 
 def planned(*shifts):
-    return plan_of(Day(CASE), shifts)
+    return towns.planned(CASE, *shifts)
 
 
 def with_second_load(**changes):
@@ -54,7 +53,7 @@ def test_a_broken_rule_is_named(plan, message):
 
 @pytest.mark.parametrize("rule", ["truck.reload", "truck.split"])
 def test_reloading_and_splitting_can_be_forbidden(rule):
-    plan = planned([[A, Visit(2, 1)], [Visit(2, 5)]])
+    plan = planned([[A, (2, 1)], [(2, 5)]])
     assert check(CASE, plan).violations == ()
     (violation,) = check(with_overrides(CASE, {rule: False}), plan).violations
     assert f"{rule} is false" in violation

@@ -5,9 +5,7 @@ import pytest
 
 import twin
 from models.checker import check
-from models.vrptw.conversion import plan_of
-from models.vrptw.day import Day, Visit
-from tests.models.vrptw.towns import town
+from tests.models.vrptw.towns import planned, town
 from twin.files.cases import with_overrides
 
 DAYS_APART = {"A": (10, 0, 2, 9, 10), "B": (12, 0, 2, 40, 41)}
@@ -50,7 +48,7 @@ def test_the_first_load_leaves_later_where_that_makes_the_shift_fit():
 
 def test_the_checker_times_a_shift_by_the_case_that_it_is_given():
     case = town(CROSS, fleet=1, speed=90.0)
-    plan = plan_of(Day(case), [[[Visit(node, 7.9)] for node in (1, 2, 3)]])
+    plan = planned(case, [[(node, 7.9)] for node in (1, 2, 3)])
     assert not check(case, plan).violations
     violations = check(with_overrides(case, {"truck.speed": 60}), plan).violations
     assert any(violation.startswith('Pool "truck 1" needs 30 vehicle hours') for violation in violations)

@@ -7,6 +7,7 @@ import pytest
 
 import twin
 from models.budget import Budget
+from models.last_mile.routes import Shift
 from models.solve import solve
 from models.vrptw.day import Day
 from tests.models.vrptw.towns import random_town, town
@@ -20,18 +21,14 @@ def cheapest_by_enumeration(case):
     """Every order of every set of customers, then every partition into such loads."""
     day = Day(case)
     cost = {}
-    for size in range(1, len(day.visits) + 1):
-        for group in combinations(day.visits, size):
-            options = [
-                day.cost([[load]])
-                for load in permutations(group)
-                if sum(visit.quantity for visit in load) <= day.truck.capacity
-                and all(day.schedule([load])[0].starts <= day.deadline[[visit.node for visit in load]] + 1e-9)
-            ]
+    for size in range(1, len(day.orders) + 1):
+        for group in combinations(day.orders, size):
+            shifts = (Shift(kind, (load,)) for kind in day.problem.kinds for load in permutations(group))
+            options = [price for price, misfit in map(day.problem.appraise, shifts) if not misfit]
             whole = frozenset(group)
             options += [cost[part] + cost[whole - part] for part in cost if part < whole]
             cost[whole] = min(options, default=math.inf)
-    return cost[frozenset(day.visits)]
+    return cost[frozenset(day.orders)]
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -7,8 +7,7 @@ from typer.testing import CliRunner
 
 import twin
 from models.checker import check
-from models.vrptw.conversion import plan_of
-from models.vrptw.day import Day, Visit
+from tests.models.vrptw.towns import planned
 from twin.cli import app
 from twin.imports.routing import import_solomon, import_vrplib
 
@@ -134,9 +133,9 @@ def test_published_routes_pass_the_checker_at_their_published_cost(pattern):
     files = sorted(DATA.glob(pattern))
     assert files
     for file in files:
-        day = Day((import_solomon if file.suffix == ".txt" else import_vrplib)(file).case)
-        shifts = [[[Visit(node, day.quantity[node]) for node in route]] for route in published(file)["routes"]]
-        verdict = check(day.case, plan_of(day, shifts))
+        case = (import_solomon if file.suffix == ".txt" else import_vrplib)(file).case
+        shifts = [[[(node, case.demand[0, node]) for node in route]] for route in published(file)["routes"]]
+        verdict = check(case, planned(case, *shifts))
         assert (file.stem, verdict.violations, round(verdict.cost, 6)) == (file.stem, (), published(file)["cost"])
 
 
