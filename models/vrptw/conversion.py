@@ -87,7 +87,7 @@ def service_facts(day: Day, kind: Kind, load: Load, hours: Sequence[float]) -> d
 
 def _with_facts(day: Day, plan: Plan) -> Plan:
     """Fill in all that follows from the case: the trucks, their prices, driving times, windows and deadlines."""
-    problem, services, used = day.problem, {}, Counter[tuple[str, int]]()
+    problem, services, used = day.problem, dict[str, Service](), Counter[tuple[str, int]]()
     for shift in planned_shifts(day, plan):
         timings = [problem.drive(problem.calls(kind, load), leaves) for _, kind, load, leaves in shift]
         services |= {its.service.id: _timed(day, its, timing) for its, timing in zip(shift, timings, strict=True)}

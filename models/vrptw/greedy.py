@@ -162,7 +162,7 @@ def _fill_trucks(day: Day, fillers: list[Filler], urgency: float, periods: int |
 
 def _divided(day: Day, visits: list[Visit], shifts: list[Shift], periods: int) -> Sketch:
     """Return the sketch with each fleet in groups, for its shifts and of its spare trucks; an ample one evenly."""
-    period, kinds, regrouped = day.problem.period_hours, [], []
+    period, kinds, regrouped = day.problem.period_hours, list[Kind](), list[Shift]()
     left_out = len(visits) - sum(len(shift.visits) for shift in shifts)
     plenty = min(2 * sum(len(shift.loads) for shift in shifts) + SPARE_VEHICLES + left_out, len(visits))
     for kind in day.problem.kinds:

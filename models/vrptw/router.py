@@ -47,7 +47,7 @@ class DailyRouter:
         if not problem.kinds or not joined:
             return best
         at_hand = [kind for kind in problem.kinds if not kind.hired] or problem.kinds
-        tried = []
+        tried: list[list[float]] = []
         for whole, size in (*load_sizes(at_hand), *load_sizes(problem.kinds)):
             visits = cut_orders(joined, whole, size, morning.piece, {} if tried else self._usual)
             if (quantities := [visit.quantity for visit in visits]) in tried:
