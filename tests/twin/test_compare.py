@@ -11,6 +11,7 @@ import twin
 from models.metro_taxi import MODEL
 from models.metro_taxi.baselines import direct
 from models.model import Baseline
+from models.registry import model_named
 from tests.worlds import CASES
 from twin.cli import app
 from twin.studies import comparing
@@ -99,7 +100,8 @@ def test_every_bad_rival_is_named_before_any_planning(no_planning):
     assert "gone.json" in missing
 
 
-def test_a_model_without_baselines_asks_for_a_plan(no_planning):
+def test_a_model_without_baselines_asks_for_a_plan(no_planning, monkeypatch):
+    monkeypatch.delitem(model_named("vrptw").baselines, "vrptw-fixed")
     with pytest.raises(twin.InputError, match="The vrptw model has no baseline"):
         twin.compare(twin.load("downtown", {"model": "vrptw"}))
 
