@@ -197,6 +197,23 @@ def test_a_case_whose_history_has_a_backward_window_is_refused(read, tmp_path):
         twin.load(tmp_path / "case")
 
 
+@pytest.mark.parametrize("said", [{"model": "vrptw"}, {"source": ["D", "E"]}])
+def test_several_origins_become_depots_and_a_customer_who_returns_something_does_not(imported, said):
+    result = imported("from,to,qty\nD,A,1\nE,A,2\nE,B,4\nD,B,8\nA,D,1\nD,E,50\n", PLACES, **said)
+    case, history = result.case, result.case.tables["history"]
+    assert [case.ids[depot] for depot in case.depots] == ["D", "E"]
+    assert (of_customers(case, ["quantity"]), case.demand.sum()) == ({"A": (3,), "B": (12,)}, 15)
+    assert [case.ids[origin] for origin in history["origin"]] == ["D", "E", "E", "D"]
+    assert any("Any of them may serve any customer" in note for note in result.notes)
+
+
+def test_depots_may_be_given_for_orders_that_name_no_origin(imported):
+    case = imported("to,qty\nA,1\nB,2\n", PLACES, source=["D", "E"]).case
+    assert (case.model, len(case.depots), case.demand.sum()) == ("vrptw", 2, 3)
+    with pytest.raises(InputError, match='no order has the origin "Z"'):
+        imported("to,qty\nA,1\n", PLACES, source=["D", "Z"], out="other")
+
+
 @pytest.mark.parametrize(
     ("common", "origins", "destinations", "rate"), [(0.0, 4, 3, 1), (0.3, 4, 3, 1), (0.3, 1, 12, 0.7), (0.3, 1, 1, 10)]
 )
