@@ -35,7 +35,11 @@ MODEL = Model(
     exact_size=exact_size,
     audit=audit,
     restate=restate,
-    baselines={"vrptw": Baseline(overrides=lambda case: {"model": "vrptw"})},
+    baselines={
+        "vrptw": Baseline(overrides=lambda case: {"model": "vrptw"}),
+        "vrptw-fixed": Baseline(overrides=lambda case: {"model": "vrptw"}, fixed_routes=True),
+    },
     slowed=slowed,
     redesigns="models.micro_hubs.feedback:redesigns",
+    router="models.micro_hubs.daily.router:DailyRouter",
 )

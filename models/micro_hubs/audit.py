@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from models.hubs.rules import hub_violations
+from models.last_mile.trucks import truck_types
 from models.micro_hubs.parameters import MicroHubsCase
 from models.model import Verdict
 from models.plan import Facility, Plan, Service, Timetable
@@ -84,7 +85,7 @@ class _Books:
                 yield from self._enter_trip(leg, start)
 
     def _enter_trucks(self, hub: str, start: float, customers: list[str]) -> Iterator[str]:
-        truck, slot_hours = self.p.truck, self.p.slot_hours
+        truck, slot_hours = truck_types(self.case)[0], self.p.slot_hours
         timetables = [service.leaves for service in self.plan.services if self._is_truck_to(service, hub)]
         count = sum((leaves.vehicles or 0) * len(leaves.at) for leaves in timetables if isinstance(leaves, Timetable))
         out, back = self._distance(self.depot, hub), self._distance(hub, self.depot)
@@ -172,7 +173,7 @@ class _Books:
         """The mean over one slot's length, from the running total of the speed factors over three days."""
         total = np.cumsum([0.0, *self.case.settings.traffic.speed_factor * 3])
         before, after = np.interp([start, start + self.p.slot_hours], np.arange(-24, 49), total)
-        return self.p.truck.speed * float(after - before) / self.p.slot_hours
+        return truck_types(self.case)[0].speed * float(after - before) / self.p.slot_hours
 
     def _distance(self, origin: str, destination: str) -> float:
         return float(self.case.distance[self.case.index[origin], self.case.index[destination]])

@@ -27,19 +27,21 @@ def crew_for(offer: Offer, room: Room) -> int:
 
 def _unloaded(offer: Offer, room: Room) -> dict[int, float]:
     """When each customer's goods are off and sorted. Trucks are filled and emptied with the earliest deadline first."""
-    operations, truck_capacity = offer.case.settings.operations, offer.parameters.truck.capacity
-    docks = [room.lease.start] * min(operations.docks or room.trucks, room.trucks)
+    operations = offer.case.settings.operations
+    trucks = [convoy.supply.capacity for convoy in room.convoys for _ in range(convoy.trucks)]
+    docks = [room.lease.start] * min(operations.docks or len(trucks), len(trucks))
     docking = operations.dock_minutes / 60 if operations.docks else 0.0
     handling = (operations.handling_minutes or 0.0) / 60
     customers = sorted((j for trip in room.trips for j in trip.customers), key=lambda j: (offer.deadline[j], j))
     sort_rate, sorted_by = float(sort_rates(offer.case)[room.lease.hub]), room.lease.start
     unloaded = dict.fromkeys(customers, room.lease.start)
-    clock, aboard = heapq.heappop(docks) + docking, truck_capacity
+    loads = iter(trucks)
+    clock, aboard = heapq.heappop(docks) + docking, next(loads)
     for customer in customers:
         left = offer.quantity[customer]
         while left > DUST:
             if aboard <= DUST:
-                clock, aboard = heapq.heappushpop(docks, clock) + docking, truck_capacity
+                clock, aboard = heapq.heappushpop(docks, clock) + docking, next(loads, math.inf)
             part = min(left, aboard)
             sorted_by = max(sorted_by, clock) + part / sort_rate if sort_rate < math.inf else 0.0
             clock += part * offer.parameters.unload_minutes / 60
@@ -49,7 +51,7 @@ def _unloaded(offer: Offer, room: Room) -> dict[int, float]:
 
 
 def _job(offer: Offer, room: Room, trip: Trip, unloaded: dict[int, float]) -> Job:
-    *arrivals, back = accumulate(hop / offer.speed(trip.way) for hop in offer.hops(room.lease.hub, trip))
+    *arrivals, back = accumulate(offer.hours(room.lease.hub, trip))
     latest_starts = tuple(offer.deadline[j] - hours for j, hours in zip(trip.customers, arrivals, strict=True))
     return Job(max(unloaded[j] for j in trip.customers), back, latest_starts)
 

@@ -1,6 +1,8 @@
 """What the simulation teaches a micro-hubs case: what couriers and rooms really cost, and time in hand."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -24,10 +26,15 @@ MOST_OF_THE_SLACK = 0.5
 
 def slowed(case: MicroHubsCase, share: float) -> MicroHubsCase:
     p = case.parameters
-    vehicles = {"truck": p.truck, "cart": p.cart, "bike": p.bike}
-    return with_parameters(
-        case, **{name: changed(kind, speed=kind.speed / (1 + share)) for name, kind in vehicles.items() if kind}
-    )
+
+    def slower(vehicle: Any) -> Any:
+        return vehicle and changed(vehicle, speed=vehicle.speed / (1 + share))
+
+    timed = {name: case.tables[name] for name in ("distances", "walks", "rides") if name in case.tables}
+    longer = {name: rows.assign(minutes=rows["minutes"] * (1 + share)) for name, rows in timed.items()}
+    vehicles = {name: slower(getattr(p, name)) for name in ("truck", "cart", "bike")}
+    case = replace(case, tables={**case.tables, **longer})
+    return with_parameters(case, trucks=tuple(map(slower, p.trucks)), **vehicles)
 
 
 def redesigns(case: MicroHubsCase, measured: Measurements) -> Iterator[Redesign]:

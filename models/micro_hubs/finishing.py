@@ -6,7 +6,7 @@ from models.budget import Budget
 from models.micro_hubs.conversion import to_plan
 from models.micro_hubs.crews import crew_for
 from models.micro_hubs.market import LOCKER, Allocation
-from models.micro_hubs.offer import Offer, Room, Trip
+from models.micro_hubs.offer import Convoy, Offer, Room, Trip
 from models.micro_hubs.tours import with_tours
 from models.plan import Plan
 
@@ -27,7 +27,7 @@ def finish(offer: Offer, allocation: Allocation, bound: float | None, budget: Bu
         cost, bound = cost - saving, None  # The bound holds for single walks only.
         budget.report(cost, bound)
     busy = {room.lease.hub for room in rooms}
-    rooms += [Room(lease, 0, ()) for hub, lease in sorted(offer.retainers.items()) if hub not in busy]
+    rooms += [Room(lease, (), ()) for hub, lease in sorted(offer.retainers.items()) if hub not in busy]
     crews = [(offer.parameters.couriers or crew_for(offer, room)) if room.trips else None for room in rooms]
     return to_plan(offer, rooms, crews).model_copy(update={"cost": cost, "bound": bound})
 
@@ -39,4 +39,5 @@ def _room(offer: Offer, allocation: Allocation, number: int) -> Room:
         Trip("locker" if place == LOCKER else min(to_door, key=lambda way: to_door[way][customer]), (customer,))
         for customer, place in zip(offer.customers[served].tolist(), allocation.place[served], strict=True)
     )
-    return Room(lease, int(allocation.trucks[number]), trips)
+    shares = dict.fromkeys(offer.customers[served].tolist(), 1.0)
+    return Room(lease, (Convoy(lease.supplies[0], int(allocation.trucks[number]), shares),), trips)

@@ -49,10 +49,10 @@ class Market:
             quantity=quantity,
             hub=hub,
             rent=np.array([lease.rent - paid.get(lease.hub, 0.0) for lease in offer.leases]),
-            truck_cost=np.array([lease.truck_cost for lease in offer.leases]),
+            truck_cost=np.array([lease.supplies[0].cost for lease in offer.leases]),
             capacity=np.minimum(offer.capacity[hub], np.isfinite(price).any(axis=2) @ quantity),
             locker_capacity=offer.locker_capacity[hub],
-            truck_capacity=offer.parameters.truck.capacity,
+            truck_capacity=offer.kinds[0].truck.capacity,
             most_customers=offer.parameters.max_customers or len(quantity),
             sunk=sum(paid.values(), 0.0),
         )

@@ -94,6 +94,10 @@ def _broken(offer: Offer, way: Way, rule: Rule, lease: Lease, customer: int, exc
             )
         case "drive":
             return f"needs a truck whose drive from the depot takes {too_long}"
+        case "shift":
+            return (
+                f"needs a truck whose round trip takes {max(minutes, 1)} min more than shift_hours, at best, to {hub}"
+            )
         case "unloading":
             return f"needs a truck whose unloading and drive back take {too_long}"
         case "return":
@@ -122,7 +126,7 @@ def _crowded_out(offer: Offer, market: Market, values: Values, j: int) -> str:
     """What stands in a customer's way at each of the nearest hubs that could serve it."""
     customer, quantity = offer.customers[j], market.quantity[j]
     usable = np.flatnonzero(market.reaches[:, j])
-    hubs = sorted(set(market.hub[usable].tolist()), key=lambda hub: (offer.case.distance[hub, customer], hub))
+    hubs = sorted(set(market.hub[usable].tolist()), key=lambda hub: (offer.walks.distance(hub, customer).item(), hub))
     obstacles = []
     for hub in hubs[:MOST_HUBS_SHOWN]:
         name, served = offer.case.ids[hub], [option for option in values["serve"] if market.hub[option[0]] == hub]

@@ -1,21 +1,22 @@
 """What a case offers: leases, the ways from each to each customer, their prices, and the rules on them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from models.case import Floats, Ints
-from models.last_mile.trucks import planning_speed
 from models.micro_hubs.parameters import MicroHubsCase
+from models.micro_hubs.paths import Paths
+from models.micro_hubs.supply import Supply, supply, truck_kinds
 
 DUST = 1e-9
 
 Way = Literal["cart", "bike", "locker"]
-Rule = Literal["consent", "load", "distance", "drive", "unloading", "return", "deadline"]
+Rule = Literal["consent", "load", "distance", "drive", "shift", "unloading", "return", "deadline"]
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,8 @@ class Lease:
     start: float
     end: float
     rent: float
-    hours_out: float
-    hours_back: float
-    truck_cost: float
-    """Of one truck's round trip."""
+    supplies: tuple[Supply, ...]
+    """The trucks that it may use. The rules on a customer must hold with each of them."""
 
 
 @dataclass(frozen=True)
@@ -41,14 +40,24 @@ class Trip:
 
 
 @dataclass(frozen=True)
+class Convoy:
+    """The trucks of one kind that go to a room."""
+
+    supply: Supply
+    trucks: int
+    shares: Mapping[int, float]
+    """By customer, the part of its goods that they carry."""
+    spot_from: float = 0.0
+    """The least overflow for which an extra truck is hired."""
+
+
+@dataclass(frozen=True)
 class Room:
     """Everything that a plan decides about one lease that it takes."""
 
     lease: Lease
-    trucks: int
+    convoys: tuple[Convoy, ...]
     trips: tuple[Trip, ...]
-    spot_from: float = 0.0
-    """The least overflow for which an extra truck is hired."""
 
 
 class Offer:
@@ -57,16 +66,20 @@ class Offer:
     def __init__(self, case: MicroHubsCase) -> None:
         p = case.parameters
         self.case, self.parameters = case, p
-        self.depot = int(case.with_role("depot")[0])
+        self.origin = int(case.depots[0])
+        """The depot that routings name, wherever their freight starts."""
+        self.kinds = truck_kinds(case)
+        self.walks = Paths(case, "walks", p.cart.speed)
+        self.rides = Paths(case, "rides", p.bike.speed) if p.bike else self.walks
         self.hubs: Ints = case.candidates
-        self.quantity: Floats = case.demand[self.depot]
+        self.quantity: Floats = case.demand[self.origin]
         self.customers: Ints = np.flatnonzero(self.quantity)
         self.deadline = case.by_node("deadline", math.inf)
         self.unload_hours = self.quantity * p.unload_minutes / 60
         self.capacity = case.by_node("hub_capacity", p.hub_capacity or math.inf) * p.hub_capacity_factor
         self.locker_capacity = case.by_node("locker_capacity", p.lockers.capacity if p.lockers else 0.0)
         sites = np.union1d(case.sites, case.forced)  # Shutting one must not move the radius of the others.
-        self.radius = p.radius or float(case.distance[np.ix_(sites, case.with_role("customer"))].mean())
+        self.radius = p.radius or float(self.walks.distance(sites[:, None], case.with_role("customer")).mean())
         self.ways: tuple[Way, ...] = ("cart",)
         self.ways += ("bike",) if p.bike else ()
         self.ways += ("locker",) if p.lockers else ()
@@ -74,7 +87,8 @@ class Offer:
     @cached_property
     def leases(self) -> tuple[Lease, ...]:
         """Those on offer, by hub and then by slot."""
-        return tuple(self.lease(hub, start) for hub, start in sorted(self._rents) if self.capacity[hub] > 0)
+        slots = ((hub, start) for hub, start in sorted(self._rents) if self.capacity[hub] > 0)
+        return tuple(variant for slot in slots for variant in self._variants(self.lease(*slot)))
 
     @cached_property
     def retainers(self) -> dict[int, Lease]:
@@ -85,18 +99,17 @@ class Offer:
 
     def lease(self, hub: int, start: float) -> Lease:
         """The terms for any hub and slot, on offer or not, since a plan that is held must pay for what it uses."""
-        truck, hours = self.parameters.truck, self.parameters.slot_hours
-        out, back = float(self.case.distance[self.depot, hub]), float(self.case.distance[hub, self.depot])
-        hours_out = out / planning_speed(self.case, start - hours, start)
-        hours_back = back / planning_speed(self.case, start, start + hours)
-        truck_cost = truck.fixed + truck.per_distance * (out + back) + truck.per_hour * (hours_out + hours_back)
+        supplies = tuple(supply(self.case, *kind, hub, start) for kind in enumerate(self.kinds))
         rent = self._rent(hub, start) * self.parameters.hub_cost_factor
-        return Lease(hub, start, start + hours, rent, hours_out, hours_back, truck_cost)
+        return Lease(hub, start, start + self.parameters.slot_hours, rent, supplies)
 
-    def speed(self, way: Way) -> float:
-        """Goods in a locker are delivered as soon as they are there."""
-        bike = self.parameters.bike
-        return math.inf if way == "locker" else bike.speed if way == "bike" and bike else self.parameters.cart.speed
+    def idle_per_unit(self, trucks: Supply) -> float:
+        """Return what a truck costs while one unit is unloaded."""
+        return self.kinds[trucks.kind].truck.idle_per_hour * self.parameters.unload_minutes / 60
+
+    def paths(self, way: Way) -> Paths:
+        """Customers walk to a locker."""
+        return self.rides if way == "bike" else self.walks
 
     def reach(self, way: Way) -> float:
         """The farthest that a customer may be from its hub."""
@@ -113,33 +126,68 @@ class Offer:
 
     def shortfalls(self, way: Way, lease: Lease) -> dict[Rule, Floats]:
         """By how much a trip to each node alone would break each rule. It is allowed if none is above 0."""
-        distance, slot_hours = self.case.distance[lease.hub], self.parameters.slot_hours
-        hours = distance / self.speed(way)
+        nodes, slot_hours = np.arange(len(self.quantity)), self.parameters.slot_hours
+        out, back = self._hours_alone(way, lease.hub)
         return {
             "consent": self._refuses_locker * (way == "locker"),
             "load": self.quantity - self.load_limit(way, lease.hub),
-            "distance": distance - self.reach(way),
-            "drive": np.full_like(distance, lease.hours_out - slot_hours),
-            "unloading": self.unload_hours + lease.hours_back - slot_hours,
-            "return": self.unload_hours + 2 * hours - slot_hours,
-            "deadline": lease.start + self.unload_hours + hours - self.deadline,
+            "distance": self.paths(way).distance(lease.hub, nodes) - self.reach(way),
+            "drive": np.full(len(nodes), max(its.hours_out for its in lease.supplies) - slot_hours),
+            "shift": np.full(len(nodes), max(map(self._beyond_shift, lease.supplies))),
+            "unloading": self.unload_hours + max(its.hours_back for its in lease.supplies) - slot_hours,
+            "return": self.unload_hours + out + back - slot_hours,
+            "deadline": lease.start + self.unload_hours + out - self.deadline,
         }
 
     def prices(self, way: Way, lease: Lease) -> Floats:
-        """The cost of serving each node alone, unloading included; infinite where a rule forbids it."""
-        p, length = self.parameters, 2 * self.case.distance[lease.hub]
-        hours = length / self.speed(way)
-        price = p.truck.idle_per_hour * self.unload_hours + p.cart.per_hour * hours
-        if way == "bike" and p.bike:
-            price += p.bike.fixed + p.bike.per_distance * length + p.bike.per_hour * hours
+        """The cost of serving each node alone; infinite where a rule forbids it.
+
+        It includes the unloading, from whichever of the lease's trucks stands most cheaply.
+        """
+        p, hours = self.parameters, np.sum(self._hours_alone(way, lease.hub), axis=0)
+        price = min(map(self.idle_per_unit, lease.supplies)) * self.quantity + p.cart.per_hour * hours
+        if way == "bike":
+            price += self.bike_prices(lease.hub)
         if way == "locker" and p.lockers:
             price += p.lockers.per_unit * self.quantity
         return np.where(np.max([*self.shortfalls(way, lease).values()], axis=0) <= DUST, price, math.inf)
 
-    def hops(self, hub: int, trip: Trip) -> tuple[float, ...]:
-        """A trip's distances. The model measures the way home as it does the way out."""
-        pairs = (*pairwise((hub, *trip.customers)), (hub, trip.customers[-1]))
-        return tuple(float(self.case.distance[pair]) for pair in pairs)
+    def bike_prices(self, hub: int) -> Floats:
+        """Return what a ride to each node and back costs, beside the courier's pay."""
+        nodes = np.arange(len(self.quantity))
+        if not (bike := self.parameters.bike):
+            return np.zeros(len(nodes))
+        length = self.rides.distance(hub, nodes) + self.rides.distance(nodes, hub)
+        return bike.fixed + bike.per_distance * length + bike.per_hour * np.add(*self._hours_alone("bike", hub))
+
+    def hours(self, hub: int, trip: Trip) -> list[float]:
+        """Return the time from each stop of a walk or ride to the next."""
+        return list(self.paths(trip.way).hours((hub, *trip.customers), (*trip.customers, hub)).tolist())
+
+    def _hours_alone(self, way: Way, hub: int) -> tuple[Floats, Floats]:
+        """Return the time out to each node, and back. Goods in a locker are delivered as soon as they are there."""
+        nodes, paths = np.arange(len(self.quantity)), self.paths(way)
+        if way == "locker":
+            return np.zeros(len(nodes)), np.zeros(len(nodes))
+        return paths.hours(hub, nodes), paths.hours(nodes, hub)
+
+    def _beyond_shift(self, trucks: Supply) -> float:
+        """Return the hours by which a round trip is too long for its driver to unload anything."""
+        shift = self.kinds[trucks.kind].truck.shift_hours or math.inf
+        return -math.inf if trucks.capacity else max(trucks.hours_out + trucks.hours_back - shift, 2 * DUST)
+
+    def _variants(self, lease: Lease) -> Iterator[Lease]:
+        """Yield a lease with the trucks that can supply it; and with only the quicker, where more customers then can
+        use it. If no truck can, it keeps the one that comes nearest, to tell why.
+        """
+        slot_hours = self.parameters.slot_hours
+        owned = [its for its in lease.supplies if self.kinds[its.kind].truck.count != 0]
+        usable = [its for its in owned if its.hours_out <= slot_hours + DUST and its.capacity]
+        nearest = min(owned, key=lambda its: (max(its.hours_out, slot_hours), self._beyond_shift(its)))
+        unloading = self.unload_hours[self.customers]
+        served = {its: int((unloading + its.hours_back - slot_hours <= DUST).sum()) for its in usable or [nearest]}
+        for least in sorted(set(served.values()) - {0}) or [0]:
+            yield replace(lease, supplies=tuple(its for its, customers in served.items() if customers >= least))
 
     @cached_property
     def _refuses_locker(self) -> Floats:

@@ -22,15 +22,14 @@ def with_tours(offer: Offer, rooms: list[Room], budget: Budget, reserve: float) 
         # Each room gets an equal part of the time that is left.
         later = (budget.remaining - reserve) * (1 - 1 / (len(rooms) - done)) if budget.seconds else 0.0
         joined = room if budget.spent(reserve) else _joined(offer, room, budget, reserve + later)
-        shorter_by = _length(offer, room) - _length(offer, joined)
+        shorter_by = _hours(offer, room) - _hours(offer, joined)
         toured.append(joined if shorter_by > 0 else room)
         saved += max(shorter_by, 0.0)
-    cart = offer.parameters.cart
-    return toured, saved / cart.speed * cart.per_hour
+    return toured, saved * offer.parameters.cart.per_hour
 
 
-def _length(offer: Offer, room: Room) -> float:
-    return sum(sum(offer.hops(room.lease.hub, trip)) for trip in room.trips if trip.way == "cart")
+def _hours(offer: Offer, room: Room) -> float:
+    return sum(sum(offer.hours(room.lease.hub, trip)) for trip in room.trips if trip.way == "cart")
 
 
 def _joined(offer: Offer, room: Room, budget: Budget, reserve: float) -> Room:
@@ -43,12 +42,10 @@ def _joined(offer: Offer, room: Room, budget: Budget, reserve: float) -> Room:
 
     # Times and loads round up and limits round down, so that what is feasible in whole numbers is so in fact.
     nodes = np.array([lease.hub, *walkers])
-    distance = offer.case.distance[np.ix_(nodes, nodes)]
-    distance[:, 0] = distance[0]
-    seconds = np.ceil(distance / p.cart.speed * SECONDS_AN_HOUR).astype(np.int64)
+    seconds = np.ceil(offer.walks.hours(nodes[:, None], nodes) * SECONDS_AN_HOUR).astype(np.int64)
     closes = math.floor((lease.end - leaves) * SECONDS_AN_HOUR)
     due = np.minimum(np.floor((offer.deadline[nodes] - leaves) * SECONDS_AN_HOUR), closes).astype(np.int64)
-    patient = [n for n in range(1, len(nodes)) if seconds[0, n] <= min(due[n], closes / 2)]
+    patient = [n for n in range(1, len(nodes)) if seconds[0, n] <= min(due[n], closes - seconds[n, 0])]
     if len(patient) < 2:
         return room
     step = 10.0 ** math.ceil(math.log10(full_load / LOAD_STEPS))

@@ -1,0 +1,1 @@
+"""Each morning's orders, shared out again among the leased rooms."""

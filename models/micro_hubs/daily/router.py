@@ -1,0 +1,113 @@
+"""The daily router: the leases, crews and owned trucks stay, and the morning's orders are shared out again."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.daily import DayPlan, Morning
+from models.micro_hubs.daily.calls import Call, calls_of
+from models.micro_hubs.daily.kernels import BIKE, CART, DUST, LOCKER, ROOM
+from models.micro_hubs.daily.resources import NO_LIMIT, Resources
+from models.micro_hubs.daily.rounds import Rounds
+from models.micro_hubs.daily.sharing import Sharing, Supplies
+from models.micro_hubs.parameters import MicroHubsCase
+from models.plan import Plan
+
+SECOND_LOOK = 0.3
+"""The share of the usual work for a search that follows a small change."""
+MOST_CUTS = 3
+"""How often waiting calls are cut to the space that is left."""
+
+
+class DailyRouter:
+    def __init__(self, case: MicroHubsCase, plan: Plan) -> None:
+        self._fixed = Resources(case, plan)
+        self._rounds = Rounds(self._fixed)
+        self._hires = plan.dispatch.hire_crew or case.settings.operations.spot_limit.get("cart", 0) > 0
+
+    def __call__(self, morning: Morning) -> DayPlan:
+        fixed = self._fixed
+        if not fixed.rooms or not morning.quantity.any():
+            return DayPlan((), ())
+        average = self._is_average(morning)
+        supplies = Supplies(fixed, morning, exact_fit=average)
+        if not supplies.is_open.any():
+            return DayPlan((), ())
+        calls = calls_of(morning, supplies.leaves.min(axis=1))
+        sharing = Sharing(fixed, morning, supplies, [part for call in calls for part in self._loads(call, morning)])
+        if not average or sharing.waiting().size:
+            sharing.improve()
+            for _ in range(MOST_CUTS):
+                if not sharing.cut_to_fit():
+                    break
+                sharing.improve(SECOND_LOOK)
+        if self._hires and self._hire_couriers(sharing) and not average:
+            sharing.improve(SECOND_LOOK)
+            self._hire_couriers(sharing)
+        return self._rounds.of(sharing)
+
+    def _is_average(self, morning: Morning) -> bool:
+        """Return whether these are the orders that the plan was made for."""
+        offer, release = self._fixed.offer, self._fixed.case.settings.operations.release or self._fixed.plan.release
+        ordered = np.bincount(morning.customer, morning.quantity, len(offer.quantity))
+        return bool(
+            np.allclose(ordered, offer.quantity, rtol=DUST, atol=0.0)
+            and np.allclose(morning.deadline, offer.deadline[morning.customer], rtol=0.0, atol=DUST)
+            and np.isnan([morning.earliest, morning.service_minutes]).all()
+            and morning.ready.max() <= release[-1] + DUST
+            and not morning.closed.keys() & set(self._fixed.hubs.tolist())
+        )
+
+    def _loads(self, call: Call, morning: Morning) -> Iterator[Call]:
+        """Yield a call whole if some way from a room within reach can take it so, and else in cartloads."""
+        fixed, p = self._fixed, self._fixed.case.parameters
+        cartload = p.cart.capacity or math.inf
+        if call.quantity <= cartload + DUST:
+            yield call
+            return
+        usable = fixed.in_reach[call.customer][[hub not in morning.closed for hub in fixed.hubs.tolist()]]
+        by_bike = ((p.bike and p.bike.capacity) or math.inf) if usable[:, BIKE].any() else 0.0
+        planned = call.quantity <= fixed.offer.quantity[call.customer] + DUST and call.customer in fixed.collecting
+        if planned and usable[:, LOCKER].any() and call.earliest == -math.inf and not morning.closed:
+            yield call
+        else:
+            yield from call.cut(max(cartload, by_bike) if usable[:, CART].any() else by_bike or cartload, morning.piece)
+
+    def _hire_couriers(self, sharing: Sharing) -> bool:
+        """Hire where a courier does most good, for as long as one does any. Return whether any is hired."""
+        fixed, hired = self._fixed, sharing.day.rooms["hired"]
+        left = sharing.morning.hire.get("cart", NO_LIMIT)
+        for r in np.flatnonzero(hired).tolist():
+            sharing.with_couriers(r, 0)
+        while offers := [offer for r in range(len(fixed.rooms)) for offer in self._worth_hiring(sharing, r, left)]:
+            _, r, more = max(offers)
+            sharing.with_couriers(r, hired[r] + more)
+            left -= more
+        return bool(hired.any())
+
+    def _worth_hiring(self, sharing: Sharing, r: int, most: int) -> list[tuple[float, int, int]]:
+        """Return each number of further couriers that is worth having in a room, after its gain for each of them.
+
+        They must keep deadlines, or cost less than the overtime that they save. Unless the plan hires to keep
+        deadlines, those must also be worth the pay.
+        """
+        case, room = self._fixed.case, sharing.day.rooms[r]
+        pay = case.settings.operations.spot_factor * case.parameters.cart.per_hour * case.parameters.slot_hours
+        hired, calls = int(room["hired"]), int((sharing.state.spots[:, ROOM] == r).sum())
+        most, offers = min(most, calls - int(room["crew"]) - hired), []
+        if most <= 0:
+            return []
+        cost, late, overtime = sharing.with_couriers(r, hired)
+        _, least_late, least_overtime = sharing.with_couriers(r, hired + most)
+        for more in range(1, most + 1):
+            if least_late >= late - DUST and overtime - least_overtime <= more * pay:
+                break
+            new_cost, new_late, new_overtime = sharing.with_couriers(r, hired + more)
+            gain, keeps = cost - new_cost - more * pay, new_late < late - DUST
+            if (keeps and (gain > 0 or self._fixed.plan.dispatch.hire_crew)) or overtime - new_overtime > more * pay:
+                offers.append((gain / more, r, more))
+            if new_late <= least_late + DUST and new_overtime <= least_overtime + DUST:
+                break
+        sharing.with_couriers(r, hired)
+        return offers
