@@ -16,7 +16,7 @@ PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 SECTIONS = (
     *("bounds", "heuristics", "optima", "solomon", "time_limits"),
     *("steady_state", "day", "first_release", "growth", "workers", "scale"),
-    *("start", "dashboard_speed", "trips"),
+    *("start", "dashboard_speed", "trips", "streets", "large_extract"),
 )
 
 

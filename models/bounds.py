@@ -52,7 +52,7 @@ def _digest(case: Case[Any], bound: float) -> str:
     digest.update(repr((bound, case.model, settings.units.distance, parameters, traffic)).encode())
     if model.heeds_minutes and not np.isnan(case.road_hours).all():
         digest.update(b"timed by the table")  # A bound without this was proved at the vehicles' own speeds.
-    for name in sorted(case.tables.keys() - {"history"}):
+    for name in sorted(case.tables.keys() - {"history", "street_map"}):
         rows = case.tables[name]
         if {"origin", "destination"} <= set(rows):
             rows = rows.sort_values(["origin", "destination"])

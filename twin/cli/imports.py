@@ -75,7 +75,10 @@ def _save(output: Output, imported: "Imported", out: Path) -> None:
     show_imported(output, imported, out)
 
 
-KINDS = (orders.orders, trips.taxi_trips, networks.gtfs, networks.tntp, networks.osrm, solomon, vrplib, ap, cab)
+KINDS = (
+    *(orders.orders, trips.taxi_trips, networks.gtfs, networks.tntp, networks.osm, networks.osrm),
+    *(solomon, vrplib, ap, cab),
+)
 
 HELP = "Write a case, or add to one, from files in another format."
 

@@ -1,4 +1,4 @@
-"""`twin import gtfs`, `tntp` and `osrm`: a city's transit and road networks, as a new case or added to one."""
+"""`twin import gtfs`, `tntp`, `osm` and `osrm`: a city's transit and road networks, as a new case or added to one."""
 
 from datetime import datetime
 from pathlib import Path
@@ -61,6 +61,27 @@ def tntp(
 
         revision = import_tntp(files, case_in(out), length_unit=length_unit, time_unit=time_unit, hubs=hubs)
         show_imported(output, revision.save(out), out)
+
+
+def osm(
+    extract: Annotated[Path, Argument(metavar="EXTRACT", help="A .osm.pbf, .osm, .osm.gz or .osm.bz2 file.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The case, whose nodes have lat and lon.")],
+    height: Annotated[float, Option(min=0, help="Of the road vehicles, in metres.")] = 2.0,
+    weight: Annotated[float, Option(min=0, help="Of the road vehicles, in tonnes.")] = 2.0,
+    keep_left: Annotated[bool, Option("--keep-left", help="Traffic keeps left, so right turns take longer.")] = False,
+    walk_speed: Annotated[float, Option(min=1, max=15, help="Of carts, in km/h.")] = 5.0,
+    ride_speed: Annotated[float, Option(min=3, max=50, help="Of cargo bikes, in km/h.")] = 15.0,
+    no_steps: Annotated[bool, Option("--no-steps", help="Keep carts off steps that have no ramp.")] = False,
+    as_json: opt.Json = False,
+) -> None:
+    """Road, walking and cycling distances and times, and a street map, from an OpenStreetMap extract."""
+    with reporting(as_json) as output:
+        from twin.imports.osm.importer import import_osm
+        from twin.imports.osm.travellers import Cyclist, Driver, Walker
+        from twin.imports.revision import case_in
+
+        travellers = Driver(height, weight, keep_left), Walker(walk_speed, not no_steps), Cyclist(ride_speed)
+        show_imported(output, import_osm(extract, case_in(out), *travellers).save(out), out)
 
 
 def osrm(

@@ -16,6 +16,19 @@ ZONES = Table(
     key=(),
 )
 """The nodes' outlines for the map, point by point."""
+STREET_MAP = Table(
+    "street_map",
+    (
+        Column("street", "number", required=True),
+        Column("lat", "number", required=True, minimum=-90, maximum=90),
+        Column("lon", "number", required=True, minimum=-180, maximum=180),
+        Column("use", "text", choices=("major", "minor", "road", "walk", "ride")),
+        Column("forward", "number"),
+        Column("backward", "number"),
+    ),
+    key=(),
+)
+"""Streets for the map, point by point. A street's first row has its use, and its seconds in each open direction."""
 HISTORY = Table(
     "history",
     (
@@ -34,4 +47,4 @@ HISTORY = Table(
 
 
 def tables_read_by(model: Model) -> tuple[Table, ...]:
-    return (*model.tables, LINES, ZONES, HISTORY)
+    return (*model.tables, LINES, ZONES, STREET_MAP, HISTORY)

@@ -1,0 +1,1 @@
+"""An OpenStreetMap extract as a case's distances, times and street map."""
