@@ -22,12 +22,11 @@ units = {{ distance = "km" }}
 
 [parameters]
 truck = {{ capacity = 100, speed = 30, per_distance = 1 }}
-"""
-CARTS = """slot_starts = ["08:00"]
+slot_starts = ["08:00"]
 slot_hours = 8
 hub_cost = 10
 hub_capacity = 1000
-cart = { capacity = 20, speed = 5, per_hour = 15 }
+cart = {{ capacity = 20, speed = 5, per_hour = 15 }}
 """
 
 
@@ -36,7 +35,7 @@ def write_case(folder: Path, places: pd.DataFrame, model: str) -> None:
     leading = ["depot", "hub"] if model == "micro-hubs" else ["depot"]
     roles = np.array(leading + ["customer"] * (len(places) - len(leading)))
     folder.mkdir()
-    (folder / "case.toml").write_text(SETTINGS.format(model=model) + CARTS * (model == "micro-hubs"))
+    (folder / "case.toml").write_text(SETTINGS.format(model=model))
     places.assign(role=roles, quantity=np.where(roles == "customer", 1, np.nan)).to_csv(
         folder / "nodes.csv", index=False
     )

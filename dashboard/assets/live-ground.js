@@ -1,10 +1,10 @@
-/* What never moves on a map: zones, lines, the lanes in use, places and the scale. It is painted once for each size. */
+/* What never moves on a map: zones, streets, lines, the lanes in use, places and the scale. It is painted once a size. */
 class LiveGround {
   static MARGIN = 26;
   static MOST_LANES = 250;
 
-  constructor(plan, drives) {
-    Object.assign(this, plan.ground, { plan, drives });
+  constructor(plan, film) {
+    Object.assign(this, plan.ground, { plan, film });
     this.canvas = new LiveCanvas(document.createElement("canvas"));
   }
 
@@ -17,12 +17,14 @@ class LiveGround {
     this.#paint();
   }
 
-  /** The pixels that a drive passes, and how far along the way each is. */
-  way(mode, origin, destination) {
+  /** The pixels that one of a film's drives passes, and how far along the way each is. */
+  way({ drives, paths }, row) {
+    const [mode, origin, destination] = [drives.mode[row], drives.origin[row], drives.destination[row]];
     const key = (mode * this.points.length + origin) * this.points.length + destination;
     if (!this.ways.has(key)) {
-      const stops = this.plan.tracks[[mode, origin, destination].join()] ?? [origin, destination];
-      const corners = stops.map((node) => this.pixels[node]);
+      const name = [mode, origin, destination].join();
+      const stops = this.plan.tracks[name] ?? [origin, destination];
+      const corners = paths[name]?.map((corner) => this.#pixel(corner)) ?? stops.map((node) => this.pixels[node]);
       const marks = [0];
       for (const [n, [x, y]] of corners.slice(1).entries()) {
         marks.push(marks[n] + Math.hypot(x - corners[n][0], y - corners[n][1]));
@@ -54,6 +56,12 @@ class LiveGround {
       canvas.fill(canvas.colours.rule);
       canvas.stroke("white");
     }
+    for (const { lines, color, width } of this.streets) {
+      for (const line of lines) {
+        canvas.path(line.map((corner) => this.#pixel(corner)));
+        canvas.stroke(color, width);
+      }
+    }
     for (const line of this.lines) {
       canvas.path(line.map((node) => this.pixels[node]));
       canvas.stroke(canvas.colours.days, 7);
@@ -65,15 +73,16 @@ class LiveGround {
     }
     this.depots.forEach((node) => this.#paintDepot(node));
     this.#paintScale();
+    canvas.font("small");
+    if (this.credit) canvas.label(this.credit, canvas.width - 6, 11, canvas.colours.muted, "right");
   }
 
   #paintLanes() {
-    const { mode, origin, destination } = this.drives;
     const uses = new Map();
-    mode.forEach((its, row) => {
-      const way = this.way(its, origin[row], destination[row]);
+    for (const row of this.film.drives.mode.keys()) {
+      const way = this.way(this.film, row);
       uses.set(way, (uses.get(way) ?? 0) + 1);
-    });
+    }
     const busiest = [...uses.keys()].sort((a, b) => uses.get(b) - uses.get(a)).slice(0, LiveGround.MOST_LANES);
     this.canvas.pen.globalAlpha = uses.size > LiveGround.MOST_LANES ? 0.08 : 0.18;
     for (const way of busiest) {

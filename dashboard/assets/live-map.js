@@ -9,7 +9,7 @@ class LiveMap {
   constructor(element, plan, film, scale) {
     Object.assign(this, { plan, scale });
     this.canvas = new LiveCanvas(element);
-    this.ground = new LiveGround(plan, film.drives);
+    this.ground = new LiveGround(plan, film);
     this.radius = Math.max(2.75, Math.min(7, 19 / scale.vehicles ** 0.25));
     this.hasTails = scale.vehicles <= LiveMap.MOST_TAILS && !matchMedia("(prefers-reduced-motion)").matches;
   }
@@ -83,7 +83,7 @@ class LiveMap {
     const counts = plan.colours.map(() => 0);
     const byMode = plan.colours.map(() => []);
     film.eachVehicle(time, (drives, row, done) => {
-      const way = ground.way(drives.mode[row], drives.origin[row], drives.destination[row]);
+      const way = ground.way(film.at(time), row);
       const gone = done * way.length;
       const tail = this.hasTails && done < 1 && LiveGround.along(way, Math.max(0, gone - 3.5 * this.radius));
       counts[way.mode] += drives.vehicles[row];

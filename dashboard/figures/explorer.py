@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.figures.colourings import Colouring
-from dashboard.figures.flows import bows, curve
+from dashboard.figures.flows import link_paths
 from dashboard.figures.geography import GAP, positions, tile_world
 from dashboard.figures.hubs import members
 from dashboard.figures.links import links
@@ -67,9 +67,9 @@ def marks(run: Simulation, idle: bool, tiled: bool, picked: str | None) -> dict[
         spokes = [path for node in served for path in (points[[index[name], node]], GAP)]
     elif kind == "lane":
         drawn = links(run, idle)
-        for link, bow in zip(drawn, bows(drawn), strict=True):
+        for link, paths in zip(drawn, link_paths(run, drawn, points, tiled), strict=True):
             if any(row.service == name for row in link.services):
-                lane += [curve(points[list(link.ends)], bow), GAP]
+                lane += [part for path in paths for part in (path, GAP)]
         stops = next(list(dict.fromkeys(its.stops)) for its in run.plan.services if its.id == name)
         ringed = [index[stop] for stop in (stops if len(stops) == 2 else stops[:1])]
     edge, dotted = {"color": MUTED, "width": 1}, {"color": INK, "width": 1.2, "dash": "dot"}

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from dashboard.figures.colourings import Colouring, by_mode
 from dashboard.figures.geography import GAP
 from dashboard.figures.links import Link, links, route_name
+from dashboard.figures.streets import along, length_of, street_paths
 from dashboard.figures.viewport import Viewport
 from dashboard.text import capital, escape, freight_unit, node_names, number, whole_percent
 from models.case import Floats, Ints
@@ -35,6 +36,7 @@ def flow_traces(
     heaviest: float | None,
     colouring: Colouring | None = None,
     clickable_in: Viewport | None = None,
+    tiled: bool = False,
 ) -> list[go.Scatter]:
     """The widest line stands for `heaviest`, by default this run's own. Lines to nodes `outside` the map are faint."""
     colouring = colouring or by_mode(run.plan)
@@ -46,11 +48,12 @@ def flow_traces(
     hubs = points[[run.case.index[hub] for hub in run.plan.hubs]]
     classes: dict[tuple[bool, int, int], list[Floats]] = defaultdict(list)
     handles: dict[str, list[tuple[Floats, str, str]]] = defaultdict(list)
-    for n, (link, bow, hover) in enumerate(zip(drawn, bows(drawn), _hovers(run, drawn), strict=True)):
-        ends, label, within = points[list(link.ends)], colouring.classify(link), beyond.isdisjoint(link.ends)
+    shapes = link_paths(run, drawn, points, tiled)
+    for n, (link, paths, hover) in enumerate(zip(drawn, shapes, _hovers(run, drawn), strict=True)):
+        label, within = colouring.classify(link), beyond.isdisjoint(link.ends)
         width = min(widths[n], WIDEST_FOR_A_TOUR) if link.on_tour or not within else widths[n]
-        classes[within, width, labels.index(label)] += [path := curve(ends, bow), GAP]
-        spots = _handles(ends, bow, hubs, clickable_in) if clickable_in and n in heavy else [path[len(path) // 2]]
+        classes[within, width, labels.index(label)] += [part for path in paths for part in (path, GAP)]
+        spots = [spot for path in paths for spot in _handles(path, hubs, clickable_in if n in heavy else None)]
         handles[label] += [(spot, hover, f"lane:{link.services[0].service}") for spot in spots]
 
     # The more links there are, the thinner all are drawn and the more the light ones fade.
@@ -78,7 +81,19 @@ def flow_traces(
     return traces
 
 
-def bows(drawn: list[Link]) -> list[float]:
+def link_paths(run: Simulation, drawn: list[Link], points: Floats, tiled: bool) -> list[list[Floats]]:
+    """Return each link's paths: along the streets in each direction that it is travelled, or else one line."""
+    hops = [[(link.mode, *ends) for ends in sorted(link.directions)] for link in drawn]
+    on_streets = street_paths(run.case, run.plan, (hop for its in hops for hop in its), tiled)
+    found = []
+    for link, its, bow in zip(drawn, hops, _bows(drawn), strict=True):
+        paths = [on_streets[hop] for hop in its if hop in on_streets]
+        retraced = len(paths) == 2 and np.array_equal(paths[0], paths[1][::-1])
+        found.append(paths[: 1 if retraced else 2] or [_curve(points[list(link.ends)], bow)])
+    return found
+
+
+def _bows(drawn: list[Link]) -> list[float]:
     """The first mode between two places goes straight; later ones bow to alternate sides, so that all show."""
     sharing: Counter[tuple[int, int]] = Counter()
     found = []
@@ -89,16 +104,17 @@ def bows(drawn: list[Link]) -> list[float]:
     return found
 
 
-def curve(ends: Floats, bow: float, count: int | None = None) -> Floats:
-    count = count or (13 if bow else 3)
-    (start, end), along = ends, np.arange(count)[:, None] / (count - 1)
-    return start + along * (end - start) + bow * 2 * along * (1 - along) * (end - start)[::-1] * [-1, 1]
+def _curve(ends: Floats, bow: float) -> Floats:
+    (start, end), share = ends, np.linspace(0, 1, 13 if bow else 3)[:, None]
+    return start + share * (end - start) + bow * 2 * share * (1 - share) * (end - start)[::-1] * [-1, 1]
 
 
-def _handles(ends: Floats, bow: float, hubs: Floats, view: Viewport) -> list[Floats]:
-    """None is so near a hub that it would take a click meant for that."""
+def _handles(path: Floats, hubs: Floats, view: Viewport | None) -> list[Floats]:
+    """None is so near a hub that it would take a click meant for that. Without a `view`, there is only the middle."""
+    if view is None:
+        return list(along(path, np.array([0.5])))
     reach = HANDLE_PIXELS * view.per_pixel
-    spots = curve(ends, bow, int(np.clip(np.hypot(*(ends[1] - ends[0])) / reach, 3, 80)))[1:-1]
+    spots = along(path, np.linspace(0, 1, int(np.clip(length_of(path) / reach, 3, 80)))[1:-1])
     clear = (np.linalg.norm(spots[:, None] - hubs, axis=2) > reach).all(axis=1)
     return list(spots[clear]) or [spots[len(spots) // 2]]
 

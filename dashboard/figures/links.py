@@ -19,6 +19,8 @@ class Link:
     planned: float = 0.0
     services: list[Any] = field(default_factory=list)
     """Rows of the outcome's services table, the busiest first."""
+    directions: set[tuple[int, int]] = field(default_factory=set)
+    """Its ends in each order in which it is travelled."""
 
 
 def links(run: Simulation, idle: bool = False) -> list[Link]:
@@ -31,13 +33,14 @@ def links(run: Simulation, idle: bool = False) -> list[Link]:
     index, found = run.case.index, dict[tuple[str, int, int], Link]()
     for row in table.sort_values("carried", ascending=False, kind="stable").itertuples():
         service = services[row.service]
-        ends = (sorted((index[start], index[end])) for start, end in hops(service))
-        for a, b in dict.fromkeys(map(tuple, ends)):
+        travelled = dict.fromkeys((index[start], index[end]) for start, end in hops(service))
+        for a, b in dict.fromkeys((min(ends), max(ends)) for ends in travelled):
             link = found.setdefault((row.mode, a, b), Link(row.mode, (a, b)))
             link.quantity += row.carried
             link.planned += row.planned
             link.on_tour |= is_tour(service)
             link.services.append(row)
+            link.directions |= travelled.keys() & {(a, b), (b, a)}
     return list(found.values())
 
 

@@ -12,6 +12,7 @@ from dashboard.figures.hubs import busiest_hubs
 from dashboard.figures.labels import place_labels
 from dashboard.figures.maps import add_scale_bar, blank_map, callout
 from dashboard.figures.places import place_traces
+from dashboard.figures.streets import add_streets
 from dashboard.figures.viewport import Viewport
 from dashboard.figures.zones import outlines, zone_traces
 from dashboard.text import node_names, shorten
@@ -67,11 +68,13 @@ def draw(
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
         annotations=[*_labels(run, points, view), *(_signpost(run.case, points[node], view) for node in outside)],
     )
+    figure.add_traces(zone_traces(run, tiled))
+    if not tiled:  # tiles have their own streets, and their own credit
+        add_streets(figure, run.case)
     figure.add_traces(
         [
-            *zone_traces(run, tiled),
             *_transit_lines(run.case, points),
-            *flow_traces(run, points, outside, heaviest, colouring, view if colouring else None),
+            *flow_traces(run, points, outside, heaviest, colouring, view if colouring else None, tiled),
             *place_traces(run, points, zoom_of(canvas)),
         ]
     )

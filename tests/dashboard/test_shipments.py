@@ -117,5 +117,5 @@ def test_a_ride_on_a_tour_is_drawn_through_the_tours_stops():
     last = tour.stops[-2]
     journey = search(traced, Choices(destination=last)).journey
     assert len(tour.stops) > 3 and [leg.stops for leg in journey.legs] == [tuple(tour.stops[:-1])]
-    (line,) = (its for its in journey_map(case, journey, mode_colours(["truck"])).data if its.mode == "lines")
+    (line,) = (its for its in journey_map(case, plan, journey, mode_colours(["truck"])).data if its.mode == "lines")
     assert np.column_stack([line.x, line.y]) == pytest.approx(positions(case)[[case.index[n] for n in tour.stops[:-1]]])

@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
+from models.case import Case
 from models.errors import InputError
+from models.plan import Plan
 from twin.exports.tables import Stored, hubs_of, plans_of, services_of
 from twin.results import Run, records
+from twin.street_map import CREDIT, street_map
 
 Feature = dict[str, Any]
 Point = list[float]
@@ -33,11 +37,29 @@ def _features(result: Stored) -> Iterator[Feature]:
         whose = {} if isinstance(result, Run) else {"plan": name}
         for hub in records(hubs_of(case, plan, simulation)):
             yield _feature("Point", place[hub["hub"]], {"kind": "hub"} | whose | hub)
-        stops = {service.id: service.stops for service in plan.services}
+        lines = _lines(case, plan)
         for flow in records(services_of(plan, simulation)):
-            parts = cut_at_antimeridian([place[stop] for stop in stops[flow["service"]]])
+            points, credit = lines[flow["service"]]
+            parts = cut_at_antimeridian(points)
             shape, line = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
-            yield _feature(shape, line, {"kind": "flow"} | whose | flow)
+            yield _feature(shape, line, {"kind": "flow"} | whose | flow | credit)
+
+
+def _lines(case: Case[Any], plan: Plan) -> dict[str, tuple[list[Point], dict[str, str]]]:
+    """Return each service's points, which follow the case's streets if it has any, and the credit that is then due."""
+    places, modes = case.nodes[["lon", "lat"]].to_numpy(float).tolist(), {its.name: its.mode for its in plan.vehicles}
+    hops = {
+        service.id: [(modes[service.vehicle], case.index[a], case.index[b]) for a, b in pairwise(service.stops)]
+        for service in plan.services
+    }
+    streets, lines = street_map(case), {}
+    paths = streets.paths(plan, (hop for its in hops.values() for hop in its)) if streets else {}
+    for service in plan.services:
+        points = [places[case.index[service.stops[0]]]]
+        for hop in hops[service.id]:
+            points += paths[hop][1:, ::-1].tolist() if hop in paths else [places[hop[2]]]
+        lines[service.id] = points, {"credit": CREDIT} if paths.keys() & set(hops[service.id]) else {}
+    return lines
 
 
 def cut_at_antimeridian(points: list[Point]) -> list[list[Point]]:

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
+from dashboard.figures.streets import street_paths
 from dashboard.jobs import opened, quick
 from dashboard.pages.live.shocks import Shock
 from dashboard.traces import trace_command
-from models.case import Floats
+from models.case import Case, Floats
 from models.plan import Plan
 from sim.trace import Trace
 from twin.exports.keys import toml
@@ -57,10 +59,12 @@ def film(simulation: Simulation, traced: Trace) -> dict[str, Any]:
     step = math.ceil((end - start) / MOST_SAMPLES)
     times = np.arange(start, end + step, step) / 60
     curves = traced.running_totals(times).join(_deliveries(traced.shipments, times))
+    drives = _drives(simulation, traced.hops, times[0], times[-1])
     return {
         "start": start * 60,
         "step": step * 60,
-        "drives": _drives(simulation, traced.hops, times[0], times[-1]),
+        "drives": drives,
+        "paths": _paths(simulation, drives),
         "curves": {name: _compact(values) for name, values in curves.items()},
         "queues": _queues(simulation, traced.waiting(times)),
     }
@@ -79,6 +83,21 @@ def _drives(simulation: Simulation, hops: pd.DataFrame, start: float, end: float
         "vehicles": np.ceil(hops["vehicles"]),
     }
     return {name: np.asarray(values, np.int64).tolist() for name, values in columns.items()}
+
+
+def _paths(simulation: Simulation, drives: dict[str, list[int]]) -> dict[str, list[list[float]]]:
+    """Return the corners of each drive that follows the streets, by "mode,origin,destination"."""
+    case, modes = simulation.case, modes_of(simulation.plan)
+    hops = zip((modes[mode] for mode in drives["mode"]), drives["origin"], drives["destination"], strict=True)
+    paths = street_paths(case, simulation.plan, hops)
+    return {f"{modes.index(mode)},{a},{b}": _corners(case, path) for (mode, a, b), path in paths.items()}
+
+
+def _corners(case: Case[Any], path: Floats) -> list[list[float]]:
+    """Return a path on the map with no more points or digits than are needed to place it within about a metre."""
+    metre = 0.001 / case.settings.units.km
+    points = shapely.get_coordinates(shapely.simplify(shapely.linestrings(path), metre, preserve_topology=False))
+    return points.round(math.ceil(-math.log10(metre))).tolist()
 
 
 def _deliveries(shipments: pd.DataFrame, times: Floats) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""What stands still on the live map: places, zones, lines, and each plan's hubs with their names."""
+"""What stands still on the live map: places, zones, streets, lines, and each plan's hubs with their names."""
 
 from itertools import pairwise
 from typing import Any
@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from dashboard.figures.geography import positions, transit_lines, with_role
 from dashboard.figures.hubs import busiest_hubs
 from dashboard.figures.labels import place_labels
+from dashboard.figures.streets import STYLES, street_lines
 from dashboard.figures.viewport import Viewport
 from dashboard.figures.zones import outlines
 from dashboard.pages.live.film import modes_of
@@ -17,6 +18,7 @@ from dashboard.text import node_names, shorten
 from models.case import Case, Floats
 from models.plan import Timetable
 from twin.results import Simulation
+from twin.street_map import CREDIT, street_map
 
 PIXELS_FOR_A_LETTER = 32
 """Of the map's width, for each letter that a hub's name may have."""
@@ -46,7 +48,9 @@ class Scenery:
             "extent": np.ptp(framed, axis=0).tolist(),
             "depots": with_role(self.case, "depot").tolist(),
             "lines": self.lines,
-            "zones": [ring for path in outlines(self.case).values() for ring in _rings(path)],
+            "zones": [ring for path in outlines(self.case).values() for ring in _parts(path)],
+            "streets": [STYLES[use] | {"lines": _parts(path)} for use, path in street_lines(self.case).items()],
+            "credit": CREDIT if street_map(self.case) else None,
             "unit": self.case.settings.units.distance,
         }
 
@@ -90,7 +94,7 @@ class Scenery:
         return tracks
 
 
-def _rings(path: Floats) -> list[list[list[float]]]:
-    """Of an outline that has a gap after each."""
+def _parts(path: Floats) -> list[list[list[float]]]:
+    """Return the parts of a path that has a gap after each."""
     ends = np.flatnonzero(np.isnan(path[:, 0])) + 1
     return [ring[:-1].round(4).tolist() for ring in np.split(path, ends[:-1])]

@@ -14,6 +14,7 @@ from dashboard.text import MISSING, capital, duration, node_names, number
 from dashboard.theme import plan_colours
 from twin.phrases import counted, moment, quantity_unit
 from twin.results import Simulation
+from twin.street_map import street_map
 
 MINUTE = 1 / 60
 
@@ -26,14 +27,16 @@ def story(simulation: Simulation, journey: Journey) -> list[Any]:
     unit = case.settings.units.quantity if journey.quantity == 1 else quantity_unit(case)
     due = f"due {moment(journey.due)}" if journey.has_deadline else "no deadline"
     facts = html.P(f"{amount} {unit} · released {moment(journey.released)} · {due}", className="note")
-    note = "Hatched bars are waits. On the map, lines join the stops, and are not roads."
+    note = "Hatched bars are waits."
+    if not street_map(case):
+        note += " On the map, lines join the stops, and are not roads."
     if not has_coordinates(case):
         note += f" {LAID_OUT}"
     return [
         html.Div([title, facts], className="title"),
         html.P(why(journey, names), className="verdict", id="shipments-why"),
         html.Div(graph(journey_timeline(journey, names, colours)), id="shipments-timeline"),
-        html.Div(graph(journey_map(case, journey, colours), zoomable=True), id="shipments-map"),
+        html.Div(graph(journey_map(case, simulation.plan, journey, colours), zoomable=True), id="shipments-map"),
         html.P(note, className="note"),
         _legs(journey, names, colours),
     ]

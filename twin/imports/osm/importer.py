@@ -1,7 +1,6 @@
 """An extract as a revision of a case: a table of distances and times for each traveller, and the street map."""
 
 from dataclasses import dataclass
-from math import isfinite
 from pathlib import Path
 from typing import Any
 
@@ -54,10 +53,9 @@ def import_osm(
         raise InputError("--out: there is no case in this folder. Streets are added to a case that has its nodes.")
     if not case.geographic:
         raise InputError("nodes.csv: the nodes have no lat and lon, so they cannot be found on a map. Add both.")
-    known = {"distances", *(table.name for table in model_named(case.model).tables)}
+    # A vrptw case reads the couriers' tables too, but they matter only if it has hubs, and so can be run as micro-hubs.
+    known = {"distances", *(table.name for table in model_named(case.model).tables if len(case.sites))}
     travellers = [its for its in (driver or Driver(), walker or Walker(), cyclist or Cyclist()) if its.table in known]
-    if not all(isfinite(figure) for its in travellers for figure in vars(its).values()):
-        raise InputError("--height, --weight, --walk-speed and --ride-speed must be finite numbers.")
     extract, remarks = read_extract(path), Remarks()
     lat, lon = case.nodes[["lat", "lon"]].to_numpy(float).T
     outside, tables, parts = _outside(extract, lat, lon), {}, []

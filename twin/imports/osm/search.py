@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from queue import SimpleQueue
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import loky
 import numpy as np
@@ -17,8 +17,12 @@ UNREACHED = 2**31 - 1
 UNUSED = 2**31 - 1
 MOST_THREADS = 4
 """Each holds labels for the whole graph."""
+STATE_BITS = 2**32 - 1
+"""An entry of the search is a weight in its upper half and a state in its lower."""
 
 on_a_thread = partial(compiled, nogil=True)
+index: Any = np.uint64
+"""numba tests a signed index for being negative at every use."""
 
 
 @dataclass(frozen=True)
@@ -85,49 +89,66 @@ def _search(first: Int32s, steps: Int32s, start: int, places: Ints, band: int, l
     for state in range(len(labels)):
         labels[state, 0] = UNREACHED
     labels[start, 0] = 0
-    waiting = np.empty(1024, np.int64)  # each entry is a weight in its upper half and a state in its lower
+    waiting, due = np.empty(64, np.int64), np.empty((64, 3), np.int64)
     waiting[0], count, limit, settled = start, 1, 0, 0
     while count and settled < len(places):
         limit += band
-        at = kept = 0
-        while at < count:
-            at, kept, count = _expand(first, steps, labels, waiting, at, kept, count, limit)
-            if at < count:
-                longer = np.empty(2 * len(waiting), np.int64)
-                for entry in range(count):
-                    longer[entry] = waiting[entry]
-                waiting = longer
-        count = kept
-        while settled < len(places) and labels[_arrival(labels, places[settled]), 0] < limit:
-            settled += 1
+        count, taken, moves = _take_due(first, labels, waiting, count, limit, due)
+        if count + moves >= len(waiting):
+            longer, more = np.empty(2 * (count + moves), np.int64), np.empty((2 * (count + moves), 3), np.int64)
+            for at in range(count):
+                longer[at] = waiting[at]
+            count, waiting, due = _expand(steps, labels, due, taken, longer, count), longer, more
+        else:
+            count = _expand(steps, labels, due, taken, waiting, count)
         least = UNREACHED
-        for entry in range(count):
-            least = min(least, waiting[entry] >> 32)
-        limit = max(limit, least)
+        for at in range(count):
+            least = min(least, waiting[at] >> 32)
+        while settled < len(places) and labels[_arrival(labels, places[settled]), 0] < least:
+            settled += 1
+        limit = least
 
 
 @on_a_thread
-def _expand(
-    first: Int32s, steps: Int32s, labels: Int32s, waiting: Ints, at: int, kept: int, count: int, limit: int
-) -> tuple[int, int, int]:
-    """Take the entries below `limit`, and move the others to the front. Stop early if `waiting` is full."""
-    while at < count:
+def _take_due(first: Int32s, labels: Int32s, waiting: Ints, count: int, limit: int, due: Ints) -> tuple[int, int, int]:
+    """Move the entries below `limit` to `due`, each with the range of its moves, unless its state has since improved.
+
+    Return the numbers of entries left, of entries due, and of their moves. Here and in `_expand`, each entry is
+    written whether or not it is then counted: a branch that cannot be predicted costs more than the write.
+    """
+    left = near = taken = moves = 0
+    for at in range(count):
         entry = waiting[at]
-        weight, state = entry >> 32, entry & 0xFFFFFFFF
-        if weight >= limit:
-            waiting[kept] = entry
-            kept += 1
-        elif weight == labels[state, 0]:
-            if count + first[state + 1] - first[state] > len(waiting):
-                break
-            for move in range(first[state], first[state + 1]):
-                reached, total = steps[move, 0], weight + steps[move, 1]
-                if total < labels[reached, 0]:
-                    labels[reached, 0], labels[reached, 1] = total, state
-                    waiting[count] = total << 32 | reached
-                    count += 1
-        at += 1
-    return at, kept, count
+        waiting[index(left)] = due[index(near), 0] = entry
+        near += entry >> 32 < limit
+        left += entry >> 32 >= limit
+    for at in range(near):
+        entry = due[at, 0]
+        state, row = index(entry & STATE_BITS), index(taken)
+        due[row, 0], due[row, 1], due[row, 2] = entry, first[state], first[state + index(1)]
+        moves += due[row, 2] - due[row, 1]
+        taken += labels[state, 0] == entry >> 32
+    return left, taken, moves
+
+
+@on_a_thread
+def _expand(steps: Int32s, labels: Int32s, due: Ints, taken: int, waiting: Ints, count: int) -> int:
+    """Make the moves of the entries that are due, and return how many entries are then waiting."""
+    # These reads wait for nothing, so the processor overlaps them, and the loop below finds its data in the cache.
+    read = 0
+    for at in range(taken):
+        read += labels[index(steps[index(min(due[at, 1], len(steps) - 1)), 0]), 0]
+    waiting[count] = read
+    for at in range(taken):
+        weight, state = due[at, 0] >> 32, due[at, 0] & STATE_BITS
+        for move in range(index(due[at, 1]), index(due[at, 2])):
+            reached, total = index(steps[move, 0]), weight + steps[move, 1]
+            old = labels[reached, 0]
+            labels[reached, 0] = min(total, old)
+            labels[reached, 1] += (total < old) * (state - labels[reached, 1])
+            waiting[index(count)] = total << 32 | steps[move, 0]
+            count += total < old
+    return count
 
 
 @on_a_thread
