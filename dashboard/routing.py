@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from dash import html
 
 from dashboard.addresses import query_in, words_in
-from dashboard.pages import cases, jobs, live, network, notices, shipments, studies, what_if
+from dashboard.pages import cases, drivers, jobs, live, network, notices, shipments, studies, what_if
 from dashboard.pages.frame import frame
 from dashboard.pages.overview import overview
 from dashboard.views import Services, View, Visit
@@ -34,7 +34,8 @@ OVERVIEW = View("", "Overview", first_page)
 
 def views() -> tuple[View, ...]:
     """In the order of the tabs."""
-    return OVERVIEW, network.VIEW, live.VIEW, what_if.VIEW, shipments.VIEW, studies.VIEW, cases.VIEW, jobs.VIEW
+    of_a_run = OVERVIEW, network.VIEW, live.VIEW, drivers.VIEW, what_if.VIEW, shipments.VIEW, studies.VIEW
+    return *of_a_run, cases.VIEW, jobs.VIEW
 
 
 def page(services: Services, path: str, search: str = "") -> html.Div:

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.charts import tint
 from dashboard.figures.geography import positions, with_role
-from dashboard.figures.journeys import Journey, Leg
+from dashboard.figures.journeys import Journey
 from dashboard.figures.labels import place_labels
 from dashboard.figures.maps import add_scale_bar, blank_map, callout
 from dashboard.figures.streets import add_streets, along, length_of, street_paths
@@ -40,7 +40,7 @@ def journey_map(case: Case, plan: Plan, journey: Journey, colours: Mapping[str, 
     on_streets = street_paths(case, plan, (hop for its in hops for hop in its))
     rides = [[on_streets.get(hop, points[list(hop[1:])]) for hop in its] for its in hops]
     path = np.vstack([at[journey.origin], *(stretch for ride in rides for stretch in ride), at[journey.destination]])
-    view = _framing(case, points, np.vstack([*(at[node] for node in (*stops, *blamed)), *on_streets.values()]))
+    view = framing(case, points, np.vstack([*(at[node] for node in (*stops, *blamed)), *on_streets.values()]))
     figure = blank_map(
         view,
         int(CANVAS[1]),
@@ -65,7 +65,7 @@ def journey_map(case: Case, plan: Plan, journey: Journey, colours: Mapping[str, 
         figure.add_scatter(x=x, y=y, mode="lines", line=line, name="Not travelled", hoverinfo="skip")
     for number, leg in enumerate(journey.legs):
         is_new = all(other.mode != leg.mode for other in journey.legs[:number])
-        figure.add_traces(_ride(leg, rides[number], colours[leg.mode], is_new, view))
+        figure.add_traces(ride_traces(leg.mode, rides[number], colours[leg.mode], is_new, view))
     dots(named, {"color": INK, "size": 9, "line": {"color": "white", "width": 1.5}})
     if blamed:
         dots(blamed, {"symbol": "circle-open", "color": WORSE, "size": 19, "line": {"width": 2.5}}, "Time lost")
@@ -73,18 +73,18 @@ def journey_map(case: Case, plan: Plan, journey: Journey, colours: Mapping[str, 
     return figure
 
 
-def _framing(case: Case, points: Floats, passed: Floats) -> Viewport:
+def framing(case: Case, points: Floats, passed: Floats, canvas: Floats = CANVAS) -> Viewport:
     """Like the network's map, this leaves out a distant depot, which would shrink the last mile to a dot."""
-    whole = Viewport.around(points, with_role(case, "depot"), CANVAS)
+    whole = Viewport.around(points, with_role(case, "depot"), canvas)
     path = seen if len(seen := np.delete(passed, whole.outside(passed), axis=0)) else passed
-    close = Viewport.around(path, NO_DEPOTS, CANVAS)
+    close = Viewport.around(path, NO_DEPOTS, canvas)
     needed = 1.25 * close.per_pixel if np.ptp(path, axis=0).any() else 0.0
     return replace(close, per_pixel=max(needed, whole.per_pixel / CLOSEST))
 
 
-def _ride(leg: Leg, stretches: list[Floats], colour: str, in_key: bool, view: Viewport) -> list[go.Scatter]:
-    """Its line, and an arrow on each stretch that has room for one."""
-    line, name = {"color": colour, "width": 3}, escape(capital(leg.mode))
+def ride_traces(mode: str, stretches: list[Floats], colour: str, in_key: bool, view: Viewport) -> list[go.Scatter]:
+    """Return a ride's line, and an arrow on each stretch that has room for one."""
+    line, name = {"color": colour, "width": 3}, escape(capital(mode))
     path = np.vstack([stretches[0][0], *(stretch[1:] for stretch in stretches)])
     ride = go.Scatter(x=path[:, 0], y=path[:, 1], mode="lines", line=line, name=name, showlegend=in_key)
     roomy = [stretch for stretch in stretches if length_of(stretch) > 30 * view.per_pixel]

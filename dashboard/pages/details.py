@@ -42,7 +42,8 @@ def _vehicles(run: Run) -> html.Section:
         for row in vehicles.itertuples()
     ]
     note = f"Simulated mean for a {period_name(run.case)}. Distance is what is driven on the freight's account."
-    return card("Vehicles", note, table([*headings, *miles.values(), "Fill", "CO₂, kg"], rows), name="vehicles")
+    links = None if run.outcome.tables.stops.empty else onward(run.id, {"drivers": "Each driver's stops"})
+    return card("Vehicles", note, links, table([*headings, *miles.values(), "Fill", "CO₂, kg"], rows), name="vehicles")
 
 
 def _hubs(run: Run) -> html.Section | None:

@@ -135,7 +135,7 @@ def _name_places(
     """`nearest` is the distance to any usable street, and `snaps` are on those that the network reaches."""
 
     def names(marked: Flags, with_gap: bool = True) -> str:
-        nodes = sorted(np.flatnonzero(marked), key=lambda node: -snaps.metres[node])
+        nodes = sorted(np.flatnonzero(marked), key=lambda node: -snaps.metres[node] * with_gap)
         each = [f'"{case.ids[node]}"' + f" ({snaps.metres[node]:,.0f} m)" * with_gap for node in nodes[:MOST_NAMED]]
         return listed(each + [f"{len(nodes) - MOST_NAMED:,} more"] * (len(nodes) > MOST_NAMED))
 

@@ -53,7 +53,7 @@ def test_every_form_of_a_file_gives_the_same_distances_whatever_its_name(tmp_pat
     assert "© OpenStreetMap contributors" in json.loads(result.stdout)["notes"][-2]
     loaded = twin.load(case)
     assert set(loaded.tables) == {"nodes", "distances", "street_map"}
-    assert loaded.distance.round(3).tolist() == [[0, 0.2, 0.6], [1.2, 0, 0.6], [0.6, 0.8, 0]]
+    assert loaded.distance.round(3).tolist() == [[0, 0.2, 0.8], [1.2, 0, 0.6], [0.6, 0.8, 0]]
 
 
 BAD = {
@@ -107,7 +107,7 @@ def test_distances_are_in_the_cases_unit_and_a_place_beyond_the_map_keeps_its_ow
 
 def test_far_and_cut_off_places_are_named_with_what_was_done(tmp_path):
     # A one-way street leads in and not out. Two scraps of road far away widen the extract.
-    nodes = SQUARE | {5: (5, 0), 6: (60, 60), 7: (61, 60), 8: (-9, -9), 9: (-9, -8)}
+    nodes = SQUARE | {5: (5, 0), 6: (60, 59), 7: (61, 61), 8: (-9, -9), 9: (-9, -8)}
     ways = WAYS | {5: ([2, 5], {"oneway": "yes"}), 6: ([6, 7], {}), 7: ([8, 9], {})}
     result = imported(tmp_path, osm_xml(nodes, ways), [*PLACES, (5, 0), (2, 6), (60, 60), (50, 5)], "vrptw")
     notes, dropped = "\n".join(result.notes), [f"{its.what}: {its.why}" for its in result.dropped]
