@@ -50,7 +50,7 @@ class StreetMap:
         for hop in dict.fromkeys(hops):
             if (use := uses.get(hop[0])) and hop[1] != hop[2]:
                 wanted[use, hop[1]].append(hop)
-        found = {}
+        found: dict[Hop, Floats] = {}
         for (use, origin), its in wanted.items():
             if use not in self._networks:
                 self._networks[use] = _Network(self, use)

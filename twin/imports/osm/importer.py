@@ -1,5 +1,6 @@
 """An extract as a revision of a case: a table of distances and times for each traveller, and the street map."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -186,7 +187,7 @@ def _why_nothing(extract: Extract, lat: Floats, lon: Floats) -> str:
     )
 
 
-def _speeds(travellers: list[Traveller]) -> str:
+def _speeds(travellers: Sequence[Traveller]) -> str:
     paces = [f"{its.kmh:g} km/h {its.manner}" for its in travellers if isinstance(its, Walker | Cyclist)]
     others = f", and for {listed(paces)}" if paces else ""
     return f"The minutes are for empty roads{others}. They take the place of the vehicles' speeds in case.toml."
