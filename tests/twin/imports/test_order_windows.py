@@ -189,6 +189,14 @@ def test_an_existing_case_keeps_its_hours_and_gets_only_the_windows_that_they_al
     assert any(f'such as "{early}", is not in nodes.csv' in note for note in result.notes)
 
 
+def test_a_window_is_out_of_reach_by_the_minutes_of_the_cases_walks(imported, tmp_path):
+    (sites := tmp_path / "sites.csv").write_text("id,x,y\nS,1,0.1\n")
+    imported("to,deadline\nA,12:00\n", PLACES, source="D", sites=[sites])
+    (tmp_path / "case" / "walks.csv").write_text("origin,destination,distance,minutes\nS,A,3,90\n")
+    for due, kept in ("09:00", 12), ("09:45", 9.75):  # The slot starts at 08:00.
+        assert of_customers(imported(f"to,deadline\nA,{due}\n", nodes=None).case, ["deadline"]) == {"A": (kept,)}
+
+
 def test_a_case_whose_history_has_a_backward_window_is_refused(read, tmp_path):
     read("window", "09:00-12:00", "10:00-11:00")
     file = tmp_path / "case" / "history.csv"

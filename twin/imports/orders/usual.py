@@ -8,6 +8,7 @@ import pandas as pd
 
 from models.case import Case, Floats
 from models.last_mile.trucks import based_trucks
+from models.micro_hubs.paths import Paths
 from models.schema import format_clock
 from twin.files.findings import quoted
 from twin.imports.imported import Remarks
@@ -90,7 +91,7 @@ def _hours_on_the_way(case: Case[Any]) -> Floats:
     """Return by node the hours from the nearest room on foot, or else from the nearest depot in the slowest traffic."""
     p = case.parameters
     if p.has_hubs:
-        walk = case.distance[case.candidates].min(axis=0) / p.cart.speed
+        walk = Paths(case, "walks", p.cart.speed).hours(case.candidates[:, None], np.arange(len(case.ids))).min(axis=0)
         return np.asarray(walk + case.demand.sum(axis=0) * p.unload_minutes / 60)
     drives = [case.drive_hours(truck.speed)[depot] for truck, depot in based_trucks(case)]
     return np.asarray(np.min(drives, axis=0) / min(case.settings.traffic.speed_factor))
