@@ -71,7 +71,7 @@ class LiveGround {
       canvas.disc(x, y, this.pixels.length > 200 ? 1.5 : 2.5);
       canvas.fill(canvas.colours.planned);
     }
-    this.depots.forEach((node) => this.#paintDepot(node));
+    this.depots.forEach((node, n) => this.#paintDepot(node, this.depotLabels[n]));
     this.#paintScale();
     canvas.font("small");
     if (this.credit) canvas.label(this.credit, canvas.width - 6, 11, canvas.colours.muted, "right");
@@ -93,7 +93,7 @@ class LiveGround {
   }
 
   /** One beyond the frame is marked where the way to it leaves the map. */
-  #paintDepot(node) {
+  #paintDepot(node, name) {
     const { canvas } = this;
     const half = [canvas.width / 2, canvas.height / 2];
     const away = this.pixels[node].map((at, axis) => at - half[axis]);
@@ -105,7 +105,7 @@ class LiveGround {
     const [shift, align] = away[0] > 0 ? [8, "right"] : [-8, "left"];
     const labelY = y + (y > canvas.height - 50 ? -20 : 20);
     canvas.font("body", 600);
-    canvas.label(`Depot${tooFar > 1 ? distance : ""}`, x + shift, labelY, canvas.colours.ink, align);
+    canvas.label(`${name}${tooFar > 1 ? distance : ""}`, x + shift, labelY, canvas.colours.ink, align);
   }
 
   #paintScale() {

@@ -66,7 +66,7 @@ def draw(
         margin={"t": key_pixels},
         hoverdistance=10,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
-        annotations=[*_labels(run, points, view), *(_signpost(run.case, points[node], view) for node in outside)],
+        annotations=[*_labels(run, points, view), *(_signpost(run.case, node, points[node], view) for node in outside)],
     )
     figure.add_traces(zone_traces(run, tiled))
     if not tiled:  # tiles have their own streets, and their own credit
@@ -79,6 +79,13 @@ def draw(
         ]
     )
     return figure
+
+
+def daily_note(run: Simulation) -> str:
+    """Return a sentence to add under the map of a run whose routes were made afresh each morning, and else nothing."""
+    chosen = run.case.settings.operations.routes == "daily" and not run.plan.dispatch.fixed_routes
+    routed = run.plan.model and "demand" in run.switched_on and len(run.outcome.tables.stops)
+    return " These are the plan's routes; Drivers has each day's own." if chosen and routed else ""
 
 
 def zoom_of(canvas: Floats) -> float:
@@ -104,8 +111,9 @@ def _transit_lines(case: Case, points: Floats) -> list[go.Scatter]:
 
 
 def _labels(run: Simulation, points: Floats, view: Viewport) -> list[dict[str, Any]]:
-    """The busiest hubs get the best places. Where nodes are few, the others are named too, more quietly."""
-    hubs = busiest_hubs(run)["hub"]
+    """The busiest hubs get the best places, and then depots, if there are several. A few other nodes are named too."""
+    depots = np.setdiff1d(run.case.depots, view.outside(points)) if len(run.case.depots) > 1 else ()
+    hubs = [*busiest_hubs(run)["hub"], *(run.case.ids[node] for node in depots)]
     names, nodes = node_names(run.case), [run.case.index[hub] for hub in hubs]
     if len(points) <= FEW_NODES:
         nodes += np.setdiff1d(np.arange(len(points)), [*nodes, *view.outside(points)]).tolist()
@@ -120,11 +128,16 @@ def _labels(run: Simulation, points: Floats, view: Viewport) -> list[dict[str, A
     ]
 
 
-def _signpost(case: Case, depot: Floats, view: Viewport) -> dict[str, Any]:
+def depot_label(case: Case, node: int) -> str:
+    """Return a depot's name, or just "Depot" if the case has no other."""
+    return shorten(node_names(case)[case.ids[node]], LONGEST_LABEL) if len(case.depots) > 1 else "Depot"
+
+
+def _signpost(case: Case, node: int, depot: Floats, view: Viewport) -> dict[str, Any]:
     """An arrow at the edge of the map, towards a depot beyond it."""
     away = float(np.hypot(*(depot - view.centre)))
     direction = (depot - view.centre) / away
     length = 40 + 45 * abs(direction[0])  # in pixels, to the middle of a label that is wider than it is tall
-    text = f"Depot, {away:,.{int(away < 100)}f} {case.settings.units.distance}"
+    text = f"{depot_label(case, node)}, {away:,.{int(away < 100)}f} {case.settings.units.distance}"
     arrow = {"arrowhead": 2, "arrowwidth": 1.5, "standoff": 2}
     return callout(view.edge_towards(depot), -length * direction, text) | arrow

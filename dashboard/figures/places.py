@@ -1,4 +1,4 @@
-"""The nodes of the map: zones or customers, hubs, and the depot."""
+"""The nodes of the map: zones or customers, hubs, and depots."""
 
 from collections import defaultdict
 from typing import Any
@@ -10,6 +10,7 @@ from dashboard.figures.geography import with_role
 from dashboard.text import capital, escape, freight_unit, hub_terms, node_names, number, whole_percent
 from dashboard.theme import INK, MUTED
 from models.case import Case, Floats, Ints
+from twin.depots import sent_by_node
 from twin.results import Simulation
 
 HALO = {"color": "white", "width": 1.5}
@@ -33,7 +34,7 @@ def place_traces(run: Simulation, points: Floats, zoom: float) -> list[go.Scatte
     layers: dict[str, tuple[Ints, dict[str, Any]]] = {
         "Unused sites": (np.setdiff1d(sites, hubs) if len(hubs) else hubs, UNUSED_SITE),
         "Customers" if len(customers) else "Zones": (zones, ZONE | {"size": sizes}),
-        "Depot": (depots, DEPOT),
+        "Depots" if len(depots) > 1 else "Depot": (depots, DEPOT),
         "Hubs": (hubs, HUB),
     }
     return [
@@ -63,7 +64,7 @@ def _hovers(run: Simulation) -> list[str]:
     case, tables = run.case, run.outcome.tables
     unit = escape(freight_unit(case))
     lines = {node: [f"<b>{escape(name)}</b>"] for node, name in node_names(case).items()}
-    for node, sent, received in zip(case.ids, case.demand.sum(axis=1), case.demand.sum(axis=0), strict=True):
+    for node, sent, received in zip(case.ids, sent_by_node(case, run.plan), case.demand.sum(axis=0), strict=True):
         if flows := [f"{verb} {number(n)}" for verb, n in (("sends", sent), ("receives", received)) if n]:
             lines[node].append(f"{' and '.join(flows).capitalize()} {unit}")
     shares = defaultdict(list)

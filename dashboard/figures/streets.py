@@ -29,9 +29,9 @@ def add_streets(figure: go.Figure, case: Case) -> None:
         x, y = path.T.astype(np.float32)
         figure.add_scatter(x=x, y=y, mode="lines", line=STYLES[use], name="Streets", hoverinfo="skip", showlegend=False)
     if street_map(case):
-        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "top"}
+        edge = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0, "xanchor": "center", "yanchor": "bottom"}
         style = {"font": {"size": SMALL, "color": MUTED}, "bgcolor": "rgba(255,255,255,0.7)", "showarrow": False}
-        figure.add_annotation(text=CREDIT, **corner, **style)
+        figure.add_annotation(text=CREDIT, **edge, **style)
 
 
 def street_paths(case: Case, plan: Plan, hops: Iterable[Hop], tiled: bool = False) -> dict[Hop, Floats]:

@@ -85,7 +85,7 @@ def _drivers(run: Simulation, stops: pd.DataFrame, links: dict[str, Any]) -> htm
     colours, rows = plan_colours(run.plan), []
     for driver, its in stops.groupby("driver", sort=False):
         mode, calls = its["mode"].iloc[0], its[its["delivers"]]
-        counts = its["trip"].max(), len(calls), number(calls["quantity"].sum()), int(calls["late"].sum()) or MISSING
+        counts = its["trip"].max(), len(calls), _amount(calls["quantity"].sum()), int(calls["late"].sum()) or MISSING
         hours = _clock(its["depart"].min()), _clock(its["arrive"].max())
         rows.append([[swatch(colours[mode], capital(mode)), links[driver]], *hours, *map(str, counts)])
     return table(["Driver", "Out", "Back", "Trips", "Stops", "Carried", "Late"], rows)
@@ -105,7 +105,7 @@ def _sheet(visit: Visit, label: str, stops: pd.DataFrame) -> html.Section:
                 "" if row.sets_out else _clock(row.arrive),
                 duration(wait) if row.delivers and wait >= 0.5 / 60 else "",
                 "" if row.ends else _clock(row.depart),
-                number(row.quantity, stops["quantity"].max()) if row.delivers else "",
+                _amount(row.quantity) if row.delivers else "",
                 _clock(row.due) if row.delivers and pd.notna(row.due) else "",
                 html.Strong(duration(row.start - row.due), className="failed") if row.late else "",
             ]
@@ -115,6 +115,10 @@ def _sheet(visit: Visit, label: str, stops: pd.DataFrame) -> html.Section:
     download = html.P(file_link(visit.subject.id, "export.xlsx", "All stops, in the workbook"), className="onward")
     drawn = graph(round_map(run, stops), zoomable=True)
     return card(label, note, download, drawn, table(headings, rows, words=2), name="drivers-sheet")
+
+
+def _amount(quantity: float) -> str:
+    return f"{quantity:,.0f}" if abs(quantity - round(quantity)) < 1e-6 else number(quantity)
 
 
 def _clock(hours: float) -> str:

@@ -3,7 +3,7 @@
 from dash import html
 
 from dashboard.figures.geography import LAID_OUT, has_coordinates
-from dashboard.figures.network import CANVAS, WIDE_CANVAS, WIDTH_MEANING, is_wide, network_map
+from dashboard.figures.network import CANVAS, WIDE_CANVAS, WIDTH_MEANING, daily_note, is_wide, network_map
 from dashboard.figures.waterfall import waterfall
 from dashboard.pages.cards import card, graph, onward
 from dashboard.pages.details import details
@@ -25,7 +25,7 @@ def overview(run: Run) -> html.Main:
 
 
 def _network(run: Run, wide: bool) -> html.Section:
-    note = WIDTH_MEANING
+    note = WIDTH_MEANING + daily_note(run)
     if not has_coordinates(run.case):
         note += f" {LAID_OUT}"
     links = onward(run.id, {"network": "Explore", "live": "Play a day"})

@@ -8,6 +8,7 @@ from typing import Any
 from models.case import Case
 from models.errors import InputError
 from models.plan import Plan
+from twin.depots import sent_by_node
 from twin.exports.tables import Stored, hubs_of, plans_of, services_of
 from twin.results import Run, records
 from twin.street_map import CREDIT, street_map
@@ -30,7 +31,9 @@ def features_of(result: Stored) -> list[Feature]:
 def _features(result: Stored) -> Iterator[Feature]:
     case = result.case
     place = dict(zip(case.ids, case.nodes[["lon", "lat"]].to_numpy(float).tolist(), strict=True))
-    nodes = case.nodes.filter(["id", "name", "role"]).assign(sends=case.demand.sum(1), receives=case.demand.sum(0))
+    first, _ = next(iter(plans_of(result).values()), (None, None))
+    sends = sent_by_node(case, first) if first else case.demand.sum(1)
+    nodes = case.nodes.filter(["id", "name", "role"]).assign(sends=sends, receives=case.demand.sum(0))
     for node in records(nodes):
         yield _feature("Point", place[node["id"]], {"kind": "node"} | node)
     for name, (plan, simulation) in plans_of(result).items():

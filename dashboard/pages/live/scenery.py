@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from dashboard.figures.geography import positions, transit_lines, with_role
 from dashboard.figures.hubs import busiest_hubs
 from dashboard.figures.labels import place_labels
+from dashboard.figures.network import depot_label
 from dashboard.figures.streets import STYLES, street_lines
 from dashboard.figures.viewport import Viewport
 from dashboard.figures.zones import outlines
@@ -47,6 +48,7 @@ class Scenery:
             "centre": self.view.centre.tolist(),
             "extent": np.ptp(framed, axis=0).tolist(),
             "depots": with_role(self.case, "depot").tolist(),
+            "depotLabels": [depot_label(self.case, node) for node in with_role(self.case, "depot")],
             "lines": self.lines,
             "zones": [ring for path in outlines(self.case).values() for ring in _parts(path)],
             "streets": [STYLES[use] | {"lines": _parts(path)} for use, path in street_lines(self.case).items()],

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from dashboard.figures.colourings import by_gap, by_lateness, by_load, by_mode, pending
 from dashboard.figures.explorer import explorer_map
-from dashboard.figures.network import WIDTH_MEANING
+from dashboard.figures.network import WIDTH_MEANING, daily_note
 from dashboard.pages.network.choices import Choices
 
 MEANINGS = {
@@ -24,7 +24,7 @@ def needs_trace(choices: Choices) -> bool:
 
 
 def meaning_of(choices: Choices) -> str:
-    return TRACED_LATENESS if needs_trace(choices) else MEANINGS[choices.colour]
+    return TRACED_LATENESS if needs_trace(choices) else MEANINGS[choices.colour] + daily_note(choices.run)
 
 
 def coloured_map(choices: Choices, lateness: Mapping[str, tuple[float, float]] | None = None) -> go.Figure:

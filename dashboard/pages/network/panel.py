@@ -16,6 +16,7 @@ from dashboard.text import capital, duration, freight_unit, hub_terms, node_name
 from dashboard.theme import plan_colours
 from models.plan import OnDemand, Passing, Service, Timetable, WhenComplete
 from models.schema import format_clock
+from twin.depots import sent_by_node
 from twin.phrases import counted, percent, quantity_unit
 from twin.results import Simulation
 from twin.usage import AT_HUBS
@@ -78,7 +79,10 @@ def _of_place(run: Simulation, node: str) -> list[Any]:
         own = [node_names(case)[hub] for hub, served in members(run).items() if node in served]
         terms = [f"Its main hub is {own[0]}" if own else "Depot" if _is_depot(run, node) else "Not a hub"]
         place = case.index[node]
-        figures = {"Sends": number(case.demand[place].sum()), "Receives": number(case.demand[:, place].sum())}
+        figures = {
+            "Sends": number(sent_by_node(case, run.plan)[place]),
+            "Receives": number(case.demand[:, place].sum()),
+        }
     rows = [(_swatched(run, mode, capital(mode)), planned, carried) for mode, planned, carried in by_mode.itertuples()]
     against = _against(run, rows, "on all services that call here") if rows else None
     return [*_title(node_names(case)[node], terms), against, _figures(figures)]
