@@ -21,7 +21,7 @@ def choose(case: MicroHubsCase) -> str:
 def exact_size(case: MicroHubsCase) -> float:
     """Return the size of the options to serve a customer, each tied to every fleet that its lease could have."""
     market = Market.of(Offer(case))
-    fleets = market.capacity / market.truck_capacity
+    fleets = market.most_trucks * len(market.stock)
     return float((market.reaches.sum(axis=1) + 4) @ (fleets + 4))
 
 

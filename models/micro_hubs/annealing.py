@@ -10,6 +10,7 @@ import numpy as np
 
 from models.case import Floats, Ints
 from models.compiled import compiled, compiled_in_place
+from models.micro_hubs.ladders import at
 from models.micro_hubs.market import LOCKER, Allocation, Market
 from models.micro_hubs.offer import DUST
 
@@ -19,16 +20,18 @@ HOT, COLD = 0.25, 0.02
 LOAD, STORED, SERVED = 0, 1, 2
 
 
-def anneal(market: Market, trucks: Ints, sweeps: int, rng: np.random.Generator) -> Allocation:
+def anneal(market: Market, steps: Ints, sweeps: int, rng: np.random.Generator) -> Allocation:
     """If it finds no way to fit the trucks, the allocation needs more of them, or is infeasible."""
-    leases = np.flatnonzero(trucks)
+    leases = np.flatnonzero(steps)
     # A customer's options are numbered 2 × lease + place.
     price = np.ascontiguousarray(market.price[leases].transpose(1, 0, 2).reshape(len(market.quantity), -1))
     ranked, counts = np.argsort(price, axis=1, kind="stable"), np.isfinite(price).sum(axis=1)
     customers, unit = np.arange(len(price)), market.quantity.mean()
     regret = (price[customers, ranked[customers, np.minimum(counts - 1, 2)]] - price.min(axis=1)).mean()
     places = np.full(len(leases), market.most_customers * unit)
-    limits = np.column_stack([market.room(trucks)[leases], market.locker_capacity[leases], places]) + DUST / 2
+    limits = (
+        np.column_stack([at(market.ladders.room, steps)[leases], market.locker_capacity[leases], places]) + DUST / 2
+    )
     moves = max(1, sweeps // STAGES) * len(price)
     option = _anneal(price, ranked, counts, market.quantity, limits, regret or 1.0, moves, int(rng.integers(2**31)))
     return Allocation(market, leases[option // 2], option % 2)

@@ -57,7 +57,8 @@ def rooms_of(offer: Offer, plan: Plan) -> list[Room]:
                 shares[chain.services[0]][index[routing.destination]] += chain.share
     rooms = []
     for facility in plan.facilities:
-        hub, convoys, trips = facility.node, {}, []
+        hub, trips = facility.node, []
+        convoys: dict[int, Convoy] = {}
         lease = offer.lease(index[hub], facility.open[0] if facility.open else offer.parameters.slot_starts[0])
         for service in plan.services:
             if service.vehicle in trucks and service.stops[1] == hub and isinstance(service.leaves, Timetable):
@@ -85,7 +86,7 @@ def _kind_of(offer: Offer, service: Service) -> int:
 
 def _fleets(offer: Offer, rooms: Sequence[Room]) -> Iterator[Fleet]:
     for kind, (truck, depot) in enumerate(offer.kinds):
-        if truck.count is not None or truck.per_vehicle:
+        if truck.has_fleet:
             sent = sum(convoy.trucks for room in rooms for convoy in room.convoys if convoy.supply.kind == kind)
             size = sent if truck.count is None else truck.count
             yield Fleet(vehicle=truck.name, depot=offer.case.ids[depot], size=size, per_vehicle=truck.per_vehicle)

@@ -1,7 +1,6 @@
 """What the simulation teaches a micro-hubs case: what couriers and rooms really cost, and time in hand."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from models.feedback import (
     changed,
     delays,
     with_columns,
+    with_longer_minutes,
     with_more_demand,
     with_parameters,
 )
@@ -30,10 +30,9 @@ def slowed(case: MicroHubsCase, share: float) -> MicroHubsCase:
     def slower(vehicle: Any) -> Any:
         return vehicle and changed(vehicle, speed=vehicle.speed / (1 + share))
 
-    timed = {name: case.tables[name] for name in ("distances", "walks", "rides") if name in case.tables}
-    longer = {name: rows.assign(minutes=rows["minutes"] * (1 + share)) for name, rows in timed.items()}
+    for table in ("distances", "walks", "rides"):
+        case = with_longer_minutes(case, share, table)
     vehicles = {name: slower(getattr(p, name)) for name in ("truck", "cart", "bike")}
-    case = replace(case, tables={**case.tables, **longer})
     return with_parameters(case, trucks=tuple(map(slower, p.trucks)), **vehicles)
 
 

@@ -1,12 +1,15 @@
 """From a method's allocation to its plan: carts or bikes, then tours, then crews."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from models.budget import Budget
 from models.micro_hubs.conversion import to_plan
 from models.micro_hubs.crews import crew_for
 from models.micro_hubs.market import LOCKER, Allocation
-from models.micro_hubs.offer import Convoy, Offer, Room, Trip
+from models.micro_hubs.offer import DUST, Convoy, Offer, Room, Trip
 from models.micro_hubs.tours import with_tours
 from models.plan import Plan
 
@@ -39,5 +42,21 @@ def _room(offer: Offer, allocation: Allocation, number: int) -> Room:
         Trip("locker" if place == LOCKER else min(to_door, key=lambda way: to_door[way][customer]), (customer,))
         for customer, place in zip(offer.customers[served].tolist(), allocation.place[served], strict=True)
     )
-    shares = dict.fromkeys(offer.customers[served].tolist(), 1.0)
-    return Room(lease, (Convoy(lease.supplies[0], int(allocation.trucks[number]), shares),), trips)
+    return Room(lease, tuple(_convoys(offer, allocation, number)), trips)
+
+
+def _convoys(offer: Offer, allocation: Allocation, number: int) -> Iterator[Convoy]:
+    """Yield a lease's trucks by kind, filled in turn with the earliest deadline first. A customer may straddle two."""
+    assert allocation.trucks is not None, "the allocation is feasible"
+    loads = allocation.market.loads_on(allocation.trucks, allocation.load)[number]
+    supplies = [its for its in offer.leases[number].supplies if loads[its.kind] > DUST * loads.sum()]
+    customers = sorted(offer.customers[allocation.lease == number].tolist(), key=lambda j: offer.deadline[j])
+    quantity = offer.quantity[customers]
+    before, loaded = np.cumsum(quantity) - quantity, np.zeros(len(customers))
+    for supply, filled in zip(supplies, np.cumsum([loads[its.kind] for its in supplies]), strict=True):
+        so_far = np.clip((filled - before) / quantity, 0.0, 1.0)
+        so_far = np.where(supply is supplies[-1], 1.0, so_far.round(12))
+        shares = {j: share for j, share in zip(customers, (so_far - loaded).tolist(), strict=True) if share > 0}
+        needed = max(math.ceil(loads[supply.kind] / supply.capacity - DUST), 1)
+        yield Convoy(supply, min(int(allocation.trucks[number, supply.kind]), needed), shares)
+        loaded = so_far

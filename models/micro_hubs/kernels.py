@@ -21,11 +21,13 @@ class Problem(NamedTuple):
     quantity: Floats
     first_lease: Ints
     rent: Floats
-    truck_cost: Floats
     capacity: Floats
     locker_capacity: Floats
-    most_trucks: Ints
-    truck_capacity: float
+    room: Floats
+    """By lease and step of its ladder, as are the next two."""
+    truck_cost: Floats
+    trucks: Ints
+    top: Ints
     most_customers: int
     least_trucks: int
     least_leases: int
@@ -35,16 +37,16 @@ class Problem(NamedTuple):
 def ascend(
     p: Problem, fixed: Ints, prices: Floats, upper: float, step: float, iterations: int
 ) -> tuple[float, float, Floats]:
-    """The volume algorithm, on `prices` in place, with at least the `fixed` trucks for each lease.
+    """The volume algorithm, on `prices` in place, with each lease at its `fixed` step or higher.
 
-    Returns the bound, the next step size, and how often each lease was chosen with each number of trucks.
+    Returns the bound, the next step size, and how often each lease was chosen at each step of its ladder.
     """
     customers, leases = len(p.quantity), len(p.rent)
     slope, direction, trial = np.zeros(len(prices)), np.zeros(len(prices)), np.zeros(len(prices))
-    trucks, chosen = np.zeros(leases, np.int64), np.zeros((leases, p.most_trucks.max() + 1))
-    bound, failures = _evaluate(p, fixed, prices, direction, trucks), 0
+    steps, chosen = np.zeros(leases, np.int64), np.zeros((leases, p.top.max() + 1))
+    bound, failures = _evaluate(p, fixed, prices, direction, steps), 0
     for lease in range(leases):
-        chosen[lease, trucks[lease]] = 1.0
+        chosen[lease, steps[lease]] = 1.0
     for iteration in range(iterations):
         norm = 0.0
         for row in range(len(prices)):
@@ -57,7 +59,7 @@ def ascend(
             trial[row] = prices[row] + length * direction[row]
             if row >= customers:
                 trial[row] = max(trial[row], 0.0)
-        value = _evaluate(p, fixed, trial, slope, trucks)
+        value = _evaluate(p, fixed, trial, slope, steps)
 
         share, agreement = max(1 / (iteration + 2), 0.03), 0.0
         for row in range(len(prices)):
@@ -65,7 +67,7 @@ def ascend(
             direction[row] += share * (slope[row] - direction[row])
         for lease in range(leases):
             for n in range(chosen.shape[1]):
-                chosen[lease, n] += share * ((n == trucks[lease]) - chosen[lease, n])
+                chosen[lease, n] += share * ((n == steps[lease]) - chosen[lease, n])
         if value > bound:
             bound, failures = value, 0
             for row in range(len(prices)):
@@ -77,8 +79,8 @@ def ascend(
 
 
 @compiled
-def _evaluate(p: Problem, fixed: Ints, prices: Floats, slope: Floats, trucks: Ints) -> float:
-    """The Lagrangian's value. Fills in its subgradient, and the trucks that each lease gets."""
+def _evaluate(p: Problem, fixed: Ints, prices: Floats, slope: Floats, steps: Ints) -> float:
+    """The Lagrangian's value. Fills in its subgradient, and the step that each lease takes."""
     customers, leases = len(p.quantity), len(p.rent)
     unit = p.quantity.mean()  # Locker rows count in mean orders, to be of a size with the other rows.
     # A bonus on every truck or lease is charged back to the customers by quantity. That is only a change of
@@ -93,9 +95,9 @@ def _evaluate(p: Problem, fixed: Ints, prices: Floats, slope: Floats, trucks: In
     order, gain = np.empty(customers, np.int64), np.empty(customers)
 
     for hub in range(len(p.first_lease) - 1):
-        first, last, best, best_value, best_trucks = p.first_lease[hub], p.first_lease[hub + 1], -1, 0.0, 0
+        first, last, best, best_value, best_step = p.first_lease[hub], p.first_lease[hub + 1], -1, 0.0, 0
         for lease in range(first, last):
-            trucks[lease] = 0
+            steps[lease] = 0
             if fixed[lease]:
                 best, best_value = lease, np.inf
         if best >= 0:
@@ -106,26 +108,26 @@ def _evaluate(p: Problem, fixed: Ints, prices: Floats, slope: Floats, trucks: In
             total = p.rent[lease] - lease_bonus - place_price * p.most_customers
             total -= locker_price * p.locker_capacity[lease]
             packed, load = 0, 0.0
-            for n in range(1, p.most_trucks[lease] + 1):
-                room = min(n * p.truck_capacity, p.capacity[lease])
-                total += p.truck_cost[lease] - truck_bonus
+            for n in range(1, p.top[lease] + 1):
+                room = p.room[lease, n]
                 while packed < count and load + p.quantity[order[packed]] <= room:
                     load += p.quantity[order[packed]]
                     total -= gain[packed] * p.quantity[order[packed]]
                     packed += 1
-                with_part = total - (gain[packed] * (room - load) if packed < count else 0.0)
+                with_part = total + p.truck_cost[lease, n] - truck_bonus * p.trucks[lease, n]
+                with_part -= gain[packed] * (room - load) if packed < count else 0.0
                 if n >= fixed[lease] and with_part < best_value:
-                    best, best_value, best_trucks = lease, with_part, n
+                    best, best_value, best_step = lease, with_part, n
         if best < 0:
             continue
 
         value += best_value
-        trucks[best] = best_trucks
+        steps[best] = best_step
         locker_row, place_row = customers + best, customers + leases + best
         slope[locker_row], slope[place_row] = -p.locker_capacity[best] / unit, -p.most_customers
-        slope[-2] -= EMPHASIS * best_trucks
+        slope[-2] -= EMPHASIS * p.trucks[best, best_step]
         slope[-1] -= EMPHASIS
-        room, locker_price = min(best_trucks * p.truck_capacity, p.capacity[best]), prices[locker_row] / unit
+        room, locker_price = p.room[best, best_step], prices[locker_row] / unit
         for j in order[: _rank(p, best, offered, locker_price, prices[place_row], order, gain)]:
             part = min(1.0, room / p.quantity[j])
             room -= part * p.quantity[j]

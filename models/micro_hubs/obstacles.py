@@ -17,12 +17,13 @@ MOST_FLEETS = 5e7
 """Leases times the trucks that one could need: the search keeps several figures for each."""
 
 
-def refuse_countless_trucks(market: Market) -> None:
+def refuse_countless_trucks(offer: Offer, market: Market) -> None:
     """Raise `InputError` if a lease could need more trucks than the search can count through."""
-    trucks = market.capacity.max(initial=0.0) / market.truck_capacity
-    if trucks * len(market.hub) > MOST_FLEETS:
+    trucks = market.most_trucks.max(initial=0.0)
+    if trucks * market.truck_capacity.size > MOST_FLEETS:
+        key, smallest = "trucks" if offer.parameters.trucks else "truck", min(its.truck.capacity for its in offer.kinds)
         raise InputError(
-            f"case.toml, parameters.truck.capacity: at {market.truck_capacity:g} a truck, one hub could need "
+            f"case.toml, parameters.{key}.capacity: at {smallest:g} a truck, one hub could need "
             f"{trucks:,.0f} trucks, which is too many to plan. Give capacities and quantities in the same unit."
         )
 
@@ -30,6 +31,10 @@ def refuse_countless_trucks(market: Market) -> None:
 def refuse_the_impossible(offer: Offer, market: Market) -> None:
     if not offer.leases:
         _refuse(["every hub on offer has a capacity of 0."])
+    largest = market.truck_capacity.max(axis=0)
+    carried, demand = largest @ np.where(largest > 0, market.stock, 0.0), market.quantity.sum()
+    if 0 < carried < demand * (1 - DUST):
+        _refuse([f"the customers need {demand:g}, but all trucks carry {carried:g}: {demand - carried:g} too little."])
     if (unreached := offer.customers[~market.reaches.any(axis=0)]).size:
         _refuse([_out_of_reach(offer, j) for j in unreached[:MOST_CUSTOMERS_SHOWN]], len(unreached))
     if shortages := [*_shortages(offer, market)]:
@@ -70,6 +75,8 @@ def _nearest_miss(offer: Offer, way: Way, customer: int) -> str | None:
             return _broken(offer, way, rule, nearest, customer, shortfall[nearest])
         left = {lease: rules for lease, rules in left.items() if shortfall[lease] <= DUST}
     hub, quantity = max((lease.hub for lease in left), key=lambda hub: offer.capacity[hub]), offer.quantity[customer]
+    if quantity <= offer.capacity[hub] + DUST:
+        return f"needs {quantity:g}, which is more than all the trucks that can reach its hubs carry"
     return (
         f"needs {quantity:g}, but the largest hub that can serve it by {way}, {offer.case.ids[hub]}, "
         f"has a capacity of {offer.capacity[hub]:g}: {quantity - offer.capacity[hub]:g} too little"
@@ -143,6 +150,8 @@ def _crowded_out(offer: Offer, market: Market, values: Values, j: int) -> str:
             obstacles.append(f"{name} has {free:g} of its capacity left, {quantity - free:g} too little")
         elif served and quantity > lockers and np.isinf(market.price[served[0][0], j]).argmin() == LOCKER:
             obstacles.append(f"{name} has {lockers:g} left in its lockers, {quantity - lockers:g} too little")
+        elif np.isfinite(market.stock).any():
+            obstacles.append(f"no truck is left for {name}")
     if len(hubs) > MOST_HUBS_SHOWN:
         obstacles.append(f"{len(hubs) - MOST_HUBS_SHOWN} more hubs are within reach")
     return f"customer {offer.case.ids[customer]}, who needs {quantity:g}, is left out: {'; '.join(obstacles)}."

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from models.last_mile.trucks import truck_problems
 from models.micro_hubs.parameters import MicroHubsCase
 from models.schema import format_clock
 
@@ -12,13 +13,15 @@ MOST_NAMED = 5
 
 def problems(case: MicroHubsCase) -> Iterator[str]:
     yield from _roles(case)
+    if case.depots.size:
+        yield from _trucks(case)
     if "leases" in case.tables:
         yield from _leases(case)
 
 
 def _roles(case: MicroHubsCase) -> Iterator[str]:
-    if (depots := len(case.with_role("depot"))) != 1:
-        yield f"nodes.csv, column role: there are {depots} depots. Give exactly one node the role depot."
+    if not case.depots.size:
+        yield 'nodes.csv, column role: there is no depot. Give at least one node the role "depot".'
     if case.sites.size and not case.candidates.size:
         yield "case.toml, parameters.shut: every candidate hub is forced shut. Leave at least one."
     elif not case.candidates.size:
@@ -32,6 +35,12 @@ def _roles(case: MicroHubsCase) -> Iterator[str]:
             f"nodes.csv, column quantity: only a customer can have one, not {_named(strays)}. "
             "Empty the cell, or add a customer at the same place."
         )
+
+
+def _trucks(case: MicroHubsCase) -> Iterator[str]:
+    yield from truck_problems(case)
+    for name in sorted({truck.name for truck in case.parameters.trucks} & {"cart", "bike", "locker"}):
+        yield f'case.toml, parameters.trucks, "{name}": the couriers\' side has that name. Give the truck another.'
 
 
 def _leases(case: MicroHubsCase) -> Iterator[str]:

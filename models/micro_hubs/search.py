@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from models.micro_hubs.market import Allocation, Market
 from models.micro_hubs.obstacles import refuse_countless_trucks
 from models.micro_hubs.offer import DUST, Offer
 from models.micro_hubs.parameters import MicroHubsCase
-from models.micro_hubs.relaxation import Prices, Relaxation
+from models.micro_hubs.relaxation import Prices, Relaxation, with_tolls
 from models.plan import OPTIMAL_GAP, Plan
 
 ASCENTS = (200, 800)
 ITERATIONS = 100
+TOLL_ROUNDS = 12
 SWEEPS = 2000
 SHAKES = 4
 GLIMPSE_SWEEPS = 400
@@ -37,7 +39,7 @@ RIVALS_A_LEASE = 6
 def solve(case: MicroHubsCase, budget: Budget) -> Plan:
     offer = Offer(case)
     market = Market.of(offer)
-    refuse_countless_trucks(market)
+    refuse_countless_trucks(offer, market)
     search = _Search(first_allocation(offer, market, budget), budget, seconds_to_finish(offer, budget))
     search.run()
     bound = search.relaxation.bound
@@ -57,11 +59,19 @@ class _Search:
             for _ in self._rounds(iterations // ITERATIONS):
                 self.relaxation.ascend(ITERATIONS, self.best.cost)
                 self.budget.report(self.best.cost, self.relaxation.bound)
+            self._price_the_stock()
             self._replan_all(noise=0.0)
         for _ in self._rounds(None if self.budget.seconds else ROUNDS):
             for _ in self._rounds(min(DISTRICTS_A_ROUND, len(self.market.quantity))):
                 self._replan(*self._district(), noise=self.rng.uniform(0, MOST_NOISE))
             self._replan_all(noise=self.rng.uniform(0, MOST_NOISE) ** 3)
+
+    def _price_the_stock(self) -> None:
+        self.relaxation = with_tolls(self.relaxation, ITERATIONS, self.best.cost, self._rounds(TOLL_ROUNDS))
+        if self.relaxation.market is not self.market:
+            self.market = self.relaxation.market
+            self.best = replace(self.best, market=self.market)
+            self.budget.report(self.best.cost, self.relaxation.bound)
 
     def _rounds(self, count: int | None) -> Iterable[int]:
         rounds = itertools.count() if count is None else range(count)
@@ -73,7 +83,7 @@ class _Search:
     def _district(self) -> tuple[Ints, Ints]:
         """Some leases in use around a random customer, with the idle hubs that might replace them; their customers."""
         market, best = self.market, self.best
-        cheapest, taken = market.price.min(axis=2), np.flatnonzero(best.trucks)
+        cheapest, taken = market.price.min(axis=2), np.flatnonzero(best.steps)
         centre = self.rng.integers(len(market.quantity))
         nearness = cheapest[taken, centre] * self.rng.uniform(1, 2, len(taken))
         freed = taken[np.lexsort((self.rng.random(len(taken)), nearness))][: self.rng.integers(*LEASES_A_DISTRICT) + 1]
@@ -89,7 +99,7 @@ class _Search:
     def _replan_all(self, noise: float) -> None:
         """No district can save a truck by pooling the spare room of the whole city."""
         if not self._done():
-            favoured = np.flatnonzero(self.relaxation.favoured | (self.best.trucks > 0))
+            favoured = np.flatnonzero(self.relaxation.favoured | (self.best.steps > 0))
             self._replan(favoured, np.arange(len(self.market.quantity)), noise)
 
     def _replan(self, leases: Ints, customers: Ints, noise: float) -> None:
@@ -99,21 +109,21 @@ class _Search:
         relaxation.ascend(ITERATIONS, part.cost)
         if relaxation.bound >= part.cost * (1 - OPTIMAL_GAP):
             return
-        trucks = relaxation.dive(ITERATIONS, part.cost, noise, self.rng, self._done)
+        steps = relaxation.dive(ITERATIONS, part.cost, noise, self.rng, self._done)
         # Where no other leases promise to be cheaper, the customers may still fit the present ones better.
-        found = self._anneal(part.market, part.trucks if trucks is None else trucks, SWEEPS)
-        rivals = [*one_truck_fewer(part.market, found.trucks)]
-        rivals += [shaken(part.market, part.trucks, self.rng) for _ in range(SHAKES)]
+        found = self._anneal(part.market, part.steps if steps is None else steps, SWEEPS)
+        rivals = [*one_truck_fewer(part.market, found.steps)]
+        rivals += [shaken(part.market, part.steps, self.rng) for _ in range(SHAKES)]
         glimpses = (self._anneal(part.market, rivals[n], GLIMPSE_SWEEPS) for n in self._rounds(len(rivals)))
         if (glimpse := min(glimpses, key=_cost, default=found)).cost < found.cost * (1 + GLIMPSE_ERROR):
-            found = min(found, glimpse, self._anneal(part.market, glimpse.trucks, SWEEPS), key=_cost)
+            found = min(found, glimpse, self._anneal(part.market, glimpse.steps, SWEEPS), key=_cost)
         if found.cost < part.cost * (1 - DUST):
             self.best = self.best.with_part(found, leases, customers)
             self.budget.report(self.best.cost, self.relaxation.bound)
 
-    def _anneal(self, market: Market, trucks: Ints, sweeps: int) -> Allocation:
+    def _anneal(self, market: Market, steps: Ints, sweeps: int) -> Allocation:
         affordable = (self.budget.remaining - self.reserve) * MOVES_A_SECOND / len(market.quantity)
-        return anneal(market, trucks, int(min(sweeps, affordable)), self.rng)
+        return anneal(market, steps, int(min(sweeps, affordable)), self.rng)
 
 
 def _cost(allocation: Allocation) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -42,7 +43,7 @@ def _joined(offer: Offer, room: Room, budget: Budget, reserve: float) -> Room:
 
     # Times and loads round up and limits round down, so that what is feasible in whole numbers is so in fact.
     nodes = np.array([lease.hub, *walkers])
-    seconds = np.ceil(offer.walks.hours(nodes[:, None], nodes) * SECONDS_AN_HOUR).astype(np.int64)
+    seconds: Any = np.ceil(offer.walks.hours(nodes[:, None], nodes) * SECONDS_AN_HOUR).astype(np.int64)
     closes = math.floor((lease.end - leaves) * SECONDS_AN_HOUR)
     due = np.minimum(np.floor((offer.deadline[nodes] - leaves) * SECONDS_AN_HOUR), closes).astype(np.int64)
     patient = [n for n in range(1, len(nodes)) if seconds[0, n] <= min(due[n], closes - seconds[n, 0])]

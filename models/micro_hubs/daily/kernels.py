@@ -289,7 +289,7 @@ def settle(day: Day, state: State, trial: State, work: Scratch) -> None:
             i -= 1
             while spots[i, ROOM] != r:
                 i -= 1
-            _lift(spots, i)
+            lift(spots, i)
             state.cost[r] = room_cost(day, state, work, r)
     for i in range(len(spots)):
         if spots[i, ROOM] == NONE:
@@ -356,11 +356,11 @@ def _move(day: Day, state: State, work: Scratch) -> None:
             _mark(work, spots[i, ROOM])
     elif kind < 0.7 and i != j and spots[j, ROOM] != NONE and (terms.tours or day.calls[i].node == day.calls[j].node):
         if spots[j, WAY] != LOCKER and _may_replace(day, spots, i, j):
-            _lift(spots, i)
+            lift(spots, i)
             _join(spots, i, j, kind < 0.5)
             _mark(work, spots[i, ROOM])
     else:
-        _lift(spots, i)
+        lift(spots, i)
         n = int(_uniform() ** 2 * day.calls[i].options) * terms.waves + int(_uniform() * terms.waves)
         r = _put(day, spots, i, n)
         _mark(work, r)
@@ -368,7 +368,7 @@ def _move(day: Day, state: State, work: Scratch) -> None:
             j = int(_uniform() * len(spots))
             while spots[j, ROOM] != r:
                 j = (j + 1) % len(spots)
-            _lift(spots, j)
+            lift(spots, j)
             if old != NONE or kind > 0.93:
                 _mark(work, _put(day, spots, j, int(_uniform() ** 2 * day.calls[j].options) * terms.waves))
 
@@ -405,7 +405,7 @@ def _save_a_truck(day: Day, state: State, work: Scratch, r: int) -> None:
         if spare[r] < -DUST and spots[i, ROOM] == r and (_rehouse(day, spots, work, i) or needy != NONE):
             spare[r] += calls[i].quantity
             if spots[i, ROOM] == r:
-                _lift(spots, i)
+                lift(spots, i)
     for i in range(len(calls)):
         if spots[i, ROOM] == NONE:
             _rehouse(day, spots, work, i)
@@ -417,7 +417,7 @@ def _rehouse(day: Day, spots: Ints, work: Scratch, i: int) -> bool:
     for n in range(day.calls[i].options):
         r = day.options[i, n] // WAYS
         if r != spots[i, ROOM] and work.spare[r] >= day.calls[i].quantity - DUST:
-            _lift(spots, i)
+            lift(spots, i)
             _mark(work, _put(day, spots, i, n * day.terms[0].waves))
             work.spare[r] -= day.calls[i].quantity
             return True
@@ -436,7 +436,7 @@ def _mark(work: Scratch, r: int) -> None:
 
 
 @compiled_in_place
-def _lift(spots: Ints, i: int) -> None:
+def lift(spots: Ints, i: int) -> None:
     """Take a call off its trip, and let it wait."""
     before, after = spots[i, PREVIOUS], spots[i, NEXT]
     if before != NONE:

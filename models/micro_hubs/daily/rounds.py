@@ -31,7 +31,8 @@ class Rounds:
     def of(self, sharing: Sharing) -> DayPlan:
         spots, calls = sharing.state.spots.tolist(), sharing.calls
         rounds: list[Round] = []
-        onward, aboard = {}, defaultdict(list)
+        onward: dict[int, tuple[int, int]] = {}
+        aboard = defaultdict(list)
         for i, spot in enumerate(spots):
             if spot[ROOM] == NONE:
                 continue

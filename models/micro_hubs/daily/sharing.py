@@ -122,21 +122,30 @@ class Sharing:
         return np.flatnonzero(self.state.spots[:, ROOM] == NONE)
 
     def cut_to_fit(self) -> bool:
-        """Cut waiting calls to the space that rooms and trucks have left, and return whether there was any."""
+        """Cut waiting calls to the space that is left, or that less urgent calls take. Return whether there was any."""
         (spots, trucks, free, cost), sources = self.state, self.day.sources
+        quantity, deadline = self.day.calls["quantity"], self.day.calls["deadline"]
         placed = spots[:, ROOM] != NONE
-        load = np.bincount(spots[placed, ROOM], self.day.calls["quantity"][placed], len(cost))
         carried = ((trucks.sum(axis=1) + free[sources["pool"]]) * sources["filled"]).sum(axis=1)
-        space = np.minimum(carried, self.day.rooms["capacity"]) - load
-        parts, piece = [[call] for call in self.calls], self.morning.piece
-        for i in self.waiting().tolist():
-            usable, rest, cut = self.day.allowed[i].reshape(-1, len(WAYS)).any(axis=1), self.calls[i].lots, []
-            for r in np.flatnonzero(usable)[np.argsort(-space[usable], kind="stable")].tolist():
-                taken, rest = take(rest, space[r], piece)
+        load = np.bincount(spots[placed, ROOM], quantity[placed], len(cost))
+        space = np.maximum(np.minimum(carried, self.day.rooms["capacity"]) - load, 0.0)
+        parts = [[call] for call in self.calls]
+        for i, call in enumerate(self.calls):
+            if spots[i, ROOM] != NONE:
+                continue
+            rooms = np.flatnonzero(self.day.allowed[i].reshape(-1, len(WAYS)).any(axis=1))
+            for j in np.flatnonzero(np.isin(spots[:, ROOM], rooms) & (deadline > deadline[i]))[::-1].tolist():
+                if space[rooms].sum() >= quantity[i] - DUST:
+                    break
+                space[spots[j, ROOM]] += quantity[j]
+                kernels.lift(spots, j)
+            rest, cut = call.lots, []
+            for r in rooms[np.argsort(-space[rooms], kind="stable")].tolist():
+                taken, rest = take(rest, space[r], self.morning.piece)
                 space[r] -= sum(lot.quantity for lot in taken)
                 cut.append(taken)
-            parts[i] = [replace(self.calls[i], lots=lots) for lots in (*cut, rest) if lots]
-        if all(len(its) == 1 for its in parts):
+            parts[i] = [replace(call, lots=lots) for lots in (*cut, rest) if lots]
+        if all(len(its) == 1 for its in parts) and (spots[placed, ROOM] != NONE).all():
             return False
         counts = [len(its) for its in parts]
         spots, numbers = np.repeat(spots, counts, axis=0), np.append(np.cumsum(counts) - 1, NONE)

@@ -86,8 +86,8 @@ def test_the_audit_counts_trucks_and_ignores_the_plans_own_prices():
     assert "but its trucks carry" in verdict.violations[0]
 
 
-def test_a_case_needs_one_depot_and_some_demand(tmp_path):
-    with pytest.raises(InputError, match=r"(?s)there are 2 depots.*no demand"):
+def test_a_case_needs_some_demand(tmp_path):
+    with pytest.raises(InputError, match="no demand"):
         town(tmp_path, "E,1,1,depot,,,", "H,0,0,hub,,,", "A,1,0,customer,,0,")
 
 
