@@ -73,5 +73,7 @@ class Model:
     router: str | None = None
     """For a model that routes each morning's orders afresh, a "module:function", imported on use. It takes a case and
     a plan, and returns a `models.daily.Router`."""
+    seconds_an_order: Callable[[Case[Any]], float] = lambda case: 6e-3
+    """Roughly what its router takes one ordinary core for each order, so that a study can count its work."""
     exact_size: Callable[[Case[Any]], float] | None = None
     """Roughly how many coefficients the formulation of `exact` has, so that one too large is never built."""

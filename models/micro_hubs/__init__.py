@@ -41,5 +41,6 @@ MODEL = Model(
     },
     slowed=slowed,
     redesigns="models.micro_hubs.feedback:redesigns",
+    seconds_an_order=lambda case: 3e-3 if case.parameters.cart.tours else 7e-4,
     router="models.micro_hubs.daily.router:DailyRouter",
 )

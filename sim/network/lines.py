@@ -36,6 +36,8 @@ class Line:
     in_traffic: bool
     hours: tuple[float, ...]
     """For each hop: on an empty road if in traffic, else as planned."""
+    slowness: float
+    """Those hours over the ones on an empty road."""
     distances: tuple[float, ...]
     length: float
     """The distance that one trip counts for."""
@@ -98,7 +100,7 @@ class Network:
         self.period = case.parameters.period_hours
         self.release = case.settings.operations.release or plan.release
         self.planned_release = plan.release[0]
-        self.distance = case.distance
+        self.distance, self._road_hours = case.distance, case.road_hours
         self.shipment_size = _shipment_size(case, plan)
         self.hubs: dict[int, Facility] = {case.index[facility.node]: facility for facility in plan.facilities}
         disruptions = case.settings.disruptions if causes.disruptions else ()
@@ -169,6 +171,7 @@ class Network:
                 boardings=queues if rule.scheduled else 1,
                 in_traffic=in_traffic,
                 hours=own_hours if in_traffic else service.hours or own_hours,
+                slowness=sum(service.hours) / (sum(own_hours) or 1.0) if service.hours and not in_traffic else 1.0,
                 distances=tuple(distances),
                 length=sum(distances) if service.counted_distance is None else service.counted_distance,
                 room=vehicle.capacity if limited and vehicle.capacity else math.inf,
@@ -187,8 +190,10 @@ class Network:
         return self.lines[ride.line].stops[ride.alight]
 
     def short_cut(self, line: Line, start: int, end: int) -> tuple[float, float]:
-        """The distance and the hours between any two nodes, at a line's own pace."""
+        """The distance and the hours between any two nodes: by the table's minutes, or else at a line's own pace."""
         distance = float(self.distance[start, end])
+        if line.vehicle.road and start != end and not math.isnan(hours := self._road_hours.item(start, end)):
+            return distance, hours * line.slowness
         return distance, distance * sum(line.hours) / (sum(line.distances) or 1.0)
 
     def hire_fee(self, line: Line) -> float:

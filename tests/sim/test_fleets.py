@@ -1,5 +1,8 @@
 """Fleets, hire, the way home and drivers' hours, worked on paper. Trucks do 10 mph and cost 1 a mile."""
 
+from dataclasses import replace
+
+import pandas as pd
 import pytest
 
 from models.plan import Facility, OnDemand, Timetable, WhenFull
@@ -185,3 +188,12 @@ def test_a_lane_that_holds_freight_keeps_time_for_a_hired_truck_to_come():
     pairs = ("AB", "AC", "AD")
     lanes, places = [by_the_mile(pair) for pair in pairs], {"A": 0, "B": 10, "C": 11, "D": 12}
     assert day(dict.fromkeys(pairs, 20), lanes, {"by": "20:00"}, places, spot_lead_hours=3.0).on_time.mean == 1
+
+
+@pytest.mark.parametrize("causes", ["operations", "operations,traffic"])
+def test_the_way_home_takes_the_tables_minutes(causes):
+    case = world({"A": 0, "B": 10}, {"AB": 50}, operations={"empty_returns": True})
+    minutes = pd.DataFrame({"origin": [0, 1], "destination": [1, 0], "distance": 10.0, "minutes": [30.0, 90.0]})
+    plan = network([lane("AB", "AB", per="hour", rate=1.0)], [route("AB", "AB")])
+    case = replace(case, tables={**case.tables, "distances": minutes})
+    assert outcome(case, plan, causes, warmup=0).cost.mean == pytest.approx(0.5 + 1.5)

@@ -6,12 +6,12 @@ import numpy as np
 
 from models.case import Case
 from models.plan import Plan
-from models.registry import router_of
+from models.registry import model_named, router_of
 from sim.causes import Causes
 from sim.policies.daily import routes_daily
 
-SECONDS_A_MORNING, SECONDS_AN_ORDER = 0.02, 5e-3
-"""Roughly what routing takes one ordinary core."""
+SECONDS_A_MORNING = 0.02
+"""Roughly what one ordinary core takes over a morning, however few its orders."""
 
 
 def is_routed_daily(case: Case[Any], plan: Plan, causes: Causes | None = None) -> bool:
@@ -29,4 +29,4 @@ def routing_seconds(case: Case[Any], plan: Plan | None = None) -> float:
     else:
         chance = case.by_node("order_chance", spread.order_chance)
         orders = float(chance @ -np.expm1(-case.demand.sum(axis=0) / chance / case.shipment_size))
-    return SECONDS_A_MORNING + SECONDS_AN_ORDER * float(orders)
+    return SECONDS_A_MORNING + model_named(case.model).seconds_an_order(case) * float(orders)
