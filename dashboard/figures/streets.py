@@ -14,6 +14,8 @@ from twin.street_map import CREDIT, Hop, street_map
 
 STYLES = {"minor": {"color": "#dce1e8", "width": 1}, "major": {"color": "#c9d0da", "width": 2}}
 """By use, in the order of drawing. They are grey, since colour on a map belongs to the freight."""
+MOST_PATHS = 6000
+"""On one map. More would make it slow to load and to draw."""
 
 
 def street_lines(case: Case, tiled: bool = False) -> dict[str, Floats]:
@@ -35,9 +37,9 @@ def add_streets(figure: go.Figure, case: Case) -> None:
 
 
 def street_paths(case: Case, plan: Plan, hops: Iterable[Hop], tiled: bool = False) -> dict[Hop, Floats]:
-    """Return the points on the map of each hop that follows the streets."""
+    """Return the points on the map of each hop that follows the streets, among the first `MOST_PATHS`."""
     streets = street_map(case)
-    if not (paths := streets.paths(plan, hops) if streets else {}):
+    if not (paths := streets.paths(plan, list(dict.fromkeys(hops))[:MOST_PATHS]) if streets else {}):
         return {}
     ends = np.cumsum([len(path) for path in paths.values()])
     return dict(zip(paths, np.split(_projected(case, np.vstack(list(paths.values())), tiled), ends[:-1]), strict=True))

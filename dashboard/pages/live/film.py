@@ -3,6 +3,7 @@
 import gzip
 import json
 import math
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -89,7 +90,7 @@ def _paths(simulation: Simulation, drives: dict[str, list[int]]) -> dict[str, li
     """Return the corners of each drive that follows the streets, by "mode,origin,destination"."""
     case, modes = simulation.case, modes_of(simulation.plan)
     hops = zip((modes[mode] for mode in drives["mode"]), drives["origin"], drives["destination"], strict=True)
-    paths = street_paths(case, simulation.plan, hops)
+    paths = street_paths(case, simulation.plan, (hop for hop, _ in Counter(hops).most_common()))
     return {f"{modes.index(mode)},{a},{b}": _corners(case, path) for (mode, a, b), path in paths.items()}
 
 
