@@ -20,6 +20,7 @@ class Leg:
     ready: float
     depart: float
     arrive: float
+    vehicle: str = ""
 
     @property
     def wait_hours(self) -> float:
@@ -46,7 +47,7 @@ class Journey:
     def of(cls, trace: Trace, shipment: int) -> Self:
         (facts,) = trace.shipments.iloc[[shipment]].drop(columns="day").to_dict("records")
         legs = tuple(
-            Leg(leg.service, leg.mode, tuple(_stops(trace, leg)), leg.ready, leg.depart, leg.arrive)
+            Leg(leg.service, leg.mode, tuple(_stops(trace, leg)), leg.ready, leg.depart, leg.arrive, leg.vehicle)
             for leg in trace.journey(shipment).itertuples()
         )
         return cls(**facts, legs=legs)

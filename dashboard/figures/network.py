@@ -81,11 +81,15 @@ def draw(
     return figure
 
 
-def daily_note(run: Simulation) -> str:
-    """Return a sentence to add under the map of a run whose routes were made afresh each morning, and else nothing."""
+def is_routed_daily(run: Simulation) -> bool:
+    """Return whether the run's routes were made afresh each morning, so that they are not the plan's services."""
     chosen = run.case.settings.operations.routes == "daily" and not run.plan.dispatch.fixed_routes
-    routed = run.plan.model and "demand" in run.switched_on and len(run.outcome.tables.stops)
-    return " These are the plan's routes; Drivers has each day's own." if chosen and routed else ""
+    return bool(chosen and run.plan.model and "demand" in run.switched_on and len(run.outcome.tables.stops))
+
+
+def daily_note(run: Simulation) -> str:
+    """Return the sentence to add under the map of a run that is routed daily, and else nothing."""
+    return " These are the plan's routes; Drivers has each day's own." if is_routed_daily(run) else ""
 
 
 def zoom_of(canvas: Floats) -> float:

@@ -9,6 +9,7 @@ from dashboard.figures.geography import LAID_OUT, has_coordinates
 from dashboard.figures.journey_map import journey_map
 from dashboard.figures.journey_timeline import journey_timeline
 from dashboard.figures.journeys import INSTANT, Journey
+from dashboard.figures.network import is_routed_daily
 from dashboard.pages.cards import graph, swatch, table
 from dashboard.text import MISSING, capital, duration, node_names, number
 from dashboard.theme import plan_colours
@@ -38,7 +39,7 @@ def story(simulation: Simulation, journey: Journey) -> list[Any]:
         html.Div(graph(journey_timeline(journey, names, colours)), id="shipments-timeline"),
         html.Div(graph(journey_map(case, simulation.plan, journey, colours), zoomable=True), id="shipments-map"),
         html.P(note, className="note"),
-        _legs(journey, names, colours),
+        _legs(journey, names, colours, is_routed_daily(simulation)),
     ]
 
 
@@ -63,13 +64,14 @@ def lapse(hours: float) -> str:
     return f"{max(hours, 0) * 3600:.0f} s" if hours < MINUTE else duration(hours)
 
 
-def _legs(journey: Journey, names: Mapping[str, str], colours: Mapping[str, str]) -> html.Div:
+def _legs(journey: Journey, names: Mapping[str, str], colours: Mapping[str, str], daily: bool) -> html.Div:
+    """A `daily` route is none of the plan's services, so its leg is named by its vehicle."""
     rows: list[list[Any]] = [
         [
             [
                 swatch(colours[leg.mode]),
                 capital(leg.mode),
-                html.Span(leg.service, className="note"),
+                html.Span(leg.vehicle if daily else leg.service, className="note"),
             ],
             names[leg.stops[0]],
             [names[leg.stops[-1]], _calls(len(leg.stops) - 2)],

@@ -12,6 +12,8 @@ from models.settings import KM_PER_UNIT
 UNIT_NAMES = {"km": "kilometres", "mi": "miles", "m": "metres", "ft": "feet"}
 DETOURS = (0.95, 1.6)
 """The median of road distance over straight-line distance, in any real network. At 1.61 it is kilometres for miles."""
+MEASURED_DETOUR = 3
+"""The most for a table that was measured on a street map, where hills and one-way systems make long ways round."""
 USUAL_DETOUR = 1.25
 IMPOSSIBLE = 100
 """A table this many times longer or shorter than the great circles is certainly in another unit."""
@@ -52,9 +54,11 @@ def unlikely(case: Case[Any]) -> Iterator[str]:
     if "distances" in case.tables:
         given, direct = _given(case), case.crow_flies()
         detour = _detour(given, direct)
-        if detour < DETOURS[0] or detour > DETOURS[1]:
+        measured = "street_map" in case.tables
+        if detour < DETOURS[0] or detour > (MEASURED_DETOUR if measured else DETOURS[1]):
             yield _other_unit(case, detour)
-        yield from _odd(case, given, direct * detour)
+        if not measured:
+            yield from _odd(case, given, direct * detour)
     if np.isnan(detour) and (typical := float(np.median(case.distance.max(axis=1)))) * units.km > LONGEST_KM:
         yield (
             f"{_source(case)}: distances of {typical:,.0f} {units.distance} are longer than any on Earth. "

@@ -118,6 +118,14 @@ def test_far_and_cut_off_places_are_named_with_what_was_done(tmp_path):
     assert np.isnan(result.case.road_hours[0, 5:]).all()
 
 
+def test_a_long_way_round_on_real_streets_is_not_doubted_as_a_typing_error(tmp_path):
+    places = [(1, 0), (1.2, 0), (4, 2), (2, 3), (0, 2)]
+    case = imported(tmp_path, XML, places, "vrptw").case
+    assert case.distance[1, 0] > 50 * case.distance[0, 1] and case.warnings == ()
+    (tmp_path / "case" / "street_map.csv").unlink()
+    assert twin.load(tmp_path / "case").warnings
+
+
 def test_two_islands_are_each_routed(tmp_path):
     nodes = {1: (0, 0), 2: (250, 0), 3: (0, 50), 4: (250, 50)}
     places = [(1, 0), (2, 0), (3, 0), (1, 50), (5, 50)]
