@@ -4,11 +4,19 @@ import math
 import warnings
 from collections.abc import Sequence
 from itertools import count
+from typing import NamedTuple
 
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.IteratedLocalSearch import IteratedLocalSearch, IteratedLocalSearchCallbacks, IteratedLocalSearchParams
-from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, PerturbationManager, compute_neighbours
+from pyvrp.search import (
+    OPERATORS,
+    LocalSearch,
+    NeighbourhoodParams,
+    PerturbationManager,
+    PerturbationParams,
+    compute_neighbours,
+)
 
 from models.budget import Budget
 from models.last_mile.insertion import Draft, by_urgency
@@ -17,8 +25,6 @@ from models.last_mile.scaling import Scaled
 
 PATIENCE = 10
 """Under a time limit the search gives up after this many times its work without better routes."""
-RETIMINGS = 6
-"""Where speeds change with the hour, the work is done in so many rounds, each timed by the last one's routes."""
 
 FIRST_PENALTY = 1.0
 """Times what `Scaled` finds a tick or a unit to be worth."""
@@ -26,16 +32,27 @@ PENALTY_RANGE = 1e4
 MOST_ITERATIONS_A_PENALTY, LEAST_PENALTY_UPDATES = 100, 40
 LONGEST_HISTORY, LEAST_HISTORIES = 300, 20
 """A candidate is accepted if it beats the routes of a history ago. A short search needs a short one to settle."""
-NEIGHBOURS = 30
+
+
+class Work(NamedTuple):
+    """How much a search does without a time limit, and in what steps. A short search does best with small ones."""
+
+    iterations: int
+    neighbours: int = 30
+    """The nearest visits, next to which a visit is tried."""
+    most_changes: int = 25
+    """With which an iteration shakes the routes up."""
+    retimings: int = 6
+    """Where speeds change with the hour, the iterations are done in so many rounds."""
 
 
 class Progress:
     """The best routes so far at their true price, and the rule for stopping.
 
-    Without a time limit the search ends after `work` iterations. With one it keeps `reserve` seconds for finishing.
+    Without a time limit the search ends after its `work`. With one it keeps `reserve` seconds for finishing.
     """
 
-    def __init__(self, budget: Budget, work: int, reserve: float = 0.0, sunk_cost: float = 0.0) -> None:
+    def __init__(self, budget: Budget, work: Work, reserve: float = 0.0, sunk_cost: float = 0.0) -> None:
         self.budget, self.work, self.reserve, self._sunk_cost = budget, work, reserve, sunk_cost
         self.best: list[Shift] | None = None
         self.closest: list[Shift] = []
@@ -60,8 +77,8 @@ class Progress:
         if self.budget.spent(self.reserve):
             return True
         if self.budget.seconds is None:
-            return self.iterations >= self.work
-        return self.iterations - self._improved_at > PATIENCE * self.work
+            return self.iterations >= self.work.iterations
+        return self.iterations - self._improved_at > PATIENCE * self.work.iterations
 
 
 class Watcher(IteratedLocalSearchCallbacks):
@@ -96,7 +113,7 @@ def improve(problem: Problem, visits: Sequence[Visit], start: list[Shift], progr
     PyVRP has one duration for each hop. Where speeds change with the hour, its routes are timed truly after each round,
     the visits that are then late are moved, and the next round takes its durations from the result.
     """
-    iterations = math.inf if problem.traffic.steady else math.ceil(progress.work / RETIMINGS)
+    iterations = math.inf if problem.traffic.steady else math.ceil(progress.work.iterations / progress.work.retimings)
     for number in count():
         scaled = Scaled(problem, visits, start)
         progress.closest = _search(scaled, progress, iterations, progress.budget.seed + number)
@@ -109,8 +126,8 @@ def improve(problem: Problem, visits: Sequence[Visit], start: list[Shift], progr
 
 
 def _search(scaled: Scaled, progress: Progress, iterations: float, seed: int) -> list[Shift]:
-    work = int(min(iterations, progress.work))
-    search, penalties = _local_search(scaled, seed), _penalties(scaled, work)
+    work = int(min(iterations, progress.work.iterations))
+    search, penalties = _local_search(scaled, progress.work, seed), _penalties(scaled, work)
     watcher = Watcher(scaled, progress, iterations)
     first = search(scaled.first_solution(), penalties.max_cost_evaluator(), exhaustive=True)
     watcher.on_best(first)
@@ -122,11 +139,12 @@ def _search(scaled: Scaled, progress: Progress, iterations: float, seed: int) ->
     return watcher.found
 
 
-def _local_search(scaled: Scaled, seed: int) -> LocalSearch:
+def _local_search(scaled: Scaled, work: Work, seed: int) -> LocalSearch:
     data = scaled.data
-    nearness = NeighbourhoodParams(weight_wait_time=0.2 * scaled.tick_worth, num_neighbours=NEIGHBOURS)
+    nearness = NeighbourhoodParams(weight_wait_time=0.2 * scaled.tick_worth, num_neighbours=work.neighbours)
     rng = pyvrp.RandomNumberGenerator(seed=seed % 2**32)
-    search = LocalSearch(data, rng, compute_neighbours(data, nearness), PerturbationManager())
+    shaking = PerturbationManager(PerturbationParams(max_perturbations=work.most_changes))
+    search = LocalSearch(data, rng, compute_neighbours(data, nearness), shaking)
     for operator in OPERATORS:
         if operator.supports(data):
             search.add_operator(operator(data))

@@ -9,9 +9,10 @@ import numpy as np
 from models.budget import Budget
 from models.last_mile.insertion import Draft, by_urgency, urgency
 from models.last_mile.routes import ROUNDING, Problem, Shift, Timing, Visit, span
-from models.last_mile.search import Progress, improve
+from models.last_mile.search import Progress, Work, improve
 
-ITERATIONS_A_VISIT, MOST_ITERATIONS = 7, 4_000
+ITERATIONS_A_VISIT, MOST_ITERATIONS = 10, 5_000
+NEIGHBOURS, MOST_CHANGES, RETIMINGS = 20, 10, 3
 HASTE = 0.25
 """Serving a late order an hour sooner is worth this many hours of a vehicle's driving."""
 
@@ -106,7 +107,8 @@ class Triage:
     def _search(self, visits: Sequence[Visit]) -> bool:
         """Improve the draft, and return whether it now makes all of these visits."""
         problem, shifts = self.draft.problem, self.draft.shifts
-        progress = Progress(Budget(seed=self._seed), min(ITERATIONS_A_VISIT * len(visits), MOST_ITERATIONS))
+        iterations = min(ITERATIONS_A_VISIT * len(visits), MOST_ITERATIONS)
+        progress = Progress(Budget(seed=self._seed), Work(iterations, NEIGHBOURS, MOST_CHANGES, RETIMINGS))
         if len(self.draft.visits) == len(visits):
             progress.offer(problem, shifts)
         if visits:

@@ -113,6 +113,12 @@ def truck_problems(case: Case[Any]) -> Iterator[str]:
         yield "case.toml, parameters.trucks: every count is 0, so there is no truck. Give some type a count above 0."
 
 
+def unused_truck(case: Case[Any]) -> Iterator[str]:
+    """Yield a warning if a case of any model has both `truck` and `trucks`."""
+    if getattr(case.parameters, "trucks", ()) and case.parameters.truck:
+        yield "case.toml, parameters.truck: it is not used, since `trucks` is used in its place. Remove one of them."
+
+
 def mean_speed_factor(case: Case[Any], start: float, end: float) -> float:
     """Return the mean of `traffic.speed_factor` between two times: over a whole day if there is no end."""
     factors: tuple[float, ...] = case.settings.traffic.speed_factor

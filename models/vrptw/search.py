@@ -1,7 +1,7 @@
 """The search for a plan: from a greedy start, within a `Budget`."""
 
 from models.budget import Budget
-from models.last_mile.search import Progress, improve
+from models.last_mile.search import Progress, Work, improve
 from models.plan import Plan
 from models.vrptw.conversion import plan_of
 from models.vrptw.day import Day
@@ -18,7 +18,7 @@ def solve(case: VrptwCase, budget: Budget) -> Plan:
     refuse_the_impossible(day)
     start = greedy_sketch(day)
     size = len(start.visits)
-    work = min(LEAST_ITERATIONS + ITERATIONS_A_VISIT * size, MOST_ITERATIONS)
+    work = Work(min(LEAST_ITERATIONS + ITERATIONS_A_VISIT * size, MOST_ITERATIONS))
     progress = Progress(budget, work, FINISHING_SECONDS_A_VISIT * size, day.sunk_cost)
     _search_from(start, progress)
     if progress.best is None and (longer := in_longer_shifts(day, start.visits)):

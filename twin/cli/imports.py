@@ -33,7 +33,7 @@ def solomon(file: File, out: Out, rounding: Rounding = None, as_json: opt.Json =
 
 
 def vrplib(file: File, out: Out, rounding: Rounding = None, as_json: opt.Json = False) -> None:
-    """A CVRP or VRPTW instance in VRPLIB's format, as a vrptw case."""
+    """A vehicle routing instance in VRPLIB's format, as a vrptw case."""
     with reporting(as_json) as output:
         from twin.imports.routing import import_vrplib
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from models.case import Case
+from models.last_mile.trucks import unused_truck
 from models.schema import format_clock
 from twin.files.limits import refuse_many_nodes
 from twin.files.plausibility import distances, places, speeds, times
@@ -42,5 +43,6 @@ def warnings(case: Case[Any]) -> Iterator[str]:
     else:
         yield from places.misplaced(case)
         yield from distances.unlikely(case)
+    yield from unused_truck(case)
     yield from speeds.unlikely(case)
     yield from times.unlikely(case)

@@ -11,6 +11,13 @@ from models.errors import InputError
 from twin.files.findings import listed, quoted
 
 BY_NODE = ("NODE_COORD_SECTION", "DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION")
+BY_VEHICLE = tuple(
+    f"{name}_SECTION"
+    for name in (
+        "CAPACITY",
+        *(f"VEHICLES_{key}" for key in ("DEPOT", "FIXED_COST", "UNIT_DISTANCE_COST", "MAX_DURATION")),
+    )
+)
 WEIGHTS = "EDGE_WEIGHT_SECTION"
 TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
@@ -29,7 +36,7 @@ Line = tuple[int, str]
 
 
 def in_node_order(path: Path, text: str) -> tuple[str, Floats | None]:
-    """Return the text with each section's rows in the order of their nodes, and apart from it the edge weights."""
+    """Return the text with each section's rows in the order of their numbers, and apart from it the edge weights."""
     sections: dict[str, list[Line]] = {"": []}
     lines = sections[""]
     for number, line in enumerate(map(str.strip, text.splitlines()), 1):
@@ -42,8 +49,8 @@ def in_node_order(path: Path, text: str) -> tuple[str, Floats | None]:
         elif line and not line.startswith("#"):
             (sections[""] if ":" in line else lines).append((number, line))
     weights = _weights(path, sections.pop(WEIGHTS)) if WEIGHTS in sections else None
-    for name in sections.keys() & set(BY_NODE):
-        sections[name] = _by_node(path, name, sections[name])
+    for name in sections.keys() & {*BY_NODE, *BY_VEHICLE}:
+        sections[name] = _by_number(path, name, sections[name])
     return "\n".join(line for name, its in sections.items() for line in (name, *(text for _, text in its))), weights
 
 
@@ -66,13 +73,13 @@ def as_matrix(path: Path, weights: Floats, layout: str, size: int) -> Floats:
     return matrix
 
 
-def _by_node(path: Path, name: str, lines: list[Line]) -> list[Line]:
-    nodes = [text.split()[0] for _, text in lines]
-    counts = Counter(nodes)
-    for (number, _), node in zip(lines, nodes, strict=True):
-        if not node.isdecimal() or not 1 <= int(node) <= len(lines) or counts[node] > 1:
+def _by_number(path: Path, name: str, lines: list[Line]) -> list[Line]:
+    owners, what = [text.split()[0] for _, text in lines], "node" if name in BY_NODE else "vehicle"
+    counts = Counter(owners)
+    for (number, _), owner in zip(lines, owners, strict=True):
+        if not owner.isdecimal() or not 1 <= int(owner) <= len(lines) or counts[owner] > 1:
             raise InputError(
-                f"{path}, line {number}: {name} has a row for node {quoted(node)}. Give one row for each node, "
+                f"{path}, line {number}: {name} has a row for {what} {quoted(owner)}. Give one row for each {what}, "
                 "numbered from 1. The file may be cut short."
             )
     return sorted(lines, key=lambda line: int(line[1].split()[0]))

@@ -10,16 +10,11 @@ import pytest
 import twin
 from models.daily import Morning
 from models.plan import Dispatch, owned_vehicles
-from models.vrptw import search
 from models.vrptw.router import router
 from sim.kernels import drive
 from tests.models.vrptw.towns import RUSH_HOUR, planned, random_region, random_town, region, town
 
-
-@pytest.fixture(autouse=True)
-def short_searches(monkeypatch):
-    monkeypatch.setattr(search, "LEAST_ITERATIONS", 50)
-    monkeypatch.setattr(search, "ITERATIONS_A_VISIT", 5)
+pytestmark = pytest.mark.usefixtures("short_searches")
 
 
 def morning(case, orders, **terms):

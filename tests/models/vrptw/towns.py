@@ -55,7 +55,7 @@ def region(customers, trucks, depots=None, traffic=None, tables=None, **paramete
     own = {"slot_starts": ["08:00"], "slot_hours": 1.0, "trucks": [van | truck for truck in trucks]}
     settings = {
         "model": "vrptw",
-        "parameters": own | {"truck": {"capacity": 1.0, "speed": 1.0}} | parameters,
+        "parameters": own | parameters,
         "traffic": {"speed_factor": traffic or [1.0] * 24},
     }
     nodes = {"id": [*places, *customers], "role": ["depot"] * len(places) + ["customer"] * len(customers)}

@@ -7,6 +7,9 @@ from typer.testing import CliRunner
 
 import twin
 from models.checker import check
+from models.last_mile.routes import Shift
+from models.vrptw.conversion import plan_of
+from models.vrptw.day import Day
 from tests.models.vrptw.towns import planned
 from twin.cli import app
 from twin.imports.routing import import_solomon, import_vrplib
@@ -45,6 +48,42 @@ DEPOT_SECTION
 -1
 EOF
 """
+RICH = """TYPE : MDVRP
+DIMENSION : 4
+VEHICLES : 3
+VEHICLES_MAX_DURATION : 90
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 100 0
+3 40 0
+4 70 0
+DEMAND_SECTION
+1 0
+2 0
+3 6
+4 16
+VEHICLES_DEPOT_SECTION
+1 1
+2 2
+3 2
+CAPACITY_SECTION
+3 20
+1 10
+2 10
+VEHICLES_FIXED_COST_SECTION
+1 5
+2 5
+3 9
+VEHICLES_UNIT_DISTANCE_COST_SECTION
+1 3
+2 3
+3 2
+DEPOT_SECTION
+1
+2
+EOF
+"""
 
 
 @pytest.fixture
@@ -77,6 +116,28 @@ def test_an_imported_case_plans_and_simulates(run, tmp_path, kind, text, flags, 
     assert (plan.cost, outcome.cost.mean, outcome.on_time.mean) == pytest.approx((cost, cost, 1))
 
 
+def test_depots_a_mixed_fleet_and_a_longest_duration_are_read(run, tmp_path):
+    """Only the large truck holds 16, and only the first depot is within 45 minutes of the other customer."""
+    status, answer = run("vrplib", RICH)
+    assert (status, answer["dropped"], answer["warnings"]) == (0, [], [])
+    assert [answer["read"][key] for key in ("customers", "fleet", "depots", "types")] == [2, 3, 2, 2]
+    case = twin.load(tmp_path / "case")
+    assert {truck.shift_hours for truck in case.parameters.trucks} == {1.5}
+    assert twin.plan(case).cost == pytest.approx((5 + 3 * 80) + (9 + 2 * 60))
+
+
+def test_ortecs_times_are_seconds(run, tmp_path):
+    text = (
+        "COMMENT : ORTEC\nDIMENSION : 2\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\n"
+        "EDGE_WEIGHT_SECTION\n0 1800\n900 0\nDEMAND_SECTION\n1 0\n2 1\nSERVICE_TIME_SECTION\n1 0\n2 600\n"
+        "TIME_WINDOW_SECTION\n1 0 72000\n2 7200 9000\nEOF\n"
+    )
+    assert run("vrplib", text)[1]["warnings"] == []
+    plan = twin.plan(tmp_path / "case")
+    (load,) = plan.services
+    assert (plan.cost, *load.leaves.at, *load.hours, load.stop_minutes[0]) == pytest.approx((2700, 1.5, 0.5, 0.25, 10))
+
+
 def test_one_way_distances_are_kept(run, tmp_path):
     head, _, tail = CVRP.partition("EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 2 2\n3 0 30\n")
     run("vrplib", f"{head}EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1 2\n3 0 4\n2 5 0\n{tail}")
@@ -103,7 +164,11 @@ def test_what_is_dropped_is_said(run):
         ("vrplib", CVRP.replace("3 6\n", ""), "DEMAND_SECTION must give a full row of numbers for each of the 3"),
         ("vrplib", CVRP.replace("3 6", "3 -6"), "DEMAND_SECTION has -6"),
         ("vrplib", CVRP.replace("CAPACITY : 10\n", ""), "CAPACITY is missing"),
-        ("vrplib", CVRP.replace("1\n-1", "1\n2\n-1"), "one depot"),
+        ("vrplib", CVRP.replace("1\n-1", "1\n7\n-1"), "DEPOT_SECTION must name at least one of the nodes"),
+        ("vrplib", RICH.replace("VEHICLES : 3\n", ""), "needs a VEHICLES line"),
+        ("vrplib", RICH.replace("VEHICLES : 3", "VEHICLES : 4"), "for each of the 4 vehicles"),
+        ("vrplib", RICH.replace("3 2\nCAP", "3 4\nCAP"), "names node 4, which DEPOT_SECTION does not"),
+        ("vrplib", RICH.replace("3 2\nCAP", "2 2\nCAP"), "has a row for vehicle"),
         ("vrplib", CVRP.replace("EUC_2D", "GEO"), "EDGE_WEIGHT_TYPE must be"),
         ("vrplib", CVRP.replace("CVRP", "TSP"), "TYPE is TSP"),
     ],
@@ -128,15 +193,26 @@ def published(file):
 
 
 @needs_data
-@pytest.mark.parametrize("pattern", ["solomon/*.txt", "homberger/*.txt", "homberger/*.vrp"])
+@pytest.mark.parametrize("pattern", ["solomon/*.txt", "homberger/*.txt", "homberger/*.vrp", "ortec/*n20?.txt"])
 def test_published_routes_pass_the_checker_at_their_published_cost(pattern):
     files = sorted(DATA.glob(pattern))
     assert files
     for file in files:
-        case = (import_solomon if file.suffix == ".txt" else import_vrplib)(file).case
+        case = (import_vrplib if "DIMENSION" in file.read_text() else import_solomon)(file).case
         shifts = [[[(node, case.demand[0, node]) for node in route]] for route in published(file)["routes"]]
         verdict = check(case, planned(case, *shifts))
         assert (file.stem, verdict.violations, round(verdict.cost, 6)) == (file.stem, (), published(file)["cost"])
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "scale"), [("multi-depot/PR11A", 1e-3), ("mixed-fleet/X115-HVRP", 100)])
+def test_published_routes_of_each_vehicle_pass_the_checker(name, scale):
+    day = Day(import_vrplib(file := DATA / f"{name}.vrp").case)
+    vehicles = [kind for kind in day.problem.kinds for _ in range(kind.count)]
+    loads = [tuple(day.visit(node, day.quantity[node]) for node in route) for route in published(file)["routes"]]
+    shifts = [Shift(kind, (load,)) for kind, load in zip(vehicles, loads, strict=True) if load]
+    verdict = check(day.case, plan_of(day, shifts))
+    assert (verdict.violations, verdict.cost) == ((), pytest.approx(scale * published(file)["cost"], rel=1e-5))
 
 
 @needs_data
