@@ -143,7 +143,7 @@ def _fleet(path: Path, fields: dict[str, Any], depots: tuple[int, ...]) -> dict[
     homes = figures("vehicles_depot", depots[0] + 1 if len(depots) == 1 else None)
     if strays := [home for home in homes if home is not None and home - 1 not in depots]:
         raise InputError(f"{path}: VEHICLES_DEPOT_SECTION names node {strays[0]:g}, which DEPOT_SECTION does not.")
-    columns = (
+    columns: tuple[list[Any], ...] = (
         [None if home is None else int(home) - 1 for home in homes],
         figures("capacity", None, least=1),
         figures("vehicles_fixed_cost", 0.0),
