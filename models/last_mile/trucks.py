@@ -129,21 +129,14 @@ def mean_speed_factor(case: Case[Any], start: float, end: float) -> float:
     return sum(factors[hour % 24] * (min(hour + 1, end) - max(hour, start)) for hour in hours) / (end - start)
 
 
-def planning_speed(case: Case[Any], start: float, end: float) -> float:
-    """Return the first type of truck's mean speed in the traffic between two times."""
-    return truck_types(case)[0].speed * mean_speed_factor(case, start, end)
-
-
-def truck_vehicle(case: Case[Any], truck: TruckType | None = None) -> Vehicle:
-    """Return a type of truck, by default the first, as a plan lists it."""
-    truck = truck or truck_types(case)[0]
+def truck_vehicle(case: Case[Any], truck: TruckType) -> Vehicle:
+    """Return a type of truck as a plan lists it."""
     co2 = emissions.co2(truck.co2, emissions.VAN, case.settings.units)
     return Vehicle(name=truck.name, mode="truck", speed=truck.speed, capacity=truck.capacity, co2=co2)
 
 
-def truck_tariff(case: Case[Any], truck: TruckType | None = None) -> tuple[Charge, ...]:
-    """Return what a load costs with a type of truck, by default the first."""
-    truck = truck or truck_types(case)[0]
+def truck_tariff(case: Case[Any], truck: TruckType) -> tuple[Charge, ...]:
+    """Return what a load costs with a type of truck."""
     return (
         Charge(component="trucks", per="trip", rate=truck.fixed),
         Charge(component="trucks", per="distance", rate=truck.per_distance),

@@ -1,8 +1,8 @@
 """What a micro-hubs case holds: its parameters and its tables. The vrptw model reads the same case."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from models.case import Case
 from models.last_mile.trucks import Switch, Truck, TruckType
@@ -64,7 +64,8 @@ class MicroHubs(Parameters):
     """The crew of each lease. Default: the fewest with which an average day keeps the most deadlines."""
     max_customers: Count | None = None
     """Customers that one hub may serve. Default: no limit."""
-    truck: Truck
+    truck: Truck | None
+    """Required, unless `trucks` is given."""
     trucks: tuple[TruckType, ...] = ()
     """Several types of truck, in place of `truck`."""
     hourly_speeds: Switch = False
@@ -74,6 +75,14 @@ class MicroHubs(Parameters):
     """Cargo bikes beside the handcarts. Default: none."""
     lockers: Lockers | None = None
     """Lockers at the hubs, for the customers who accept them. Default: none."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_truck_or_several(cls, keys: Any) -> Any:
+        """Let `trucks` stand in for `truck`, which is otherwise required."""
+        if not isinstance(keys, dict) or keys.get("truck") is not None:
+            return keys
+        return keys | {"truck": None} if keys.get("trucks") else {k: v for k, v in keys.items() if k != "truck"}
 
     @field_validator("slot_starts")
     @classmethod

@@ -1,10 +1,9 @@
 """What a vrptw case holds: all that a micro-hubs case may, so that any of those opens as it is."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from pydantic import model_validator
 
 from models.case import Case
 from models.last_mile.trucks import RoutedTruck, truck_problems, truck_types
@@ -17,17 +16,9 @@ MOST_LOADS = 20_000
 class Vrptw(MicroHubs):
     has_hubs: ClassVar[bool] = False
 
-    truck: RoutedTruck | None  # type: ignore[assignment]
+    truck: RoutedTruck | None
     cart: Cart | None = None  # type: ignore[assignment]
     """Not used."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _one_truck_or_several(cls, keys: Any) -> Any:
-        """Let `trucks` stand in for `truck`, which is otherwise required."""
-        if not isinstance(keys, dict) or keys.get("truck") is not None:
-            return keys
-        return keys | {"truck": None} if keys.get("trucks") else {k: v for k, v in keys.items() if k != "truck"}
 
 
 VrptwCase = Case[Vrptw]
