@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.case import Case, Ints
 from models.daily import DayPlan, Morning, Round
@@ -39,7 +40,7 @@ class Days:
             if line.planned.bought and (line.vehicle.name, line.service.stops[0]) not in self._owned:
                 self._regular[line.vehicle.mode] += round(routes.limits.planned_trips[line.number])
 
-    def add(self, day: int, plan: DayPlan, morning: Morning, carried_over: Any) -> tuple[Ints, Ints]:
+    def add(self, day: int, plan: DayPlan, morning: Morning, carried_over: NDArray[np.bool_]) -> tuple[Ints, Ints]:
         """Take in a morning's plan, and return the depot and the first step of each of its parts.
 
         `carried_over` tells for each order whether it is from an earlier period. A line counts what it still expects by

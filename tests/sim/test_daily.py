@@ -211,3 +211,9 @@ def test_a_customer_orders_with_its_chance_and_keeps_its_mean():
     quantities = np.concatenate([its.quantity for its in mornings])
     assert len(quantities) / 400 == pytest.approx(0.25, abs=0.065)  # three standard errors
     assert quantities.mean() == pytest.approx(20, abs=1.4)
+
+
+def test_a_shipment_that_straddles_two_loads_is_cut():
+    case = town([(1, "A", 12)], operations={"shipment_size": 4.0})
+    calls = run(case, shuttles()).stops.query("quantity > 0")
+    assert calls["quantity"].tolist() == [10, 2]

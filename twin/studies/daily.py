@@ -10,7 +10,7 @@ from models.registry import model_named, router_of
 from sim.causes import Causes
 from sim.policies.daily import routes_daily
 
-SECONDS_A_MORNING = 0.02
+SECONDS_A_MORNING = 3e-3
 """Roughly what one ordinary core takes over a morning, however few its orders."""
 
 

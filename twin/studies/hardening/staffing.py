@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import cycle, islice
 
+import numpy as np
 import pandas as pd
 
 from models.daily import COURIERS
@@ -111,9 +112,15 @@ def _hire_crew(simulated: Simulation) -> Iterator[Move]:
 
 
 def _to_the_need(simulated: Simulation) -> Iterator[Move]:
-    """Own about as many as go out on an average day, hired ones included."""
-    if _priced(simulated):
-        short = round(sum(_out(simulated).values()) + hired(simulated, VEHICLES)) - owned(simulated.plan, VEHICLES)
+    """A newsvendor: one more vehicle pays if it saves a hire on over 1 / `spot_factor` of days.
+
+    The vehicles that a day needs are taken to be in proportion to its freight.
+    """
+    freight, factor = simulated.outcome.by_day("released"), simulated.case.settings.operations.spot_factor
+    if _priced(simulated) and freight.any():
+        busy = np.quantile(freight, 1 - 1 / max(factor, 1.0)) / freight.mean()
+        needed = busy * (sum(_out(simulated).values()) + hired(simulated, VEHICLES))
+        short = round(needed) - owned(simulated.plan, VEHICLES)
         yield from (_owning(simulated, short + step) for step in (0, *STEPS) if short + step)
 
 
