@@ -1,5 +1,7 @@
 """A first feasible allocation: greedy, or else from the formulation with slack."""
 
+from collections.abc import Callable
+
 from models import milp
 from models.budget import Budget
 from models.micro_hubs.formulation import allocation_of, formulate_with_slack, values_with_slack
@@ -11,12 +13,16 @@ from models.micro_hubs.offer import Offer
 SECONDS_TO_SHARPEN = 3.0
 
 
-def first_allocation(offer: Offer, market: Market, budget: Budget) -> Allocation:
-    """Raises `InfeasibleError` if there is none, or if the time limit comes first."""
+def first_allocation(
+    offer: Offer, market: Market, budget: Budget, rescue: Callable[[], Allocation | None] = lambda: None
+) -> Allocation:
+    """Raises `InfeasibleError` if there is none, or if the time limit comes first. `rescue` is tried after greedy."""
     refuse_the_impossible(offer, market)
     allocation, stranded = greedy(market)
     if not stranded:
         return allocation
+    if rescued := rescue():
+        return rescued
 
     enquiry, start = _Enquiry(budget), values_with_slack(allocation, stranded)
     values = milp.minimise(formulate_with_slack, (market,), enquiry, start=start).values or start

@@ -131,6 +131,18 @@ class Market:
         np.put_along_axis(loads, order, np.diff(np.minimum(room, load[:, None]), axis=1, prepend=0.0), axis=1)
         return loads
 
+    def with_borrowing(self, price: float) -> Self:
+        """Return the market with an unlimited twin of each limited kind of truck, which costs so much more."""
+        limited = np.flatnonzero(np.isfinite(self.stock))
+        return replace(
+            self,
+            truck_capacity=np.hstack([self.truck_capacity, self.truck_capacity[:, limited]]),
+            truck_cost=np.hstack([self.truck_cost, self.truck_cost[:, limited] + price]),
+            surcharge=np.hstack([self.surcharge, self.surcharge[:, limited]]),
+            stock=np.append(self.stock, np.full(len(limited), math.inf)),
+            toll=np.zeros(len(self.stock) + len(limited)),
+        )
+
     def only(self, leases: Ints, customers: Ints, stock: Floats) -> Self:
         return replace(
             self,

@@ -12,6 +12,7 @@ from models.micro_hubs.annealing import anneal
 from models.micro_hubs.feasibility import first_allocation
 from models.micro_hubs.finishing import finish, seconds_to_finish
 from models.micro_hubs.fleets import one_truck_fewer, shaken
+from models.micro_hubs.greedy import greedy
 from models.micro_hubs.market import Allocation, Market
 from models.micro_hubs.obstacles import refuse_countless_trucks
 from models.micro_hubs.offer import DUST, Offer
@@ -34,16 +35,33 @@ ROUNDS = 4
 DISTRICTS_A_ROUND = 40
 LEASES_A_DISTRICT = (2, 6)
 RIVALS_A_LEASE = 6
+BORROWING = 2.0
+"""What a borrowed truck costs more, as a multiple of the dearest truck, lease and customer together."""
 
 
 def solve(case: MicroHubsCase, budget: Budget) -> Plan:
     offer = Offer(case)
     market = Market.of(offer)
     refuse_countless_trucks(offer, market)
-    search = _Search(first_allocation(offer, market, budget), budget, seconds_to_finish(offer, budget))
-    search.run()
+    first = first_allocation(offer, market, budget, lambda: _within_the_stock(market, budget))
+    search = _Search(first, budget, seconds_to_finish(offer, budget))
+    search.run(None if budget.seconds else ROUNDS)
     bound = search.relaxation.bound
     return finish(offer, search.best, bound if bound > -np.inf else None, budget)
+
+
+def _within_the_stock(market: Market, budget: Budget) -> Allocation | None:
+    """Search with trucks that can be borrowed dearly, until none is. Greedy cannot fill a stock that only just does."""
+    if not np.isfinite(market.stock).any():
+        return None
+    dearest = market.truck_cost.max() + market.rent.max() + market.price[np.isfinite(market.price)].max()
+    first, stranded = greedy(market.with_borrowing(BORROWING * dearest or 1.0))
+    if stranded:
+        return None
+    search = _Repayment(first, budget, budget.remaining / 2 if budget.seconds else 0.0)
+    search.run(ROUNDS)
+    found = replace(search.best, market=market)
+    return found if found.cost < np.inf else None
 
 
 class _Search:
@@ -51,27 +69,30 @@ class _Search:
         self.market, self.best, self.budget, self.reserve = first.market, first, budget, reserve
         self.relaxation = Relaxation(self.market, Prices.guess(self.market))
         self.rng = np.random.default_rng(self.budget.seed)
-        budget.report(first.cost, None)
+        self._report()
 
-    def run(self) -> None:
+    def run(self, rounds: int | None) -> None:
         # A good plan comes before the last digits of the bound, in case time is short.
         for iterations in ASCENTS:
             for _ in self._rounds(iterations // ITERATIONS):
                 self.relaxation.ascend(ITERATIONS, self.best.cost)
-                self.budget.report(self.best.cost, self.relaxation.bound)
+                self._report()
             self._price_the_stock()
             self._replan_all(noise=0.0)
-        for _ in self._rounds(None if self.budget.seconds else ROUNDS):
+        for _ in self._rounds(rounds):
             for _ in self._rounds(min(DISTRICTS_A_ROUND, len(self.market.quantity))):
                 self._replan(*self._district(), noise=self.rng.uniform(0, MOST_NOISE))
             self._replan_all(noise=self.rng.uniform(0, MOST_NOISE) ** 3)
+
+    def _report(self) -> None:
+        self.budget.report(self.best.cost, self.relaxation.bound if self.relaxation.bound > -np.inf else None)
 
     def _price_the_stock(self) -> None:
         self.relaxation = with_tolls(self.relaxation, ITERATIONS, self.best.cost, self._rounds(TOLL_ROUNDS))
         if self.relaxation.market is not self.market:
             self.market = self.relaxation.market
             self.best = replace(self.best, market=self.market)
-            self.budget.report(self.best.cost, self.relaxation.bound)
+            self._report()
 
     def _rounds(self, count: int | None) -> Iterable[int]:
         rounds = itertools.count() if count is None else range(count)
@@ -119,11 +140,25 @@ class _Search:
             found = min(found, glimpse, self._anneal(part.market, glimpse.steps, SWEEPS), key=_cost)
         if found.cost < part.cost * (1 - DUST):
             self.best = self.best.with_part(found, leases, customers)
-            self.budget.report(self.best.cost, self.relaxation.bound)
+            self._report()
 
     def _anneal(self, market: Market, steps: Ints, sweeps: int) -> Allocation:
         affordable = (self.budget.remaining - self.reserve) * MOVES_A_SECOND / len(market.quantity)
         return anneal(market, steps, int(min(sweeps, affordable)), self.rng)
+
+
+class _Repayment(_Search):
+    """It ends once no truck is borrowed. Its costs are not the case's, and so are not reported."""
+
+    def __init__(self, first: Allocation, budget: Budget, reserve: float) -> None:
+        super().__init__(first, budget, reserve)
+        self._borrowed = slice(-int(np.isfinite(first.market.stock).sum()), None)
+
+    def _report(self) -> None:
+        pass
+
+    def _done(self) -> bool:
+        return super()._done() or (self.best.trucks is not None and not self.best.trucks[:, self._borrowed].any())
 
 
 def _cost(allocation: Allocation) -> float:
