@@ -69,7 +69,8 @@ class Resources:
             for way in offer.ways:
                 rules = offer.shortfalls(way, room.lease)
                 self.in_reach[:, r, WAYS.index(way)] = np.maximum(rules["distance"], rules["consent"]) <= DUST
-        self.collecting = {trip.customers[0] for room in self.rooms for trip in room.trips if trip.way == "locker"}
+        self.ways = {j: trip.way for room in self.rooms for trip in room.trips for j in trip.customers}
+        """How the plan serves each customer."""
         self.records = self._records([facility for _, facility in staffed])
 
     def _records(self, facilities: list[Facility]) -> Any:

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.daily import DayPlan, Morning
 from models.micro_hubs.daily.calls import Call, calls_of
-from models.micro_hubs.daily.kernels import BIKE, CART, DUST, LOCKER, ROOM
+from models.micro_hubs.daily.kernels import DUST, ROOM
 from models.micro_hubs.daily.resources import NO_LIMIT, Resources
 from models.micro_hubs.daily.rounds import Rounds
 from models.micro_hubs.daily.sharing import Sharing, Supplies
@@ -35,7 +36,8 @@ class DailyRouter:
         if not supplies.is_open.any():
             return DayPlan((), ())
         calls = calls_of(morning, supplies.leaves.min(axis=1))
-        sharing = Sharing(fixed, morning, supplies, [part for call in calls for part in self._loads(call, morning)])
+        loads = [load for call in calls for load in self._loads(call, supplies.is_open, morning.piece)]
+        sharing = Sharing(fixed, morning, supplies, loads)
         if not average or sharing.waiting().size:
             sharing.improve()
             for _ in range(MOST_CUTS):
@@ -59,20 +61,19 @@ class DailyRouter:
             and not morning.closed.keys() & set(self._fixed.hubs.tolist())
         )
 
-    def _loads(self, call: Call, morning: Morning) -> Iterator[Call]:
-        """Yield a call whole if some way from a room within reach can take it so, and else in cartloads."""
-        fixed, p = self._fixed, self._fixed.case.parameters
-        cartload = p.cart.capacity or math.inf
-        if call.quantity <= cartload + DUST:
+    def _loads(self, call: Call, is_open: NDArray[np.bool_], piece: float) -> Iterator[Call]:
+        """Yield a call in loads for the way that it is likely to go. The search may put them together again."""
+        fixed, p, way = self._fixed, self._fixed.case.parameters, self._fixed.ways.get(call.customer)
+        cartload, bikeload = p.cart.capacity or math.inf, (p.bike and p.bike.capacity) or math.inf
+        if call.quantity <= min(cartload, bikeload) + DUST:
             yield call
             return
-        usable = fixed.in_reach[call.customer][[hub not in morning.closed for hub in fixed.hubs.tolist()]]
-        by_bike = ((p.bike and p.bike.capacity) or math.inf) if usable[:, BIKE].any() else 0.0
-        planned = call.quantity <= fixed.offer.quantity[call.customer] + DUST and call.customer in fixed.collecting
-        if planned and usable[:, LOCKER].any() and call.earliest == -math.inf and not morning.closed:
+        on_foot, by_bike, to_lockers = fixed.in_reach[call.customer, is_open].any(axis=0)
+        as_planned = call.quantity <= fixed.offer.quantity[call.customer] + DUST and is_open.all()
+        if way == "locker" and to_lockers and as_planned and call.earliest == -math.inf:
             yield call
         else:
-            yield from call.cut(max(cartload, by_bike) if usable[:, CART].any() else by_bike or cartload, morning.piece)
+            yield from call.cut(bikeload if by_bike and (way == "bike" or not on_foot) else cartload, piece)
 
     def _hire_couriers(self, sharing: Sharing) -> bool:
         """Hire where a courier does most good, for as long as one does any. Return whether any is hired."""

@@ -58,7 +58,8 @@ class Supplies:
         whole = np.floor(load / morning.piece + DUST) * morning.piece
         self.records["capacity"] = load
         has_rests = np.abs(pieces - pieces.round()).max(initial=0.0) > DUST
-        sure = np.where(load >= 2 * morning.piece, load - morning.piece, whole) if has_rests else whole
+        largest = min(morning.piece, morning.quantity.max())
+        sure = np.where(load >= largest, np.maximum(load - largest, load / 2), 0.0) if has_rests else whole
         self.records["filled"] = load if exact_fit else sure
         own = fixed.trip_cost + (fixed.idle_price - fixed.idle_price.min(initial=math.inf)) * fixed.truck_load
         per_vehicle = np.array([truck.per_vehicle for truck, _ in fixed.offer.kinds])

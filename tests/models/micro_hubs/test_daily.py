@@ -90,6 +90,12 @@ def test_a_customer_out_of_reach_is_served_from_the_nearer_room(tmp_path):
     assert sent(routed(town(tmp_path, *PAIR), [("Z", 3, {"deadline": 1})])) == {"cart G→Z": 3}
 
 
+def test_an_order_beyond_a_carts_reach_goes_in_bike_loads(tmp_path):
+    case = town(tmp_path, *PAIR, **{"bike.speed": 12, "bike.capacity": 4, "bike.fixed": 50})
+    day = routed(case, [("Z", 7)])
+    assert sorted((name[:4], load) for name, load in sent(day).items()) == [("bike", 3), ("bike", 4)]
+
+
 def test_a_closed_room_is_avoided(tmp_path):
     case = town(tmp_path, *PAIR)
     assert sent(routed(case, [("A", 5)], closed={case.index["H"]: 30.0})) == {"cart G→A": 5}
