@@ -119,6 +119,15 @@ class Race:
                 spent += each * len(batch)
         return spent
 
+    def set_against_leader(self, contenders: Sequence[Contender]) -> None:
+        """Measure these against the leader from now on, unless it is itself measured through them."""
+        line = [self.leader]
+        while rival := line[-1].rival:
+            line.append(rival)
+        for entrant in contenders:
+            if entrant not in line:
+                entrant.rival = self.leader
+
     def standing(self, entrant: Contender) -> Standing:
         nominal, goal = self.nominal, self._goal
         if not (against := entrant.rival):

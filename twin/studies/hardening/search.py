@@ -16,7 +16,7 @@ from twin.studies.hardening.allowance import Allowance
 from twin.studies.hardening.goal import Goal
 from twin.studies.hardening.levers import moves
 from twin.studies.hardening.moves import Move
-from twin.studies.hardening.racing import Contender, Race
+from twin.studies.hardening.racing import MOST_REPLICATIONS, Contender, Race
 from twin.studies.hardening.redesign import redesigns
 from twin.studies.hardening.staffing import curve_moves, owned
 from twin.studies.lab import Lab
@@ -81,9 +81,9 @@ class Search:
             if self._left < 2 * self._work_to_enter or not self._round():
                 break
             leaders.append(race.leader)
-        for resource in with_curves:
+        for done, resource in enumerate(with_curves):
             race.label = f"Owning or hiring {resource}"
-            self._draw_curve(resource, self._work_for_curves / len(with_curves))
+            self._draw_curve(resource, (self._left + self._work_for_curves) / (len(with_curves) - done))
             leaders.append(race.leader)
         race.label = "Drawing the frontier"
         self._firm_up_frontier()
@@ -131,13 +131,19 @@ class Search:
         (measured,) = self._lab.simulate([leader.check], replications=leader.replications, label=race.label)
         steps = curve_moves(measured, resource)
         entered = [self._enter(move.edit(leader.plan), leader.design, (*leader.moves, move)) for move in steps]
-        points = [its for its in dict.fromkeys([*entered, leader]) if its]
-        count = min(max(int(work / len(steps) / prices.replication), 1), leader.replications, FRONTIER_REPLICATIONS)
+        points = [its for its in dict.fromkeys([leader, *entered]) if its]
+        race.set_against_leader(points)
+
+        def work_for(count: int) -> float:
+            return sum(max(count - its.replications, 0) for its in points) * prices.replication
+
+        count = max((count for count in range(1, MOST_REPLICATIONS + 1) if work_for(count) <= work), default=1)
         race.extend(points, count)
+        count = min(count, leader.replications)
         points = [its for its in points if its.replications >= count]
         if ahead := [its for its in points if its is not leader and race.overtakes(its)]:
             race.leader = race.best(ahead)
-        by_number = {owned(its.plan, resource): its for its in [*points[::-1], race.leader]}
+        by_number = {owned(its.plan, resource): its for its in [*points, race.leader]}
         checks = [its.check for its in by_number.values()]
         self.curves[resource] = self._lab.simulate(checks, replications=count, label=race.label)
 

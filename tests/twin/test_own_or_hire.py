@@ -1,0 +1,84 @@
+"""How many vans to own: one shop, whose orders fill a random number of vans, is a newsvendor's problem."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import twin
+from tests.worlds import CALM
+from twin.exports.tables import tables_of
+from twin.files.cases import build_case
+from twin.studies.hardening import allowance
+
+PRICE, MEAN, CAPACITY = 100.0, 9.5, 2.0
+
+
+@pytest.fixture(autouse=True)
+def _short_searches(monkeypatch):
+    monkeypatch.setattr(allowance, "DAYS_OF_WORK", 0)
+    monkeypatch.setattr(allowance, "LEAST_WORK", 2.0)
+
+
+def shop(spot_factor=2.0, operations=None, **van):
+    van = {"name": "van", "capacity": CAPACITY, "speed": 60.0, "reload": False, "per_vehicle": PRICE} | van
+    settings = {
+        "model": "vrptw",
+        "parameters": {"slot_starts": ["08:00"], "slot_hours": 1.0, "trucks": [van]},
+        "operations": {"spot_factor": spot_factor} | (operations or {}),
+        "uncertainty": CALM | {"parking_cv": 0.0},
+    }
+    nodes = {"id": ["D", "A"], "role": ["depot", "customer"], "x": [0.0, 10.0], "y": [0.0, 0.0]}
+    return build_case(settings, {"nodes": nodes | {"quantity": [np.nan, MEAN], "deadline": [np.nan, 12.0]}})
+
+
+def expected_cost(owned, spot_factor):
+    parcels = np.arange(100)
+    hired = np.maximum(np.ceil(parcels / CAPACITY) - owned, 0)
+    return PRICE * (owned + spot_factor * stats.poisson.pmf(parcels, MEAN) @ hired)
+
+
+def owning(plan, added):
+    return plan.model_copy(update={"fleets": (plan.fleets[0].model_copy(update={"added": added}),)})
+
+
+@pytest.mark.parametrize("spot_factor", [1.1, 12.0])
+def test_harden_owns_about_the_newsvendors_number(spot_factor):
+    result = twin.harden(shop(spot_factor), on_time="98%", workers=1)
+    best = min(expected_cost(owned, spot_factor) for owned in range(15))
+    owned = result.staffing["vehicles"]["owned"]
+    assert expected_cost(owned, spot_factor) <= 1.025 * best < expected_cost(5, spot_factor)
+    assert result.met and f"Own {owned} vehicles and hire " in result.verdict
+
+    curve = twin.load_run(result.id).own_or_hire
+    assert len(curve) >= 4 and curve["owned"].is_monotonic_increasing and curve["hired"].is_monotonic_decreasing
+    assert curve["cost"].tolist() == pytest.approx(PRICE * (curve["owned"] + spot_factor * curve["hired"]))
+
+
+def test_harden_says_when_owning_has_no_price():
+    result = twin.harden(shop(per_vehicle=0.0, fixed=10.0), workers=1, replications=2)
+    assert result.own_or_hire.empty and any("Give `per_vehicle`" in warning for warning in result.warnings)
+
+
+def test_a_plan_that_owns_too_few_for_its_routes_pays_for_the_hire_with_every_cause_off():
+    case = shop()
+    plan = owning(twin.plan(case), -2)
+    assert twin.check(case, plan).plan.costs["extra vehicles"] == 2 * 2 * PRICE
+    assert twin.simulate(case, plan, causes="none", workers=1).outcome.cost.mean == pytest.approx(7 * PRICE)
+
+
+@pytest.mark.parametrize(
+    ("operations", "words"), [({"routes": "fixed"}, "only daily routing"), ({"spot_limit": {"truck": 1}}, "spot_limit")]
+)
+def test_it_breaks_a_rule_if_it_cannot_hire_them(operations, words):
+    (violation,) = twin.check(shop(operations=operations), owning(twin.plan(shop()), -2)).violations
+    assert "must hire 2" in violation and words in violation
+
+
+def test_the_export_has_each_drivers_stops_by_the_clock():
+    tables = tables_of(twin.run(shop(), replications=1, days=2, workers=1))
+    for name in ("stops", "planned_stops"):
+        calls = tables[name].query("quantity > 0")
+        assert set(calls["stop"]) == {"A"} and set(calls["start"]) == {"08:00"} and set(calls["due"]) == {"12:00"}
+    planned = tables["planned_stops"]
+    assert planned["quantity"].sum() == MEAN and planned["driver"].nunique() == 5
+    assert tables["stops"].groupby("day")["quantity"].sum().tolist() == tables["days"]["released"].tolist()
