@@ -71,6 +71,14 @@ def test_a_bound_holds_with_or_without_the_map(tmp_path):
     assert plan.bound is not None and twin.check(case, plan).plan.bound == plan.bound
 
 
+def test_small_streets_are_left_out_where_they_would_merge(tmp_path, monkeypatch):
+    write_case(tmp_path / "case", scattered_places(20, write_city(tmp_path / "city.osm.pbf", 900, 0)), "vrptw")
+    for across, classes in ((60, {"major", "minor"}), (15, {"major"})):  # the city is 30 streets across
+        monkeypatch.setattr(drawing, "MOST_ACROSS", across)
+        table = import_osm(tmp_path / "city.osm.pbf", case_in(tmp_path / "case")).tables["street_map"]
+        assert set(table["use"].dropna()) == {"road", *classes}
+
+
 def test_a_thinned_map_still_joins_every_pair(tmp_path, monkeypatch):
     write_case(tmp_path / "case", scattered_places(40, write_city(tmp_path / "city.osm.pbf", 2500, 0)), "vrptw")
     hops, sizes = [("truck", *pair) for pair in permutations(range(40), 2)], []

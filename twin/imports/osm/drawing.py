@@ -30,6 +30,8 @@ CLASSES = (
 )
 """In the order in which they get room on the map."""
 MAJOR_CLASSES = 3
+MOST_ACROSS = 200
+"""Streets side by side across the places' extent. Closer ones would merge into a grey patch."""
 
 
 def pair_priorities(places: Floats, first_anchors: Ints) -> Ints:
@@ -70,7 +72,7 @@ def background(extract: Extract, lat: Floats, lon: Floats) -> pd.DataFrame:
     class_of = {name: number for number, names in enumerate(CLASSES) for name in names}
     of_tags = [class_of.get(tags.get("highway", "").removesuffix("_link"), len(CLASSES)) for tags in extract.tag_sets]
     classes = np.array(of_tags)[extract.kinds[extract.ways]]
-    near = _around(extract, lat, lon)
+    near, room_metres = _around(extract, lat, lon)
     near = near[extract.starts] | near[extract.ends]
     lengths = np.hypot(*offsets(extract.lat, extract.lon, extract.starts, extract.ends))
     lines: list[list[int]] = []
@@ -79,9 +81,10 @@ def background(extract: Extract, lat: Floats, lon: Floats) -> pd.DataFrame:
         kept = np.flatnonzero(near & (classes == number))
         runs = np.split(kept, np.flatnonzero(extract.starts[kept[1:]] != extract.ends[kept[:-1]]) + 1)
         room = MOST_POINTS // 3 - len(lines)
+        room_metres -= lengths[kept].sum()
+        if lines and (len(runs) > room or room_metres < 0):
+            break
         if len(runs) > room:
-            if lines:
-                break
             runs = sorted(runs, key=lambda run: -lengths[run].sum())[:room]
         lines += [[extract.starts[run[0]], *extract.ends[run]] for run in runs if len(run)]
         uses += ["major" if number < MAJOR_CLASSES else "minor"] * (len(lines) - len(uses))
@@ -94,15 +97,17 @@ def joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return table.assign(street=table["use"].notna().cumsum())
 
 
-def _around(extract: Extract, lat: Floats, lon: Floats) -> Flags:
-    """Return which nodes are within the margin of the box round the places."""
+def _around(extract: Extract, lat: Floats, lon: Floats) -> tuple[Flags, float]:
+    """Return which nodes are within the margin of the box round the places, and the metres of street that fit there."""
     shrink = np.cos(np.radians(lat.mean()))
     places, nodes = (
         METRES_PER_DEGREE * np.column_stack([north, wrapped(east - lon[0]) * shrink])
         for north, east in ((lat, lon), (extract.lat, extract.lon))
     )
     margin = max(MARGIN * np.ptp(places, axis=0).max(), LEAST_MARGIN_METRES)
-    return np.asarray(((nodes >= places.min(axis=0) - margin) & (nodes <= places.max(axis=0) + margin)).all(axis=1))
+    near = np.asarray(((nodes >= places.min(axis=0) - margin) & (nodes <= places.max(axis=0) + margin)).all(axis=1))
+    area, spacing = np.ptp(nodes[near], axis=0).prod() if near.any() else 0.0, margin / MARGIN / MOST_ACROSS
+    return near, float(2 * area / spacing)
 
 
 def _lines(starts: Ints, ends: Ints, seconds: Floats, places: Ints) -> Iterator[tuple[list[int], list[float]]]:
