@@ -123,6 +123,15 @@ def test_counted_trucks_are_mixed_and_all_paid_for(tmp_path):
     assert "D has no such truck" in reprice(town(tmp_path, *STREET, trucks=[VAN]), plan)[1][0]
 
 
+def test_the_search_packs_a_stock_that_greedy_cannot(tmp_path, monkeypatch):
+    # Only 4 + 3 + 3 twice over fits the two vans.
+    monkeypatch.setattr("models.micro_hubs.greedy.ATTEMPTS", 1)
+    monkeypatch.setattr("models.milp.minimise", None)
+    shops = (f"C{n},0.1,0,customer,,{quantity}," for n, quantity in enumerate([3, 3, 3, 3, 4, 4]))
+    case = town(tmp_path, "H,0,0,hub,10,,", "G,2,0,hub,10,,", *shops, trucks=[VAN | {"count": 2}])
+    assert trucks_of(planned(case)) == {"van D→H": 1, "van D→G": 1}
+
+
 def test_without_a_count_the_plan_owns_what_it_sends(tmp_path):
     plan = planned(town(tmp_path, *STREET, trucks=[VAN | {"per_vehicle": 1}, LORRY | {"per_vehicle": 5}]))
     assert [(its.vehicle, its.size) for its in plan.fleets] == [("van", 3), ("lorry", 0)]
