@@ -1,4 +1,7 @@
-"""What a morning's allocation costs when each room's day is played through, and the annealing that improves it."""
+"""What a morning's allocation costs when each room's day is played through, and the annealing that improves it.
+
+Both are in one file because numba's cache notices changes to a kernel's own file only.
+"""
 
 import math
 from typing import Any, NamedTuple

@@ -128,7 +128,7 @@ def test_the_search_packs_a_stock_that_greedy_cannot(tmp_path, monkeypatch):
     monkeypatch.setattr("models.micro_hubs.greedy.ATTEMPTS", 1)
     monkeypatch.setattr("models.milp.minimise", None)
     shops = (f"C{n},0.1,0,customer,,{quantity}," for n, quantity in enumerate([3, 3, 3, 3, 4, 4]))
-    case = town(tmp_path, "H,0,0,hub,10,,", "G,2,0,hub,10,,", *shops, trucks=[VAN | {"count": 2}])
+    case = town(tmp_path, "H,0,0,hub,,,", "G,2,0,hub,,,", *shops, trucks=[VAN | {"count": 2}], max_customers=3)
     assert trucks_of(planned(case)) == {"van D→H": 1, "van D→G": 1}
 
 
