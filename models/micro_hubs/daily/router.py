@@ -68,7 +68,7 @@ class DailyRouter:
         if call.quantity <= min(cartload, bikeload) + DUST:
             yield call
             return
-        on_foot, by_bike, to_lockers = fixed.in_reach[call.customer, is_open].any(axis=0)
+        on_foot, by_bike, to_lockers = (ways.any() for ways in fixed.in_reach[call.customer, is_open].T)
         as_planned = call.quantity <= fixed.offer.quantity[call.customer] + DUST and is_open.all()
         if way == "locker" and to_lockers and as_planned and call.earliest == -math.inf:
             yield call
