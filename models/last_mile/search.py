@@ -1,14 +1,13 @@
-"""PyVRP's iterated local search, held to the true timing and price of its routes."""
+"""PyVRP's local search under simulated annealing, held to the true timing and price of its routes."""
 
 import math
+import random
 import warnings
 from collections.abc import Sequence
-from itertools import count
 from typing import NamedTuple
 
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
-from pyvrp.IteratedLocalSearch import IteratedLocalSearch, IteratedLocalSearchCallbacks, IteratedLocalSearchParams
 from pyvrp.search import (
     OPERATORS,
     LocalSearch,
@@ -24,14 +23,15 @@ from models.last_mile.routes import Problem, Shift, Visit
 from models.last_mile.scaling import Scaled
 
 PATIENCE = 10
-"""Under a time limit the search gives up after this many times its work without better routes."""
+"""Under a time limit a cooling takes at most this many times the work, and one that gains nothing is the last."""
+HEAD_START = 0.05
+"""The share of its time in which a cooling goes by its work alone."""
+LAST_TEMPERATURE = 0.03
 
 FIRST_PENALTY = 1.0
 """Times what `Scaled` finds a tick or a unit to be worth."""
 PENALTY_RANGE = 1e4
 MOST_ITERATIONS_A_PENALTY, LEAST_PENALTY_UPDATES = 100, 40
-LONGEST_HISTORY, LEAST_HISTORIES = 300, 20
-"""A candidate is accepted if it beats the routes of a history ago. A short search needs a short one to settle."""
 
 
 class Work(NamedTuple):
@@ -42,14 +42,16 @@ class Work(NamedTuple):
     """The nearest visits, next to which a visit is tried."""
     most_changes: int = 25
     """With which an iteration shakes the routes up."""
-    retimings: int = 6
-    """Where speeds change with the hour, the iterations are done in so many rounds."""
+    retimings: int = 12
+    """Where speeds change with the hour, a cooling is done in so many rounds."""
+    first_temperature: float = 1.0
+    """How much dearer the routes may become in one iteration, as a rule, in mean costs of a hop."""
 
 
 class Progress:
-    """The best routes so far at their true price, and the rule for stopping.
+    """The best routes so far at their true price, and how far the cooling has come.
 
-    Without a time limit the search ends after its `work`. With one it keeps `reserve` seconds for finishing.
+    Without a time limit a cooling takes the `work`. With one it takes the time, but for `reserve` seconds to finish in.
     """
 
     def __init__(self, budget: Budget, work: Work, reserve: float = 0.0, sunk_cost: float = 0.0) -> None:
@@ -58,91 +60,110 @@ class Progress:
         self.closest: list[Shift] = []
         """While no routes are feasible, those that break the rules least."""
         self.cost = math.inf
-        self.iterations = self._improved_at = 0
+        self.start_cooling()
 
     def offer(self, problem: Problem, shifts: list[Shift]) -> None:
         """Keep shifts that make every visit, if they keep the rules and are the cheapest yet."""
         if any(problem.appraise(shift).misfit for shift in shifts):
             return
         if (cost := problem.cost(shifts)) < self.cost:
-            self.best, self.cost, self._improved_at = shifts, cost, self.iterations
+            self.best, self.cost = shifts, cost
             self.budget.report(cost + self._sunk_cost, None)
 
-    def start_afresh(self) -> None:
-        """Allow the work once more, for a search from another start."""
-        self.iterations = self._improved_at = 0
+    def start_cooling(self) -> None:
+        self.iterations, self._seconds = 0, self.budget.remaining - self.reserve
 
     @property
-    def over(self) -> bool:
-        if self.budget.spent(self.reserve):
-            return True
+    def spent(self) -> bool:
+        return self.budget.spent(self.reserve)
+
+    @property
+    def cooled(self) -> float:
+        """The share of this cooling that is done."""
+        if self.spent:
+            return 1.0
         if self.budget.seconds is None:
-            return self.iterations >= self.work.iterations
-        return self.iterations - self._improved_at > PATIENCE * self.work.iterations
-
-
-class Watcher(IteratedLocalSearchCallbacks):
-    """Passes PyVRP's finds on to `Progress`, and ends its search after so many iterations."""
-
-    def __init__(self, scaled: Scaled, progress: Progress, iterations: float) -> None:
-        self.scaled, self.progress, self._until = scaled, progress, progress.iterations + iterations
-        self.found: list[Shift] = []
-        """The best routes by PyVRP's timing; or, while it has found none feasible, the closest."""
-        self._least_breach = math.inf
-
-    def should_stop(self, best_cost: int) -> bool:
-        self.progress.iterations += 1
-        return self.progress.over or self.progress.iterations > self._until
-
-    def on_best(self, best: pyvrp.Solution) -> None:
-        if best.is_feasible():
-            self._least_breach, self.found = 0.0, self.scaled.shifts(best)
-            self.progress.offer(self.scaled.problem, self.found)
-
-    def on_iteration(self, current: pyvrp.Solution, candidate: pyvrp.Solution, *_: object) -> None:
-        if self._least_breach:
-            breach = self.scaled.tick_worth * candidate.time_warp()
-            breach += sum(a * b for a, b in zip(self.scaled.load_worths, candidate.excess_load(), strict=True))
-            if breach < self._least_breach:
-                self._least_breach, self.found = breach, self.scaled.shifts(candidate)
+            return self.iterations / self.work.iterations
+        by_work = self.iterations / (PATIENCE * self.work.iterations)
+        by_time = 1 - (self.budget.remaining - self.reserve) / (self._seconds * (1 - HEAD_START))
+        if by_time > by_work:  # From here on the clock shapes the routes, so a seed may not repeat.
+            self.budget.stopped = "time limit"
+        return max(by_time, by_work)
 
 
 def improve(problem: Problem, visits: Sequence[Visit], start: list[Shift], progress: Progress) -> None:
-    """Search for the cheapest shifts that make all the visits, from some that may leave visits out.
-
-    PyVRP has one duration for each hop. Where speeds change with the hour, its routes are timed truly after each round,
-    the visits that are then late are moved, and the next round takes its durations from the result.
-    """
-    iterations = math.inf if problem.traffic.steady else math.ceil(progress.work.iterations / progress.work.retimings)
-    for number in count():
-        scaled = Scaled(problem, visits, start)
-        progress.closest = _search(scaled, progress, iterations, progress.budget.seed + number)
-        mended = Draft(problem, progress.closest) if math.isfinite(iterations) else None
-        if mended and not mended.fill(by_urgency(visits)):
-            progress.offer(problem, mended.shifts)
-        if not mended or progress.over:
+    """Search for the cheapest shifts that make all the visits, from some that may leave visits out."""
+    rng = random.Random(progress.budget.seed)
+    while True:
+        before = progress.cost
+        progress.start_cooling()
+        with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):  # the caller can say it better
+            _cool(problem, visits, start, progress, rng)
+        if (
+            progress.budget.seconds is None
+            or progress.spent
+            or not progress.best
+            or progress.cost >= before * (1 - 1e-9)
+        ):
             return
-        start = progress.best or progress.closest
+        start = progress.best
 
 
-def _search(scaled: Scaled, progress: Progress, iterations: float, seed: int) -> list[Shift]:
-    work = int(min(iterations, progress.work.iterations))
-    search, penalties = _local_search(scaled, progress.work, seed), _penalties(scaled, work)
-    watcher = Watcher(scaled, progress, iterations)
-    first = search(scaled.first_solution(), penalties.max_cost_evaluator(), exhaustive=True)
-    watcher.on_best(first)
-    watcher.on_iteration(first, first)
-    history = min(1 + work // LEAST_HISTORIES, LONGEST_HISTORY)
-    settings = IteratedLocalSearchParams(history_length=history, callbacks=watcher)
-    with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):  # the caller can say it better
-        IteratedLocalSearch(scaled.data, penalties, search, first, settings).run(watcher.should_stop, False)
-    return watcher.found
+def _cool(
+    problem: Problem, visits: Sequence[Visit], start: list[Shift], progress: Progress, rng: random.Random
+) -> None:
+    """Anneal once.
+
+    PyVRP has one duration for each hop. Where speeds change with the hour, its best routes are timed truly after each
+    round, and the visits that are then late are moved. The next round's durations are those of the routes at hand.
+    """
+    rounds, penalties = 1 if problem.traffic.steady else progress.work.retimings, None
+    for number in range(1, rounds + 1):
+        if number > 1 and progress.cooled >= number / rounds:
+            continue
+        scaled = Scaled(problem, visits, start)
+        penalties = penalties or _penalties(scaled, progress.work.iterations)
+        current, best = _anneal(scaled, penalties, progress, number / rounds, rng)
+        start, progress.closest = scaled.shifts(current), scaled.shifts(best)
+        if rounds > 1 and not (mended := Draft(problem, progress.closest)).fill(by_urgency(visits)):
+            progress.offer(problem, mended.shifts)
+
+
+def _anneal(
+    scaled: Scaled, penalties: pyvrp.PenaltyManager, progress: Progress, until: float, rng: random.Random
+) -> tuple[pyvrp.Solution, pyvrp.Solution]:
+    """Shake and improve routes until so much of the cooling is done. Return the last, and the best or closest."""
+    search, first = _local_search(scaled, progress.work, rng.getrandbits(32)), progress.work.first_temperature
+
+    def rank(solution: pyvrp.Solution) -> tuple[float, float]:
+        if solution.is_feasible():
+            return 0.0, pricing.cost(solution)
+        overload = sum(worth * excess for worth, excess in zip(scaled.load_worths, solution.excess_load(), strict=True))
+        return overload + scaled.tick_worth * solution.time_warp(), math.inf
+
+    pricing = penalties.max_cost_evaluator()
+    best = current = candidate = search(scaled.first_solution(), pricing, exhaustive=True)
+    hop_cost = (current.distance_cost() + current.duration_cost()) / (len(scaled.visits) + current.num_trips())
+    best_rank = math.inf, math.inf
+    while True:
+        if (its_rank := rank(candidate)) < best_rank:
+            best, best_rank = candidate, its_rank
+            if best.is_feasible():
+                progress.offer(scaled.problem, scaled.shifts(best))
+        if (cooled := progress.cooled) >= until:
+            return current, best
+        progress.iterations += 1
+        pricing = penalties.cost_evaluator()
+        penalties.register(candidate := search(current, pricing))
+        temperature = hop_cost * first * (LAST_TEMPERATURE / first) ** cooled
+        if pricing.penalised_cost(candidate) < pricing.penalised_cost(current) + temperature * rng.expovariate(1):
+            current = candidate
 
 
 def _local_search(scaled: Scaled, work: Work, seed: int) -> LocalSearch:
     data = scaled.data
     nearness = NeighbourhoodParams(weight_wait_time=0.2 * scaled.tick_worth, num_neighbours=work.neighbours)
-    rng = pyvrp.RandomNumberGenerator(seed=seed % 2**32)
+    rng = pyvrp.RandomNumberGenerator(seed=seed)
     shaking = PerturbationManager(PerturbationParams(max_perturbations=work.most_changes))
     search = LocalSearch(data, rng, compute_neighbours(data, nearness), shaking)
     for operator in OPERATORS:

@@ -11,8 +11,8 @@ from models.last_mile.insertion import Draft, by_urgency, urgency
 from models.last_mile.routes import ROUNDING, Problem, Shift, Timing, Visit, span
 from models.last_mile.search import Progress, Work, improve
 
-ITERATIONS_A_VISIT, MOST_ITERATIONS = 10, 5_000
-NEIGHBOURS, MOST_CHANGES, RETIMINGS = 20, 10, 3
+ITERATIONS_A_VISIT, MOST_ITERATIONS = 12, 6_000
+SHORT_SEARCH = Work(0, neighbours=20, most_changes=10, retimings=3, first_temperature=0.05)
 HASTE = 0.25
 """Serving a late order an hour sooner is worth this many hours of a vehicle's driving."""
 
@@ -108,7 +108,7 @@ class Triage:
         """Improve the draft, and return whether it now makes all of these visits."""
         problem, shifts = self.draft.problem, self.draft.shifts
         iterations = min(ITERATIONS_A_VISIT * len(visits), MOST_ITERATIONS)
-        progress = Progress(Budget(seed=self._seed), Work(iterations, NEIGHBOURS, MOST_CHANGES, RETIMINGS))
+        progress = Progress(Budget(seed=self._seed), SHORT_SEARCH._replace(iterations=iterations))
         if len(self.draft.visits) == len(visits):
             progress.offer(problem, shifts)
         if visits:

@@ -22,7 +22,6 @@ def solve(case: VrptwCase, budget: Budget) -> Plan:
     progress = Progress(budget, work, FINISHING_SECONDS_A_VISIT * size, day.sunk_cost)
     _search_from(start, progress)
     if progress.best is None and (longer := in_longer_shifts(day, start.visits)):
-        progress.start_afresh()
         _search_from(longer, progress)
     if progress.best is None:
         raise search_failed(day, progress.closest)
@@ -32,5 +31,5 @@ def solve(case: VrptwCase, budget: Budget) -> Plan:
 def _search_from(sketch: Sketch, progress: Progress) -> None:
     if not sketch.left_out:
         progress.offer(sketch.problem, sketch.shifts)
-    if progress.best is None or not progress.over:
+    if progress.best is None or not progress.spent:
         improve(sketch.problem, sketch.visits, sketch.shifts, progress)
