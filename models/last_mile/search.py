@@ -27,6 +27,8 @@ PATIENCE = 10
 HEAD_START = 0.05
 """The share of its time in which a cooling goes by its work alone."""
 LAST_TEMPERATURE = 0.03
+ITERATIONS_A_WIDENING, MOST_NEIGHBOURS = 500, 100
+"""While no routes are feasible, visits are tried ever farther away: a tight fleet may need to pair distant ones."""
 
 FIRST_PENALTY = 1.0
 """Times what `Scaled` finds a tick or a unit to be worth."""
@@ -144,7 +146,7 @@ def _anneal(
     pricing = penalties.max_cost_evaluator()
     best = current = candidate = search(scaled.first_solution(), pricing, exhaustive=True)
     hop_cost = (current.distance_cost() + current.duration_cost()) / (len(scaled.visits) + current.num_trips())
-    best_rank = math.inf, math.inf
+    best_rank, neighbours = (math.inf, math.inf), progress.work.neighbours
     while True:
         if (its_rank := rank(candidate)) < best_rank:
             best, best_rank = candidate, its_rank
@@ -153,6 +155,9 @@ def _anneal(
         if (cooled := progress.cooled) >= until:
             return current, best
         progress.iterations += 1
+        if best_rank[0] and progress.iterations % ITERATIONS_A_WIDENING == 0 and neighbours < MOST_NEIGHBOURS:
+            neighbours *= 2
+            search.neighbours = _neighbours(scaled, neighbours)
         pricing = penalties.cost_evaluator()
         penalties.register(candidate := search(current, pricing))
         temperature = hop_cost * first * (LAST_TEMPERATURE / first) ** cooled
@@ -160,12 +165,14 @@ def _anneal(
             current = candidate
 
 
+def _neighbours(scaled: Scaled, count: int) -> dict[pyvrp.Activity, list[pyvrp.Activity]]:
+    nearness = NeighbourhoodParams(weight_wait_time=0.2 * scaled.tick_worth, num_neighbours=count)
+    return compute_neighbours(scaled.data, nearness)
+
+
 def _local_search(scaled: Scaled, work: Work, seed: int) -> LocalSearch:
-    data = scaled.data
-    nearness = NeighbourhoodParams(weight_wait_time=0.2 * scaled.tick_worth, num_neighbours=work.neighbours)
-    rng = pyvrp.RandomNumberGenerator(seed=seed)
-    shaking = PerturbationManager(PerturbationParams(max_perturbations=work.most_changes))
-    search = LocalSearch(data, rng, compute_neighbours(data, nearness), shaking)
+    data, shaking = scaled.data, PerturbationManager(PerturbationParams(max_perturbations=work.most_changes))
+    search = LocalSearch(data, pyvrp.RandomNumberGenerator(seed=seed), _neighbours(scaled, work.neighbours), shaking)
     for operator in OPERATORS:
         if operator.supports(data):
             search.add_operator(operator(data))
