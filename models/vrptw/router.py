@@ -44,21 +44,29 @@ class DailyRouter:
     def __call__(self, morning: Morning) -> DayPlan:
         problem, joined = self._problem(morning), joined_orders(self._day, morning)
         best, most = DayPlan((), ()), 0.0
-        if not problem.kinds or not joined:
-            return best
-        at_hand = [kind for kind in problem.kinds if not kind.hired] or problem.kinds
-        tried: list[list[float]] = []
-        for whole, size in (*load_sizes(at_hand), *load_sizes(problem.kinds)):
-            visits = cut_orders(joined, whole, size, morning.piece, {} if tried else self._usual)
-            if (quantities := [visit.quantity for visit in visits]) in tried:
-                continue
-            tried.append(quantities)
-            routed = self._route(problem, visits, morning.seed)
+        for attempt, visits in self._attempts(problem, joined, morning.piece) if problem.kinds and joined else ():
+            routed = self._route(attempt, visits, morning.seed)
             if (taken := sum(part.quantity for part in routed.parts)) > most:
                 best, most = routed, taken
-            if math.isclose(most, sum(quantities)):
+            if math.isclose(most, morning.quantity.sum()):
                 break
         return best
+
+    def _attempts(
+        self, problem: Problem, joined: Mapping[Visit, Contents], piece: float
+    ) -> Iterator[tuple[Problem, dict[Visit, Contents]]]:
+        """Yield the morning's problem, and then ways to take more: scarce hire kept for large trucks, smaller loads."""
+        own = [kind for kind in problem.kinds if not kind.hired]
+        largest = max((kind.capacity for kind in problem.kinds if kind.hired), default=0.0)
+        large = tuple(kind for kind in problem.kinds if not kind.hired or kind.capacity == largest)
+        tried: list[list[float]] = []
+        for whole, size in (*load_sizes(own or problem.kinds), *load_sizes(problem.kinds)):
+            visits = cut_orders(joined, whole, size, piece, {} if tried else self._usual)
+            if (quantities := [visit.quantity for visit in visits]) not in tried:
+                tried.append(quantities)
+                yield problem, visits
+                if problem.hire and large != problem.kinds:
+                    yield replace(problem, kinds=large), visits
 
     def _route(self, problem: Problem, visits: Mapping[Visit, Contents], seed: int) -> DayPlan:
         start = self._start(visits)

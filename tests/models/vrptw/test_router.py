@@ -170,6 +170,14 @@ def test_an_order_is_cut_for_small_vans_where_the_large_one_is_taken():
     assert (taken(day, 0), taken(day, 1)) == (8, 8)
 
 
+def test_the_only_truck_for_hire_is_a_large_one_where_a_small_one_would_leave_orders_behind():
+    big = {"name": "big", "capacity": 40.0, "count": 0, "fixed": 99.0}
+    case = region(LINE, [{"count": 1, "reload": False}, big])
+    today = morning(case, [("A", 9, 12), ("B", 9, 12), ("C", 9, 12)], hire={"truck": 1})
+    day, _ = driven(case, planned(case, [[(1, 4), (3, 1), (2, 4)]]), today)
+    assert [taken(day, order) for order in range(3)] == [9, 9, 9]
+
+
 def random_morning(case, seed, **terms):
     """Orders of all sizes, several for some customers, with windows, ready times and service times of their own."""
     rng, orders = np.random.default_rng(seed), []
