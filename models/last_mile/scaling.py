@@ -41,7 +41,12 @@ class Scaled:
         self.problem, self.visits, self._start = problem, visits, start
         self._counts, self._reloading = _vehicles(problem, len(visits), start)
         self.kinds = list(self._counts)
-        self._opens = min(kind.opens for kind in self.kinds)
+        self._opens = max(min(kind.opens for kind in self.kinds), min(visit.ready for visit in visits))
+        self.knows_durations = not (self._reloading and any(visit.ready > self._opens for visit in visits))
+        """Whether PyVRP is told of the price of waiting and of `shift_hours`.
+
+        Its search can loop for ever on a shift's duration where trucks reload and freight is released at several times.
+        """
         self._depots = list(dict.fromkeys(kind.depot for kind in self.kinds))
         # Full loads for one order share a place, so that many of them make no large matrix.
         places = {(visit.order, visit.quantity): visit for visit in visits}
@@ -135,7 +140,7 @@ class Scaled:
     def _set_money(self, typical_hop: float) -> None:
         """If all visits open together nobody need wait, and PyVRP is much faster with prices on hops alone."""
         self._money = TYPICAL_HOP_COST / (typical_hop or 1.0)
-        self._may_wait = len({max(visit.earliest, self._opens) for visit in self.visits}) > 1
+        self._may_wait = self.knows_durations and len({max(visit.earliest, self._opens) for visit in self.visits}) > 1
         lowest = min(kind.per_hour for kind in self.kinds)
         if self._may_wait and (tick_cost := round(lowest * self._money / TICKS_AN_HOUR)):
             self._money = tick_cost * TICKS_AN_HOUR / lowest
@@ -196,7 +201,7 @@ class Scaled:
     def _vehicle_type(self, kind: Kind, profile: int) -> pyvrp.VehicleType:
         depot, capacity = self._depots.index(kind.depot), math.floor(kind.capacity * self._units + NOISE)
         limits = self._window(kind.opens, kind.closes)
-        if math.isfinite(kind.shift_hours):
+        if math.isfinite(kind.shift_hours) and self.knows_durations:
             limits["shift_duration"] = math.floor(kind.shift_hours * TICKS_AN_HOUR + NOISE)
         return pyvrp.VehicleType(
             self._counts[kind],

@@ -127,7 +127,8 @@ def _cool(
         penalties = penalties or _penalties(scaled, progress.work.iterations)
         current, best = _anneal(scaled, penalties, progress, number / rounds, rng)
         start, progress.closest = scaled.shifts(current), scaled.shifts(best)
-        if rounds > 1 and not (mended := Draft(problem, progress.closest)).fill(by_urgency(visits)):
+        exact = rounds == 1 and scaled.knows_durations
+        if not exact and not (mended := Draft(problem, progress.closest)).fill(by_urgency(visits)):
             progress.offer(problem, mended.shifts)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,9 @@ import pytest
 
 import twin
 from models.daily import Morning
+from models.last_mile.scaling import Scaled
 from models.plan import Dispatch, owned_vehicles
+from models.vrptw.day import Day
 from models.vrptw.router import router
 from sim.kernels import drive
 from tests.models.vrptw.towns import RUSH_HOUR, planned, random_region, random_town, region, town
@@ -176,6 +179,14 @@ def test_the_only_truck_for_hire_is_a_large_one_where_a_small_one_would_leave_or
     today = morning(case, [("A", 9, 12), ("B", 9, 12), ("C", 9, 12)], hire={"truck": 1})
     day, _ = driven(case, planned(case, [[(1, 4), (3, 1), (2, 4)]]), today)
     assert [taken(day, order) for order in range(3)] == [9, 9, 9]
+
+
+def test_pyvrp_is_not_asked_for_durations_where_it_could_loop_on_them():
+    day = Day(region(LINE, [{"count": 1, "per_hour": 30.0, "shift_hours": 8.0}]))
+    for ready, told in [((9, 9, 9), True), ((7, 9, 9), False)]:
+        visits = [replace(order, earliest=9 + n, ready=ready[n]) for n, order in enumerate(day.orders)]
+        van = Scaled(day.problem, visits, []).data.vehicle_type(0)
+        assert (van.unit_duration_cost > 0, van.shift_duration < 10**9) == (told, told)
 
 
 def random_morning(case, seed, **terms):
