@@ -4,7 +4,7 @@ A round is shared out among the services that the plan has for its freight, by q
 took to serve that service's customers, however they were routed.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -39,9 +39,9 @@ def owned_fleets(case: Case[Any], plan: Plan) -> list[FleetPlan]:
 class Attribution:
     def __init__(self, plan: Plan, network: Network, routes: Routes, days: Days, span: Span) -> None:
         self._crews = len(routes.limits.crews)
-        out = [driver[:2] for day in range(span.warmup, span.periods) for driver in days.drivers[day]]
+        out = sum((days.owned_out[day] for day in range(span.warmup, span.periods)), Counter[tuple[str, str]]())
         fleets = [fleet for fleet, size in owned_vehicles(plan).items() if size]
-        self._busy = np.array([out.count(fleet) * network.period for fleet in fleets])
+        self._busy = np.array([out[fleet] * network.period for fleet in fleets])
         """An owned vehicle that goes out at all is taken for the period."""
 
         planned = _planned_lines(routes)

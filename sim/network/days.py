@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -31,13 +31,12 @@ class Days:
         self._hired_crew: dict[tuple[int, int], int] = {}
         self.freight: dict[int, dict[tuple[int, int], float]] = defaultdict(lambda: defaultdict(float))
         """For each line, its quantity by customer and by which leg of the way there it is."""
-        self.drivers: dict[int, set[tuple[str, str, str]]] = defaultdict(set)
-        """For each period, the type, depot and pool of each owned vehicle that goes out."""
-        self._owned = {(fleet.vehicle, fleet.depot) for fleet in network.fleets}
+        self.owned_out: dict[int, Counter[tuple[str, str]]] = defaultdict(Counter)
+        """For each period, the owned vehicles that go out, by type and depot."""
         self._regular: dict[str, int] = Counter()
         """By mode, the plan's trips with vehicles that are neither owned nor limited."""
         for line in network.lines:
-            if line.planned.bought and (line.vehicle.name, line.service.stops[0]) not in self._owned:
+            if line.planned.bought and not network.owns(line.service):
                 self._regular[line.vehicle.mode] += round(routes.limits.planned_trips[line.number])
 
     def add(self, day: int, plan: DayPlan, morning: Morning, carried_over: NDArray[np.bool_]) -> tuple[Ints, Ints]:
@@ -56,8 +55,11 @@ class Days:
                 self.freight[lines[number]][morning.customer.item(part.order), leg] += part.quantity
             depots.append(self._case.index[plan.rounds[part.legs[0][0]].service.stops[0]])
             firsts.append(step)
-        services = (its.service for its in plan.rounds if not its.hired)
-        self.drivers[day] = {(its.vehicle, its.stops[0], its.pool or its.id) for its in services}
+        pools = {}
+        for number, (round_, trips) in enumerate(self._trips(plan)):
+            if not round_.hired and self._network.owns(its := round_.service):
+                pools[its.pool or number] = [(its.vehicle, its.stops[0])] * trips
+        self.owned_out[day] = Counter(fleet for vehicles in pools.values() for fleet in vehicles)
         self._hired_crew |= {(day, hub): count for hub, count in plan.hired_crew.items() if count}
         return np.array(depots, np.int64), np.array(firsts, np.int64)
 
@@ -76,20 +78,23 @@ class Days:
 
     def hired_all_it_may(self, plan: DayPlan) -> bool:
         """Return whether a morning's vehicles beyond the plan reach the `spot_limit` of some mode."""
-        loads: dict[int, float] = defaultdict(float)
-        for part in plan.parts:
-            loads[part.legs[0][0]] += part.quantity
         hired: Counter[str] = Counter()
         unowned: Counter[str] = Counter()
-        for number, load in loads.items():
-            service, is_hired = plan.rounds[number].service, plan.rounds[number].hired
-            vehicle = self._network.vehicles[service.vehicle]
-            if is_hired or (service.vehicle, service.stops[0]) not in self._owned:
-                trips = math.ceil(load / vehicle.capacity - 1e-7) if vehicle.capacity else 1
-                (hired if is_hired else unowned)[vehicle.mode] += trips
+        for round_, trips in self._trips(plan):
+            if round_.hired or not self._network.owns(round_.service):
+                (hired if round_.hired else unowned)[self._network.vehicles[round_.service.vehicle].mode] += trips
         roads = {vehicle.mode for vehicle in self._network.vehicles.values() if vehicle.road}
         limits = (limit for limit in self._routes.limits.spot_limit.items() if limit[0] in roads)
         return any(hired[mode] + max(unowned[mode] - self._regular[mode], 0) >= most for mode, most in limits)
+
+    def _trips(self, plan: DayPlan) -> Iterator[tuple[Round, int]]:
+        """Yield each round from a depot, with the vehicles that its freight takes."""
+        loads: dict[int, float] = defaultdict(float)
+        for part in plan.parts:
+            loads[part.legs[0][0]] += part.quantity
+        for number, load in loads.items():
+            capacity = self._network.vehicles[plan.rounds[number].service.vehicle].capacity
+            yield plan.rounds[number], math.ceil(load / capacity - 1e-7) if capacity else 1
 
     def joined(self, names: Sequence[str]) -> tuple[Network, Routes]:
         """Return the network of all the rounds, whose services take these names, and the ways over it."""

@@ -76,7 +76,7 @@ class Limits:
 
     def _is_paid_by_trip(self, line: Line) -> bool:
         own = line.planned.scheduled or line.service.crewed or line.number in self.fleet_of
-        return line.is_driven and not own
+        return line.is_driven and not (own or (line.rule.arranged and self._network.owns(line.service)))
 
     def _regular_trips(self) -> dict[str, int]:
         trips: dict[str, float] = defaultdict(float)

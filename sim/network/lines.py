@@ -196,6 +196,10 @@ class Network:
             return distance, hours * line.slowness
         return distance, distance * sum(line.hours) / (sum(line.distances) or 1.0)
 
+    def owns(self, service: Service) -> bool:
+        """Return whether the plan has a fleet of a service's vehicles at its first stop."""
+        return any((its.vehicle, its.depot) == (service.vehicle, service.stops[0]) for its in self.fleets)
+
     def hire_fee(self, line: Line) -> float:
         """Return the price of owning a line's vehicle for a period, which a hired one is charged too."""
         prices = (its.per_vehicle for its in self.fleets if its.vehicle == line.vehicle.name)

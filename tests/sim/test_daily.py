@@ -217,3 +217,13 @@ def test_a_shipment_that_straddles_two_loads_is_cut():
     case = town([(1, "A", 12)], operations={"shipment_size": 4.0})
     calls = run(case, shuttles()).stops.query("quantity > 0")
     assert calls["quantity"].tolist() == [10, 2]
+
+
+def test_owned_vans_that_leave_together_are_each_counted_as_out_and_not_as_hired():
+    def convoy(morning):
+        service = Service(id="all", vehicle="van", stops=tuple("DAD"), tariff=BY_THE_KM)
+        return DayPlan((Round(service, 8.0),), (Part(0, morning.quantity[0], ((0, 1),)),))
+
+    plan = one_round(fleets=(Fleet(vehicle="van", depot="D", size=4),))
+    used = run(town([(1, "A", 25)]), convoy, plan).limits.set_index("resource")["used"]
+    assert used["fleet"] == 3 and used["hire"] == 0
