@@ -40,7 +40,7 @@ class Attribution:
     def __init__(self, plan: Plan, network: Network, routes: Routes, days: Days, span: Span) -> None:
         self._crews = len(routes.limits.crews)
         out = sum((days.owned_out[day] for day in range(span.warmup, span.periods)), Counter[tuple[str, str]]())
-        fleets = [fleet for fleet, size in owned_vehicles(plan).items() if size]
+        fleets = [fleet for fleet, size in owned_vehicles(plan).items() if size and routes.limits.fleets]
         self._busy = np.array([out[fleet] * network.period for fleet in fleets])
         """An owned vehicle that goes out at all is taken for the period."""
 

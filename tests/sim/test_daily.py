@@ -227,3 +227,8 @@ def test_owned_vans_that_leave_together_are_each_counted_as_out_and_not_as_hired
     plan = one_round(fleets=(Fleet(vehicle="van", depot="D", size=4),))
     used = run(town([(1, "A", 25)]), convoy, plan).limits.set_index("resource")["used"]
     assert used["fleet"] == 3 and used["hire"] == 0
+
+
+def test_a_plan_that_owns_vans_runs_under_demand_alone():
+    plan = one_round(fleets=(Fleet(vehicle="van", depot="D", size=1, per_vehicle=100.0),))
+    assert run(town([(1, "A", 4)]), shuttles(), plan, "demand").days["cost"].tolist() == [120]
