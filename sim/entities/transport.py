@@ -88,6 +88,8 @@ class Transport:
         trip, claims = yield from self._claim(stand, self.pools(line))
         self._board(trip, line.room)
         trip.vehicles = line.vehicles_for(trip.aboard)
+        if line.rule.dates and trip.day != NONE:
+            trip.day = line.rule.dates[1]
         if line.rule.hired:
             trip.spot = trip.vehicle.hired = True
         yield from self._work(trip, claims, called)
@@ -198,7 +200,9 @@ class Transport:
         line, started = trip.line, trip.now
         # With its timetable off, a tour starts where the freight is. The plan pays for all of it even so.
         trip.distance, skipped_hours = sum(line.distances[: trip.stop]), sum(line.hours[: trip.stop])
-        sheet = [Stop(trip.vehicle.place, started, started, started)] if self.ledger.wants_stops(trip.day, line) else []
+        day = line.rule.dates[0] if line.rule.dates else trip.day
+        listed = self.ledger.wants_stops(day, line) or self.ledger.wants_stops(trip.day, line)
+        sheet = [Stop(trip.vehicle.place, started, started, started)] if listed else []
         for stop in self._spot_calls(trip) if trip.spot else range(trip.stop + 1, len(line.stops)):
             self._drive(trip, stop)
             arrived, call = trip.now, self._call(trip) if sheet else None
@@ -213,7 +217,7 @@ class Transport:
                 yield until(self.env, trip.now)
                 self._board(trip, line.room - trip.aboard)
         if sheet:
-            self.ledger.sheets.append(Sheet(trip.day, line, trip.spot, sheet))
+            self.ledger.sheets.append(Sheet(day, line, trip.spot, sheet))
         if line.service.crewed and line.stops[0] in self.hubs:
             self._note_overtime(trip, line.stops[0], called, crew=True)
         for pool in trip.pools:

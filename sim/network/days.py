@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models.case import Case, Ints
 from models.daily import DayPlan, Morning, Round
@@ -39,14 +38,18 @@ class Days:
             if line.planned.bought and not network.owns(line.service):
                 self._regular[line.vehicle.mode] += round(routes.limits.planned_trips[line.number])
 
-    def add(self, day: int, plan: DayPlan, morning: Morning, carried_over: NDArray[np.bool_]) -> tuple[Ints, Ints]:
+    def add(self, day: int, plan: DayPlan, morning: Morning, released: Ints, payer: Ints) -> tuple[Ints, Ints]:
         """Take in a morning's plan, and return the depot and the first step of each of its parts.
 
-        `carried_over` tells for each order whether it is from an earlier period. A line counts what it still expects by
-        period of release, so the round of such an order is not shared with that period's.
+        Each order has the period in which it was `released`, and the `payer` of its rounds; of several, the earliest
+        pays. A line counts what it still expects by period of release, so an older order's round is not shared.
         """
-        apart = {number for part in plan.parts if carried_over[part.order] for number, _ in part.legs}
-        lines = [self._line(day, its, number in apart) for number, its in enumerate(plan.rounds)]
+        apart = {number for part in plan.parts if released[part.order] < day for number, _ in part.legs}
+        payers = [day] * len(plan.rounds)
+        for part in plan.parts:
+            for number, _ in part.legs:
+                payers[number] = min(payers[number], payer.item(part.order))
+        lines = [self._line(day, its, number in apart, payers[number]) for number, its in enumerate(plan.rounds)]
         depots, firsts = [], []
         for part in plan.parts:
             step = NONE
@@ -63,7 +66,7 @@ class Days:
         self._hired_crew |= {(day, hub): count for hub, count in plan.hired_crew.items() if count}
         return np.array(depots, np.int64), np.array(firsts, np.int64)
 
-    def _line(self, day: int, round_: Round, apart: bool) -> int:
+    def _line(self, day: int, round_: Round, apart: bool, payer: int) -> int:
         start, service, new = day * self._network.period, round_.service, len(self.services)
         earliest = round_.earliest or service.earliest
         dated = apart or earliest or round_.leaves > -math.inf
@@ -73,7 +76,7 @@ class Days:
             times = tuple(None if time is None else start + time for time in earliest)
             service = service.model_copy(update={"earliest": times})
         self.services.append(service)
-        self._rules.append(Arranged(start + round_.leaves, round_.hired))
+        self._rules.append(Arranged(start + round_.leaves, round_.hired, (day, payer) if dated else None))
         return new
 
     def hired_all_it_may(self, plan: DayPlan) -> bool:

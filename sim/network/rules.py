@@ -43,6 +43,8 @@ class Rule:
     """A morning's routing has found its vehicles, and its service's times count from the replication's start."""
     not_before = -math.inf
     hired = False
+    dates: tuple[int, int] | None = None
+    """For a round of one morning alone: that morning's period, and the period that pays for it."""
 
     def under(self, causes: Causes) -> "Rule":
         """Return the rule in force. With its cause off, the model's assumption stands in: a vehicle is always there."""
@@ -120,8 +122,8 @@ class Arranged(Rule):
     holds = awaits = arranged = whole_trips = True
     longest_wait = math.inf
 
-    def __init__(self, not_before: float, hired: bool) -> None:
-        self.not_before, self.hired = not_before, hired
+    def __init__(self, not_before: float, hired: bool, dates: tuple[int, int] | None) -> None:
+        self.not_before, self.hired, self.dates = not_before, hired, dates
 
     def under(self, causes: Causes) -> Rule:
         return self

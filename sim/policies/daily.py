@@ -60,12 +60,14 @@ class DailyRouting:
     def schedule(self, orders: OrdersOf, chance: Chance, span: Span, incidents: Sequence[Incident]) -> Schedule:
         days = Days(self._case, self._network, self.routes)
         waiting, settled, put_off = np.zeros(0, PIECE), [], {}
+        # The first measured day takes orders over from a warm-up, as the last hands some on. Without one, it pays all.
+        last_payer = span.periods - (self._case.settings.uncertainty.replay or not span.warmup)
         for day in range(span.periods + DAYS_TO_CLEAR):
             for new in (self._pieces(its, day) for its in orders(day)) if day < span.periods else ():
                 settled.append(new[new["reason"] == Reason.NO_ROUTE])
                 waiting = np.append(waiting, new[new["reason"] != Reason.NO_ROUTE])
             if (today := waiting["morning"] <= day).any():
-                routed = self._route(waiting[today], day, days, chance, incidents)
+                routed = self._route(waiting[today], day, days, chance, incidents, last_payer)
                 left = routed["step"] == NO_ROUTE
                 settled.append(routed[~left])
                 put_off[day] = float(routed["quantity"][left].sum())
@@ -97,7 +99,9 @@ class DailyRouting:
         pieces["reason"] = np.where(self._routable[pair], Reason.TIGHT, Reason.NO_ROUTE)
         return pieces
 
-    def _route(self, pieces: Records, day: int, days: Days, chance: Chance, incidents: Sequence[Incident]) -> Records:
+    def _route(
+        self, pieces: Records, day: int, days: Days, chance: Chance, incidents: Sequence[Incident], last_payer: int
+    ) -> Records:
         """Return a morning's shipments, each with its depot and first step, or else with why it was put off."""
         network, limits, start = self._network, self.routes.limits, day * self._network.period
         pieces, first = as_orders(pieces, day, start + self._opens)
@@ -116,7 +120,8 @@ class DailyRouting:
             closed={node: end - start for node, end in _closed(incidents, start + self._cut_off).items()},
         )
         plan = self._router(morning)
-        depots, steps = days.add(day, plan, morning, carried_over=np.minimum.reduceat(pieces["day"], first) < day)
+        released, meant_for = (np.minimum.reduceat(pieces[name], first) for name in ("day", "morning"))
+        depots, steps = days.add(day, plan, morning, released, payer=np.minimum(meant_for, last_payer))
         pieces, part = dealt(pieces, first, plan.parts)
         routed = part != NONE
         pieces["origin"][routed], pieces["step"][routed] = depots[part[routed]], steps[part[routed]]

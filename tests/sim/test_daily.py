@@ -232,3 +232,28 @@ def test_owned_vans_that_leave_together_are_each_counted_as_out_and_not_as_hired
 def test_a_plan_that_owns_vans_runs_under_demand_alone():
     plan = one_round(fleets=(Fleet(vehicle="van", depot="D", size=1, per_vehicle=100.0),))
     assert run(town([(1, "A", 4)]), shuttles(), plan, "demand").days["cost"].tolist() == [120]
+
+
+def test_a_round_with_yesterdays_afternoon_orders_is_todays_cost_and_on_todays_sheet():
+    orders = [(1, "A", 2, {"time": 14.0}), (2, "B", 1), (3, "C", 1, {"time": 14.0})]
+    tables = run(town(orders), shuttles(), days=3)
+    assert tables.days["cost"].tolist() == [0, 20 + 40, 180]
+    calls = tables.stops.query("quantity > 0")
+    assert dict(zip(calls["stop"], calls["day"], strict=True)) == {"A": 1, "B": 1, "C": 3}
+
+
+def test_a_short_run_pays_for_as_many_mornings_as_it_has_days():
+    costs = []
+
+    def convoy(morning):
+        costs.append(60 * math.ceil(morning.quantity.sum() / 10))
+        service = Service(id="all", vehicle="van", stops=tuple("DABD"), tariff=BY_THE_KM)
+        parts = [Part(n, morning.quantity[n], ((0, customer - 2),)) for n, customer in enumerate(morning.customer)]
+        return DayPlan((Round(service, 8.0),), tuple(parts))
+
+    plan = one_round()
+    routings = [its.model_copy(update={"by": None, "within_hours": 48.0}) for its in plan.routings]
+    plan = plan.model_copy(update={"routings": routings})
+    case = town(uncertainty={"demand_scale": 10.0}, operations={"release": ["00:00", "08:00"]})
+    case.nodes["deadline"] = math.nan
+    assert run(case, convoy, plan, days=2, warmup=1).days["cost"].tolist() == costs[1:3]
