@@ -77,6 +77,8 @@ class Experiment:
     def span(self) -> Span:
         period, periods = self.network.period, self.warmup + self.days
         deadlines = np.minimum(self.routes.within_hours, self.routes.by)
+        if history := self.demand.history:
+            deadlines = np.append(deadlines, history.beyond(self.days, period))
         longest = min(deadlines[np.isfinite(deadlines)].max(initial=0.0), LONGEST_WAIT_PERIODS * period)
         return Span(self.warmup, periods, (periods + DRAIN_PERIODS) * period + longest)
 

@@ -60,6 +60,12 @@ class History:
         """Whether any order has a window or a service time of its own."""
         return not np.isnan([self.earliest, self.deadline, self.service_minutes]).all()
 
+    def beyond(self, periods: int, hours: float) -> float:
+        """Return how long after so many periods, of these hours, the last of their orders' own windows lies."""
+        again = (periods - 1 - self.period) % self.periods
+        ends = self.midnight + np.fmax(self.earliest, self.deadline) - (again + 1) * hours
+        return float(ends[np.isfinite(ends) & (self.period < periods)].max(initial=0.0))
+
     def during(self, period: int) -> slice:
         """The orders of a measured period. Before the first there are none, and after the last they start again."""
         if period < 0:

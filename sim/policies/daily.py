@@ -30,7 +30,7 @@ from sim.policies.schedule import OrdersOf, Schedule
 from sim.records import NO_ROUTE, NONE, SLACK, Reason, Records
 
 DAYS_TO_CLEAR = 7
-"""After the last period, what was put off gets so many more mornings."""
+"""After the last period, and the last that an order is meant for, what was put off gets so many more mornings."""
 
 
 def routes_daily(case: Case[Any], plan: Plan, causes: Causes) -> bool:
@@ -62,10 +62,13 @@ class DailyRouting:
         waiting, settled, put_off = np.zeros(0, PIECE), [], {}
         # The first measured day takes orders over from a warm-up, as the last hands some on. Without one, it pays all.
         last_payer = span.periods - (self._case.settings.uncertainty.replay or not span.warmup)
-        for day in range(span.periods + DAYS_TO_CLEAR):
+        last = span.periods - 1
+        for day in range(math.ceil(span.horizon / self._network.period)):
             for new in (self._pieces(its, day) for its in orders(day)) if day < span.periods else ():
                 settled.append(new[new["reason"] == Reason.NO_ROUTE])
                 waiting = np.append(waiting, new[new["reason"] != Reason.NO_ROUTE])
+            if day > (last := waiting["morning"].max(initial=last)) + DAYS_TO_CLEAR:
+                break
             if (today := waiting["morning"] <= day).any():
                 routed = self._route(waiting[today], day, days, chance, incidents, last_payer)
                 left = routed["step"] == NO_ROUTE

@@ -257,3 +257,9 @@ def test_a_short_run_pays_for_as_many_mornings_as_it_has_days():
     case = town(uncertainty={"demand_scale": 10.0}, operations={"release": ["00:00", "08:00"]})
     case.nodes["deadline"] = math.nan
     assert run(case, convoy, plan, days=2, warmup=1).days["cost"].tolist() == costs[1:3]
+
+
+@pytest.mark.parametrize("router", [None, shuttles()], ids=["fixed", "daily"])
+def test_an_order_for_a_fortnight_ahead_is_delivered_though_the_history_has_ended(router):
+    days = run(town([(1, "A", 2, {"earliest": 14 * 24 + 9.0, "deadline": 14 * 24 + 11.0})]), router).days
+    assert days[["on_time", "undelivered"]].to_numpy().tolist() == [[1, 0]]
