@@ -14,7 +14,7 @@ from twin.files.atomic import write_text
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 SECTIONS = (
-    *("bounds", "heuristics", "optima", "solomon", "time_limits"),
+    *("bounds", "heuristics", "optima", "solomon", "real_fleets", "rush_hour", "time_limits"),
     *("daily_routing", "steady_state", "day", "first_release", "growth", "workers", "scale"),
     *("start", "dashboard_speed", "trips", "streets", "large_extract"),
 )
