@@ -14,6 +14,8 @@ from twin.imports.routing import import_vrplib
 
 TITLE = "Real roads, several depots and mixed fleets"
 LIMIT_SECONDS = 30
+VROOM_LEVELS = (1, 5)
+"""VROOM divides a time limit among its searches, and at a deep level may finish none of them."""
 SETS = {"ortec": (1, 0.01), "multi-depot": (1e-3, 0.02), "mixed-fleet": (100, 0.02)}
 """For each folder, an instance's cost over the one that its solution file states, and the mean gap to stay within."""
 
@@ -31,7 +33,8 @@ def measure(data: Path) -> str:
         means.append([name, f"{mean:.2%}", f"{target:.0%}", verdict(mean <= target)])
     return f"""Each instance is imported, planned for {LIMIT_SECONDS} s, passed by the checker, and set beside its
 best-known solution. ORTEC's are real days of a grocer's deliveries, with one-way driving times. VROOM has the same time
-at its deepest setting, on one thread, and the checker prices its routes too.
+on one thread, once at a shallow setting and once at its deepest.
+The checker prices its routes too, and the better count.
 
 {table(["instance", "customers", "gap", "VROOM's gap"], rows)}
 
@@ -43,5 +46,6 @@ def _vroom_gap(case: VrptwCase, best: float) -> str:
         return "has no longest duration"
     if not installed("vroom"):
         return "not installed"
-    checked = check(case, by_vroom(case, LIMIT_SECONDS))
-    return "no complete plan" if checked.violations else f"{checked.cost / best - 1:.2%}"
+    verdicts = [check(case, by_vroom(case, LIMIT_SECONDS, level)) for level in VROOM_LEVELS]
+    costs = [its.cost for its in verdicts if not its.violations]
+    return f"{min(costs) / best - 1:.2%}" if costs else "no complete plan"

@@ -31,7 +31,7 @@ def vroom_takes(case: VrptwCase) -> bool:
     return all(math.isinf(kind.shift_hours) for kind in Day(case).problem.kinds)
 
 
-def by_vroom(case: VrptwCase, seconds: float) -> Plan:
+def by_vroom(case: VrptwCase, seconds: float, level: int) -> Plan:
     """Return VROOM's routes for an imported instance, on one thread. They may leave customers out."""
     vroom, day = importlib.import_module("vroom"), Day(case)
     problem, vehicles, money = vroom.Input(), [], DEAREST_HOP / case.distance.max()
@@ -52,7 +52,7 @@ def by_vroom(case: VrptwCase, seconds: float) -> Plan:
     for number, order in enumerate(day.orders):
         terms = {"delivery": [int(order.quantity)], "time_windows": [window(order.earliest, order.deadline)]}
         problem.add_job(vroom.Job(number, order.node, default_service=round(order.stop_hours * TICKS_AN_HOUR), **terms))
-    steps = problem.solve(exploration_level=5, nb_threads=1, timeout=timedelta(seconds=seconds)).routes
+    steps = problem.solve(exploration_level=level, nb_threads=1, timeout=timedelta(seconds=seconds)).routes
     routes = steps[steps["type"] == "job"].groupby("vehicle_id")["id"]
     return plan_of(day, [Shift(vehicles[number], (tuple(day.orders[i] for i in jobs),)) for number, jobs in routes])
 
