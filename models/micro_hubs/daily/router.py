@@ -33,9 +33,9 @@ class DailyRouter:
             return DayPlan((), ())
         average = self._is_average(morning)
         supplies = Supplies(fixed, morning, exact_fit=average)
-        if not supplies.is_open.any():
+        calls = calls_of(morning, supplies.leaves.min(axis=1)) if supplies.is_open.any() else []
+        if not (calls := [call for call in calls if not self._waits_for_its_room(call.customer, supplies.is_open)]):
             return DayPlan((), ())
-        calls = calls_of(morning, supplies.leaves.min(axis=1))
         loads = [load for call in calls for load in self._loads(call, supplies.is_open, morning.piece)]
         sharing = Sharing(fixed, morning, supplies, loads)
         if not average or sharing.waiting().size:
@@ -60,6 +60,14 @@ class DailyRouter:
             and morning.ready.max() <= release[-1] + DUST
             and not morning.closed.keys() & set(self._fixed.hubs.tolist())
         )
+
+    def _waits_for_its_room(self, customer: int, is_open: NDArray[np.bool_]) -> bool:
+        """Return whether only closed rooms reach a customer, and a trip from an open one would outlast its slot."""
+        fixed, hubs = self._fixed, self._fixed.hubs[is_open]
+        if is_open.all() or fixed.in_reach[customer, is_open].any() or not fixed.in_reach[customer].any():
+            return False
+        there_and_back = fixed.hours[:, hubs, customer] + fixed.hours[:, customer, hubs]
+        return bool(there_and_back.min() > fixed.case.parameters.slot_hours + DUST)
 
     def _loads(self, call: Call, is_open: NDArray[np.bool_], piece: float) -> Iterator[Call]:
         """Yield a call in loads for the way that it is likely to go. The search may put them together again."""

@@ -102,6 +102,13 @@ def test_a_closed_room_is_avoided(tmp_path):
     assert not routed(case, [("A", 5)], closed={case.index["H"]: 30.0, case.index["G"]: 30.0}).parts
 
 
+def test_nobody_walks_to_another_town_whose_room_is_closed(tmp_path):
+    case = town(tmp_path, "H,0,0,hub,,,", "G,30,0,hub,,,", "A,0.5,0,customer,,15,", "B,30.5,0,customer,,15,")
+    closed = {case.index["H"]: 30.0}
+    assert sent(routed(case, [("A", 5), ("B", 4)], closed=closed)) == {"cart G→B": 4}
+    assert not routed(case, [("A", 5)], closed=closed).parts
+
+
 @pytest.mark.parametrize(("padding", "leaves"), [(0.0, 6.75), (0.5, 6.5)])
 def test_trucks_are_timed_by_the_hour(tmp_path, padding, leaves):
     # Of half an hour's drive on an empty road, a quarter of an hour is covered between 07:00 and 08:00.
