@@ -1,5 +1,7 @@
 """How many vans to own: one shop, whose orders fill a random number of vans, is a newsvendor's problem."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -9,6 +11,7 @@ from tests.worlds import CALM
 from twin.exports.tables import tables_of
 from twin.files.cases import build_case
 from twin.studies.hardening import allowance
+from twin.studies.tracing import trace
 
 PRICE, MEAN, CAPACITY = 100.0, 9.5, 2.0
 
@@ -82,3 +85,17 @@ def test_the_export_has_each_drivers_stops_by_the_clock():
     planned = tables["planned_stops"]
     assert planned["quantity"].sum() == MEAN and planned["driver"].nunique() == 5
     assert tables["stops"].groupby("day")["quantity"].sum().tolist() == tables["days"]["released"].tolist()
+
+
+def test_a_run_from_before_daily_routing_is_traced_on_the_fixed_routes_that_it_drove():
+    fixed = twin.simulate(shop(operations={"routes": "fixed"}), twin.plan(shop()), replications=1, days=4, workers=1)
+    tables = replace(fixed.outcome.tables, stops=fixed.outcome.tables.stops[:0])
+    traced = trace(replace(fixed, case=shop(), outcome=replace(fixed.outcome, tables=tables)))
+    assert [traced.account(day)["vmt"] for day in range(4)] == pytest.approx(tables.days["vmt"].tolist())
+
+
+@pytest.mark.parametrize(("hours", "warned"), [(12, True), (48, False)])
+def test_periods_that_start_at_other_hours_than_the_routes_assume_draw_a_warning(hours, warned):
+    case = twin.load(shop(), {"period_hours": hours, "traffic.speed_factor": [1.0] * 18 + [0.3] * 6})
+    result = twin.simulate(case, twin.plan(case), replications=1, days=2, workers=1)
+    assert any("began at midnight" in warning for warning in result.warnings) == warned

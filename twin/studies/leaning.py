@@ -44,6 +44,7 @@ def leanings(case: Case[Any], plan: Plan, outcome: Outcome, causes: Causes) -> I
         )
     if is_routed_daily(case, plan, causes):
         yield from _daily(case, plan, use["hire"], causes)
+    yield from _hours_of_the_day(case, plan, causes)
     yield from _coarse(case, plan)
     yield from _pools(plan)
 
@@ -115,6 +116,16 @@ def _daily(case: Case[Any], plan: Plan, hire: pd.DataFrame, causes: Causes) -> I
         yield (
             f"Orders come in until {format_clock(last)}, after the first departure at {format_clock(morning)}. Those "
             "that are due the same day are known to that morning's routing, though they leave only once they are in."
+        )
+
+
+def _hours_of_the_day(case: Case[Any], plan: Plan, causes: Causes) -> Iterator[str]:
+    by_the_hour = is_routed_daily(case, plan, causes) or getattr(case.parameters, "hourly_speeds", False)
+    hours, factors = case.parameters.period_hours, case.settings.traffic.speed_factor
+    if by_the_hour and causes.traffic and hours % 24 and len(set(factors)) > 1:
+        yield (
+            f"Routes are timed as if each period began at midnight, but periods of {hours:g} hours do not. "
+            "The others meet traffic that their routes did not allow for, and may be late for that alone."
         )
 
 

@@ -45,10 +45,14 @@ def trace(
         causes = replace(causes, disruptions=True)
     days = days or simulation.days
     refuse_too_much(case, simulation.plan, causes, 1, days, simulation.warmup)
-    experiment = Experiment.of(
-        case, simulation.plan, causes, simulation.seed, days, simulation.warmup, router_of(simulation.plan)
-    )
+    router = None if _predates_daily_routing(simulation) else router_of(simulation.plan)
+    experiment = Experiment.of(case, simulation.plan, causes, simulation.seed, days, simulation.warmup, router)
     return record(experiment, simulation.first_replication + replication - 1)
+
+
+def _predates_daily_routing(simulation: Simulation) -> bool:
+    """Return whether a run delivered freight and lists no driver's stop. Such a run drove the plan's own routes."""
+    return simulation.outcome.tables.stops.empty and bool(simulation.outcome.by_day("delivered")[0].any())
 
 
 def trace_through(simulation: Simulation, day: int, replication: int = 1, extra: Sequence[Disruption] = ()) -> Trace:
