@@ -15,8 +15,9 @@ DUST = 1e-9
 NONE = -1
 CART, BIKE, LOCKER = 0, 1, 2
 WAYS = 3
-WAVES = 2
-"""A room's trucks leave together, or in a second wave for goods that are ready later."""
+WAVES, OVERFLOW = 3, 2
+"""A room's trucks leave together, or in a second wave for goods that are ready later. The third wave is hired, and
+brings what is beyond the room's capacity."""
 ROOM, WAY, WAVE, NEXT, PREVIOUS = range(5)
 """The columns of `State.spots`. The last two link the calls of one trip."""
 LATE, OVERTIME, WORK = range(3)
@@ -25,6 +26,8 @@ CLOSE_CALL = 0.4
 """The chance of being late that is feared for a call that is only just in time."""
 LATER_STILL = 0.02
 """What each hour of delay adds to the price of being late."""
+OVERFILLING = 0.5
+"""A unit beyond a room's capacity counts as this share of a late one, so that any space in other rooms comes first."""
 HOT, COLD = 0.05, 0.001
 """Temperatures, as shares of what the plan pays for a customer."""
 
@@ -36,6 +39,8 @@ class Day(NamedTuple):
     rooms: Any
     sources: Any
     """By room and source of trucks."""
+    spot_sources: Any
+    """The same for the overflow."""
     arrival: Floats
     """When unloading can start, by the goods' ready time, room and source."""
     allowed: Any
@@ -72,6 +77,9 @@ class Scratch(NamedTuple):
     taken: Ints
     changed: Ints
     spare: Floats
+    loads: Floats
+    last_ready: Ints
+    """Both are by wave."""
     tally: Floats
 
 
@@ -79,31 +87,32 @@ class Scratch(NamedTuple):
 def room_cost(day: Day, state: State, work: Scratch, r: int) -> float:
     """Give a room the trucks that its load needs, and return its day's cost: infinite if it breaks a limit."""
     calls, room, spots, terms = day.calls, day.rooms[r], state.spots, day.terms[0]
-    count, customers, load, late_load, stored, ready, late_ready = 0, 0, 0.0, 0.0, 0.0, 0, 0
+    count, customers, stored, loads, ready = 0, 0, 0.0, work.loads, work.last_ready
+    loads[:], ready[:] = 0.0, 0
     for i in range(len(calls)):
         if spots[i, ROOM] == r:
             call = calls[i]
             work.members[count], count = i, count + 1
             customers, work.seen[call.node] = customers + 1 - work.seen[call.node], 1
             stored += call.quantity * (spots[i, WAY] == LOCKER)
-            if spots[i, WAVE]:
-                late_load, late_ready = late_load + call.quantity, max(late_ready, call.ready)
-            else:
-                load, ready = load + call.quantity, max(ready, call.ready)
+            wave = spots[i, WAVE]
+            loads[wave], ready[wave] = loads[wave] + call.quantity, max(ready[wave], call.ready)
     for i in work.members[:count]:
         work.seen[calls[i].node] = 0
     work.tally[LATE], work.tally[OVERTIME] = 0.0, 0.0
     work.tally[WORK] += count + len(calls) / 50
-    if load + late_load > room.capacity + DUST or stored > room.lockers + DUST or customers > terms.most_customers:
+    if loads[0] + loads[1] > room.capacity + DUST or stored > room.lockers + DUST or customers > terms.most_customers:
         return math.inf
-    cost = _cover(day, state, work, r, int(count < 0), load) + _cover(day, state, work, r, int(count >= 0), late_load)
+    cost = OVERFILLING * terms.late_price * loads[OVERFLOW]
+    for wave in range(terms.waves):
+        cost += _cover(day, state, work, r, wave, loads[wave])
     if cost == math.inf or not count:
         return cost
     cost += stored * terms.locker_price + _measure_trips(day, spots, work, r, count)
     if cost == math.inf:
         return cost
     _sort(work.members[:count], work.latest)
-    unloaded = _unload(day, state, work, r, count, ready, late_ready)
+    unloaded = _unload(day, state, work, r, count)
     return cost + _deliver(day, spots, work, r, count, unloaded)
 
 
@@ -113,7 +122,8 @@ def _cover(day: Day, state: State, work: Scratch, r: int, wave: int, load: float
 
     Those that carry a unit most cheaply are filled, and the cheapest that is large enough takes the rest.
     """
-    sources, trucks, free, taken = day.sources[r], state.trucks[r, wave], state.free, work.taken
+    sources = day.spot_sources[r] if wave == OVERFLOW else day.sources[r]
+    trucks, free, taken = state.trucks[r, wave], state.free, work.taken
     best, room, margin = 0.0, 0.0, math.inf
     for s in range(len(sources)):
         taken[s] = 0
@@ -186,14 +196,14 @@ def _sort(members: Ints, key: Floats) -> None:
 
 
 @compiled_in_place
-def _unload(day: Day, state: State, work: Scratch, r: int, count: int, ready: int, late_ready: int) -> float:
+def _unload(day: Day, state: State, work: Scratch, r: int, count: int) -> float:
     """Note when each call's goods can leave the room, the most urgent first. Return when the last truck is empty."""
     room, sources, pace = day.rooms[r], day.sources[r], day.terms[0].unload_hours
     docks = work.docks[: room.docks]
     docks[:] = -math.inf
     sorted_by = end = -math.inf
-    for wave in range(WAVES):
-        trucks, arrival = state.trucks[r, wave], day.arrival[late_ready if wave else ready, r]
+    for wave in range(day.terms[0].waves):
+        trucks, arrival = state.trucks[r, wave], day.arrival[work.last_ready[wave], r]
         to_come, s, sent, dock, aboard, clock = 0, 0, 0, 0, 0.0, -math.inf
         for number in trucks:
             to_come += number

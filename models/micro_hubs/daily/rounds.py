@@ -11,7 +11,7 @@ import numpy as np
 from models.daily import DayPlan, Part, Round
 from models.micro_hubs.conversion import courier_service, locker_service, truck_service
 from models.micro_hubs.daily.calls import Call, Lot, take
-from models.micro_hubs.daily.kernels import DUST, LOCKER, NEXT, NONE, PREVIOUS, ROOM, WAVE, WAY
+from models.micro_hubs.daily.kernels import DUST, LOCKER, NEXT, NONE, OVERFLOW, PREVIOUS, ROOM, WAVE, WAY
 from models.micro_hubs.daily.resources import WAYS, Resources
 from models.micro_hubs.daily.sharing import Sharing
 from models.micro_hubs.offer import Convoy, Trip
@@ -61,7 +61,8 @@ class Rounds:
             capacity, to_come = fixed.truck_load[r, kind], to_come - 1
             load, lots = take(lots, capacity if to_come else math.inf, sharing.morning.piece)
             service = self._trucks(r, kind, supplies.opens.item(r))
-            trip = Round(service, supplies.leaves.item(r, source), hired=bool(further and fixed.has_fleet[kind]))
+            hired = bool(further and (fixed.has_fleet[kind] or wave == OVERFLOW))
+            trip = Round(service, supplies.leaves.item(r, source), hired=hired)
             loads[trip, to_come if capacity < fixed.full_load[kind] else 0] += load
         yield from ((trip, load) for (trip, _), load in loads.items() if load)
 

@@ -44,6 +44,8 @@ class DailyRouter:
                 if not sharing.cut_to_fit():
                     break
                 sharing.improve(SECOND_LOOK)
+            if sharing.overflow():
+                sharing.improve(SECOND_LOOK)
         if self._hires and self._hire_couriers(sharing) and not average:
             sharing.improve(SECOND_LOOK)
             self._hire_couriers(sharing)

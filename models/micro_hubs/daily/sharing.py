@@ -67,6 +67,9 @@ class Supplies:
         # Of two trucks at one price, the one that needs no call goes, and else the one that comes sooner.
         delay = (self.leaves - on_time) * fixed.records["overtime_rent"][:, None]
         self.records["price"] = np.hstack([own, further * (1 + 1e-6) + 1e-6]) + delay
+        self.spot_records = self.records.copy()
+        self.spot_records["price"] = np.tile(spot_factor * (own + per_vehicle), 2) + delay
+        self.spot_records["filled"][:, :kinds] = 0.0
 
     def arrival(self, ready: Floats) -> Floats:
         """Return when unloading can start, for goods that are ready at each of these times."""
@@ -98,6 +101,7 @@ class Sharing:
             calls=records,
             rooms=fixed.records.copy(),
             sources=supplies.records,
+            spot_sources=supplies.spot_records,
             arrival=supplies.arrival(times),
             allowed=allowed.reshape(len(calls), -1),
             options=np.ascontiguousarray(np.argsort(ranking, axis=1, kind="stable")),
@@ -121,6 +125,14 @@ class Sharing:
 
     def waiting(self) -> Ints:
         return np.flatnonzero(self.state.spots[:, ROOM] == NONE)
+
+    def overflow(self) -> bool:
+        """Let hired trucks bring what the rooms' capacity has left waiting. Return whether they bring any."""
+        if not (waiting := self.waiting().size) or not self.state.free[-1]:
+            return False
+        self.day.terms["waves"] = kernels.WAVES
+        kernels.settle(self.day, self.state, self._copy(), self._work)
+        return self.waiting().size < waiting
 
     def cut_to_fit(self) -> bool:
         """Cut waiting calls to the space that is left, or that less urgent calls take. Return whether there was any."""
@@ -178,7 +190,7 @@ class Sharing:
     def _terms(self, ready_times: Floats) -> Any:
         p, offer, terms = self.fixed.case.parameters, self.fixed.offer, np.zeros(1, TERMS)
         terms["most_customers"], terms["tours"] = p.max_customers or NO_LIMIT, p.cart.tours
-        terms["waves"] = min(len(ready_times), kernels.WAVES)
+        terms["waves"] = min(len(ready_times), kernels.OVERFLOW)
         terms["cart_load"] = max(p.cart.capacity or math.inf, self.morning.piece)
         terms["bike_load"] = (p.bike and p.bike.capacity) or math.inf
         terms["unload_hours"], terms["locker_price"] = p.unload_minutes / 60, p.lockers.per_unit if p.lockers else 0.0
@@ -250,5 +262,7 @@ class Sharing:
             taken=np.zeros(sources, np.int64),
             changed=np.zeros(rooms, np.int64),
             spare=np.zeros(rooms),
+            loads=np.zeros(kernels.WAVES),
+            last_ready=np.zeros(kernels.WAVES, np.int64),
             tally=np.zeros(3),
         )

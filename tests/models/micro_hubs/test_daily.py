@@ -79,9 +79,19 @@ def test_a_light_day_saves_a_truck(tmp_path):
     assert list(sent(routed(town(tmp_path, *PAIR), [("A", 8), ("B", 9)]), 0).values()) == [17]
 
 
-def test_an_order_that_no_room_holds_is_shared_and_the_least_urgent_waits(tmp_path):
-    orders = [("B", 10, {"deadline": 17}), ("A", 44, {"deadline": 11})]
-    day = routed(town(tmp_path, *PAIR), orders)
+TOO_MUCH = [("B", 10, {"deadline": 17}), ("A", 44, {"deadline": 11})]
+
+
+def test_an_order_that_no_room_holds_is_shared_and_what_is_beyond_both_comes_by_hire(tmp_path):
+    day, brought = routed(town(tmp_path, *PAIR), TOO_MUCH), Counter()
+    for part in day.parts:
+        truck = day.rounds[part.legs[0][0]]
+        brought["hired" if truck.hired else truck.service.stops[1]] += part.quantity
+    assert brought == {"H": 25, "G": 25, "hired": 4}
+
+
+def test_with_no_truck_left_to_hire_the_least_urgent_waits(tmp_path):
+    day = routed(town(tmp_path, *PAIR), TOO_MUCH, hire={"truck": 2})
     assert sent(day, 0) == {"truck D→H": 25, "truck D→G": 25}
     assert sum(part.quantity for part in day.parts if part.order == 1) == 44
 
@@ -182,7 +192,7 @@ def test_random_mornings_keep_the_limits(option):
             assert (service.stops[0], service.stops[stop]) == (hub, names[part.order])
             served[part.order] += part.quantity
             loads.update({truck: part.quantity, courier: part.quantity})
-            at_hubs[hub] += part.quantity
+            at_hubs[hub] += part.quantity * (not day.rounds[truck].hired)
             stored[hub] += part.quantity * (service.vehicle == "locker")
             customers[hub].add(names[part.order])
         assert (served <= amounts + 1e-9).all()
