@@ -120,9 +120,16 @@ class DailyRouting:
             seed=int(chance.stream(Source.ROUTING, day).integers(2**31)),
             hire=limits.spot_limit,
             hire_from=known + limits.lead_hours if limits.lead_hours else -math.inf,
-            closed={node: end - start for node, end in _closed(incidents, start + self._cut_off).items()},
+            closed=_closed(incidents, start, self._opens),
         )
         plan = self._router(morning)
+        # A hub that closes before the first vehicle has left is reason to think again, from that moment on.
+        leaving = min((its.leaves for its in plan.rounds if its.leaves > -math.inf), default=self._opens)
+        closing = [its.start - start for its in incidents if its.disruption.kind == "hub_closed"]
+        if (now := max((time for time in closing if self._opens < time <= leaving), default=None)) is not None:
+            pieces["ready"] = np.maximum(pieces["ready"], start + now)
+            morning = replace(morning, ready=np.maximum(morning.ready, now), closed=_closed(incidents, start, now))
+            plan = self._router(morning)
         released, meant_for = (np.minimum.reduceat(pieces[name], first) for name in ("day", "morning"))
         depots, steps = days.add(day, plan, morning, released, payer=np.minimum(meant_for, last_payer))
         pieces, part = dealt(pieces, first, plan.parts)
@@ -133,9 +140,10 @@ class DailyRouting:
         return pieces
 
 
-def _closed(incidents: Sequence[Incident], now: float) -> dict[int, float]:
+def _closed(incidents: Sequence[Incident], start: float, now: float) -> dict[int, float]:
+    """Return the hubs that are closed at a time, each with when it opens. Both count from a period's `start`."""
     closed: dict[int, float] = {}
     for incident in incidents:
-        if incident.disruption.kind == "hub_closed" and incident.start <= now < incident.end:
-            closed |= {node: max(incident.end, closed.get(node, now)) for node in incident.nodes}
+        if incident.disruption.kind == "hub_closed" and incident.start <= start + now < incident.end:
+            closed |= {node: max(incident.end - start, closed.get(node, now)) for node in incident.nodes}
     return closed

@@ -263,3 +263,13 @@ def test_a_short_run_pays_for_as_many_mornings_as_it_has_days():
 def test_an_order_for_a_fortnight_ahead_is_delivered_though_the_history_has_ended(router):
     days = run(town([(1, "A", 2, {"earliest": 14 * 24 + 9.0, "deadline": 14 * 24 + 11.0})]), router).days
     assert days[["on_time", "undelivered"]].to_numpy().tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize(("start", "known"), [("06:00", [{2: 10}]), ("07:15", [{}, {2: 11.25}]), ("07:45", [{}])])
+def test_a_morning_knows_of_a_closure_only_if_it_begins_before_the_first_van_leaves(start, known):
+    mornings, closure = [], {"kind": "hub_closed", "nodes": ["H"], "start": start, "hours": 4.0}
+    case, plan = town([(1, "A", 1)], disruptions=[closure]), one_round(facilities=(Facility(node="H"),))
+    router = shuttles(mornings=mornings)
+    replicate(Experiment.of(case, plan, Causes.parse("all"), 0, 1, 0, lambda *_: router), 0)
+    assert [its.closed for its in mornings] == known
+    assert mornings[-1].ready.tolist() == [7.25 if len(known) == 2 else 7]

@@ -140,6 +140,8 @@ def bears_out(reason, place, shipment, result, trace):
         case Reason.NO_HIRE | Reason.LEAD | Reason.BERTH:
             stated = {Reason.NO_HIRE: operations.spot_limit, Reason.LEAD: operations.spot_lead_hours}
             return len(waited) and stated.get(reason, any(hub.max_vehicles for hub in result.plan.facilities))
+        case Reason.PUT_OFF:
+            return len(waited) and (legs["depart"] >= (shipment.day + 1) * trace.period + result.plan.release[0]).all()
         case Reason.HELD:
             return any(rule.holds for rule in rules(waited))
         case Reason.TIGHT:  # Even with no wait where it is said to have been too late, it would have been.
