@@ -180,7 +180,7 @@ def test_changes_are_told_from_the_plans():
 
 @pytest.mark.parametrize("name", ["micro-hubs", "intermodal"])
 def test_restating_keeps_a_spot_threshold(name):
-    case = twin.load(CASES / name)
+    case = twin.load(CASES / name, {"operations.routes": "fixed"})  # daily routing hires without a threshold
     simulated = twin.simulate(case, twin.plan(case, method="search"), replications=1, days=1, workers=1)
     edited = next(move for move in moves(simulated) if move.lever.startswith("spot hire")).edit(simulated.plan)
     assert twin.check(case, edited).plan.services == edited.services != simulated.plan.services

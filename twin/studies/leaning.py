@@ -101,7 +101,7 @@ def _returns(case: Case[Any], returns: pd.DataFrame, outcome: Outcome) -> Iterat
 
 
 def _daily(case: Case[Any], plan: Plan, hire: pd.DataFrame, causes: Causes) -> Iterator[str]:
-    more = hire[(hire["name"] != COURIERS) & (hire["used"] >= FEWEST_HIRED)]["used"].sum()
+    more = hire["used"][(hire["name"] != COURIERS) & (hire["used"] >= FEWEST_HIRED) & hire["limit"].isna()].sum()
     if more and not plan.fleets:
         yield (
             f"No fleet is stated, so the {more:,.1f} loads a {period_name(case)} beyond the plan pay the plain price, "

@@ -35,7 +35,7 @@ def test_a_tally_gives_the_tables_of_its_replications():
     for books in accounts:
         tally.add(books)
     expected = summarise(experiment, plan, accounts).tables
-    assert all(len(table) for table in vars(expected).values())
+    assert all(len(table) for name, table in vars(expected).items() if name != "stops")  # it has no depot
     assert_same_tables(tally.tables(experiment, plan), expected)
 
 
