@@ -264,7 +264,7 @@ class Dispatch(Record):
     fixed_routes: bool = False
     """Whether its routes are driven as they are each day, even where the case routes each morning."""
     padding: Amount = 0.0
-    """The share by which daily routing takes each drive to be longer than usual, when it tests the windows."""
+    """The share by which daily routing lengthens each drive, and the stops of vans, when it tests the windows."""
     hire_crew: bool = False
     """Whether couriers are hired on a morning when a hub's own crew cannot keep the deadlines."""
 

@@ -133,7 +133,7 @@ class Draft:
                 continue
             there, onward = hours(before, node), hours(node, after)
             start = max(arrival(max(free_from, visit.ready), there * stretch), visit.earliest)
-            if start > visit.deadline + ROUNDING or arrival(start + stay, onward * stretch) > due + ROUNDING:
+            if start > visit.deadline + ROUNDING or arrival(start + stay * stretch, onward * stretch) > due + ROUNDING:
                 continue
             price = kind.per_distance * (distance(before, node) + distance(node, after) - distance(before, after))
             price += kind.per_hour * ((there + onward - hours(before, after)) / problem.traffic.mean + stay)
@@ -141,7 +141,7 @@ class Draft:
             yield price, start, gap
 
     def _gaps_in(self, shift: Shift) -> Iterator[Gap]:
-        problem, kind = self.problem, shift.kind
+        problem, kind, stretch = self.problem, shift.kind, 1 + self.problem.padding
         calls = [problem.calls(kind, load) for load in shift.loads]
         latest = [[kind.closes]]
         for its_calls in reversed(calls):
@@ -150,8 +150,10 @@ class Draft:
         for number, load in enumerate(shift.loads):
             if kind.reload:
                 yield Gap(number, None, capacity, kind.depot, kind.depot, now, latest[number][0])
-            timing = problem.drive(calls[number], max(now, *(visit.ready for visit in load)), 1 + problem.padding)
-            ends = (start + call.stay_hours for start, call in zip(timing.starts, calls[number], strict=False))
+            timing = problem.drive(calls[number], max(now, *(visit.ready for visit in load)), stretch)
+            ends = (
+                start + call.stay_hours * stretch for start, call in zip(timing.starts, calls[number], strict=False)
+            )
             stops = (kind.depot, *(visit.node for visit in load), kind.depot)
             room, now = capacity - sum(visit.quantity for visit in load), timing.returns
             for i, free_from in enumerate((timing.leaves, *ends)):

@@ -135,7 +135,7 @@ class Problem:
     period_hours: float = math.inf
     """A shift starts again after so long, and so takes a vehicle for each period that it lasts."""
     padding: float = 0.0
-    """The share by which each drive is taken to be longer when the deadlines are tested."""
+    """The share by which each drive and each stop is taken to be longer when the deadlines are tested."""
     hire: int | None = None
     """The most shifts of all hired kinds together, or None for no limit."""
     _appraisals: dict[Shift, Appraisal] = field(default_factory=dict, init=False, repr=False)
@@ -155,18 +155,18 @@ class Problem:
         """Return the last moment to leave the depot, and to reach each call, that keeps every padded deadline."""
         latest, arrival, stretch = [], self.traffic.arrival, 1 + self.padding
         for free_hours, _, deadline, stay in reversed(calls):
-            latest.append(by := min(deadline, back_by - stay))
+            latest.append(by := min(deadline, back_by - stay * stretch))
             back_by = arrival(by, -free_hours * stretch)
         return [back_by, *reversed(latest)]
 
     def drive(self, calls: Sequence[Call], leaves: float, stretch: float = 1.0) -> Timing:
-        """Return the timing of a load that leaves at a given time, with each drive `stretch` times as long."""
+        """Return the timing of a load that leaves at a given time, with each drive and stop `stretch` times as long."""
         now, starts, hours, arrival = leaves, [], [], self.traffic.arrival
         for free_hours, earliest, _, stay in calls:
             arrives = arrival(now, free_hours * stretch)
             hours.append(max(arrives - now, 0.0))
             starts.append(start := max(arrives, earliest))
-            now = start + stay
+            now = start + stay * stretch
         return Timing(leaves, tuple(starts[:-1]), now, tuple(hours))
 
     def schedule(self, shift: Shift) -> list[Timing]:

@@ -122,7 +122,7 @@ class Scaled:
             price = np.where(roads, price * self._money, np.minimum(price * self._money, DEAREST_HOP))
             if problem.padding:
                 hours = self._driving(kind.free_hours[self._hops] * (1 + problem.padding), times)
-            hours = hours + stop
+            hours = hours + stop * (1 + problem.padding)
             hours = np.where(roads, hours, np.minimum(hours, self._beyond_every_limit(hours[roads].max())))
             prices.append(np.rint(price).astype(np.int64))
             durations.append(np.ceil(hours * TICKS_AN_HOUR - NOISE).astype(np.int64))
@@ -190,10 +190,11 @@ class Scaled:
         fits = next((each for each in self._capacities if each >= visit.quantity * (1 - NOISE)), visit.quantity)
         quantity = min(math.ceil(visit.quantity * self._units - NOISE), math.floor(fits * self._units + NOISE))
         window = self._window(visit.earliest, visit.deadline)
+        unloading = visit.quantity * self.problem.unload_hours * (1 + self.problem.padding)
         return pyvrp.Client(
             self._place[visit],
             delivery=[quantity, int(visit.partial)] if self._some_refuse_parts else [quantity],
-            service_duration=math.ceil(visit.quantity * self.problem.unload_hours * TICKS_AN_HOUR - NOISE),
+            service_duration=math.ceil(unloading * TICKS_AN_HOUR - NOISE),
             release_time=self._window(visit.ready, visit.deadline)["tw_early"],
             **window,
         )

@@ -24,6 +24,7 @@ from twin.progress import note, progress_bar
 from twin.results import Check, Simulation, share_without_deadline, uses_taxis
 from twin.store import Store
 from twin.studies.arguments import require_time_limit
+from twin.studies.daily import routing_seconds
 from twin.studies.effort import Effort
 from twin.studies.leaning import leanings
 from twin.studies.planning import optimise
@@ -181,8 +182,9 @@ class Lab:
         """Return the length that each plan needs under the most causes that it meets, if its days are random."""
         by_causes = sorted(zip(trials, outcomes, strict=True), key=lambda each: len(each[0][1].names))
         fullest = {checked: (causes, outcome) for (checked, causes), outcome in by_causes}
+        routing = max(routing_seconds(checked.case, checked.plan) for checked in fullest)
         return {
-            checked: length_for(checked, outcome, short, partial(self._pilot, (checked, causes)))
+            checked: length_for(checked, outcome, short, partial(self._pilot, (checked, causes)), routing)
             for checked, (causes, outcome) in fullest.items()
             if causes.demand and is_open_ended(checked, causes)
         }

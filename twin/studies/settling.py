@@ -16,7 +16,6 @@ from sim.causes import Causes
 from sim.outcome import Outcome
 from twin.phrases import counted, figure, period_name, quantity_unit
 from twin.results import Check
-from twin.studies.daily import routing_seconds
 
 WORK_FOR_A_DAY, WORK_FOR_A_TRIP, WORK_FOR_A_RIDE = 400, 40, 0.7
 WORK_FOR_NO_BIAS, WORK_FOR_PRECISION, WORK_FOR_RARE_DAYS = 60e6, 5e6, 1e6
@@ -52,9 +51,12 @@ def is_open_ended(checked: Check, causes: Causes) -> bool:
     return causes.operations and not (dated or (causes.demand and settings.uncertainty.replay))
 
 
-def length_for(checked: Check, first: Outcome, short: Length, pilot: Pilot) -> Length:
-    """Return the length that a plan needs, given its outcome over the `short` one."""
-    replications, work = len(first.by_day("backlog")), _work(checked, first)
+def length_for(checked: Check, first: Outcome, short: Length, pilot: Pilot, routing_seconds: float) -> Length:
+    """Return the length that a plan needs, given its outcome over the `short` one.
+
+    All plans of a study get the longest length, so `routing_seconds` is the most that a morning takes for any of them.
+    """
+    replications, work = len(first.by_day("backlog")), _work(checked.case, first) + 1e6 * routing_seconds
     if not _carries_over(first):
         days = int(WORK_FOR_RARE_DAYS / work / replications) - short.warmup if _near_a_limit(checked, first) else 0
         if days < 2 * short.days:
@@ -133,9 +135,7 @@ def _near_a_limit(checked: Check, outcome: Outcome) -> bool:
     return any((share >= NEAR_A_LIMIT).any() for share in shares) or bool(outcome.by_day("backlog").any())
 
 
-def _work(checked: Check, outcome: Outcome) -> float:
-    assert checked.plan
-    case, services = checked.case, outcome.tables.services
+def _work(case: Case[Any], outcome: Outcome) -> float:
+    services = outcome.tables.services
     rides = services["carried"].sum() / case.shipment_size
-    routing = 1e6 * routing_seconds(case, checked.plan)
-    return float(routing + WORK_FOR_A_DAY + WORK_FOR_A_TRIP * services["trips"].sum() + WORK_FOR_A_RIDE * rides)
+    return float(WORK_FOR_A_DAY + WORK_FOR_A_TRIP * services["trips"].sum() + WORK_FOR_A_RIDE * rides)

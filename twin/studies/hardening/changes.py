@@ -160,7 +160,7 @@ def _dispatch(old: Plan, new: Plan) -> Iterator[str]:
     if now.hold != was.hold:
         yield f"Holds freight for {now.hold:.0%} of its spare time instead of {was.hold:.0%}."
     if now.padding != was.padding:
-        yield f"Routes each morning as if drives took {now.padding:.0%} longer, instead of {was.padding:.0%}."
+        yield f"Routes each morning with {now.padding:.0%} more time in hand than usual, instead of {was.padding:.0%}."
     if now.hire_crew != was.hire_crew:
         yield "Hires couriers on the mornings when a crew falls short." if now.hire_crew else "Hires no couriers."
     if now.reroute != was.reroute:

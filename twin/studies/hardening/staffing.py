@@ -101,7 +101,7 @@ def _padding(simulated: Simulation) -> Iterator[Move]:
     spread = simulated.case.settings.uncertainty
     if spread.travel_cv or spread.traffic_cv or spread.parking_cv:
         for share in around(simulated.plan.dispatch.padding, PADDINGS):
-            yield Move("padding", f"routed for drives {share:.0%} longer", partial(with_dispatch, padding=share))
+            yield Move("padding", f"routed with {share:.0%} more time in hand", partial(with_dispatch, padding=share))
 
 
 def _hire_crew(simulated: Simulation) -> Iterator[Move]:
