@@ -45,14 +45,20 @@ class Rounds:
         for (r, wave), members in sorted(aboard.items()):
             owners = [(lot.order, onward[i]) for i in members for lot in calls[i].lots]
             lots = [Lot(n, lot.quantity) for n, lot in enumerate(lot for i in members for lot in calls[i].lots)]
-            for trucks, load in self._to_room(sharing, r, wave, lots):
+            ready = [sharing.morning.ready.item(order) for order, _ in owners]
+            for trucks, load in self._to_room(sharing, r, wave, lots, ready):
                 parts += [Part(owners[n][0], quantity, ((len(rounds), 1), owners[n][1])) for n, quantity in load]
                 rounds.append(trucks)
         hired = zip(self._fixed.hubs.tolist(), sharing.day.rooms["hired"].tolist(), strict=True)
         return DayPlan(tuple(_named_apart(rounds)), tuple(parts), {hub: count for hub, count in hired if count})
 
-    def _to_room(self, sharing: Sharing, r: int, wave: int, lots: Sequence[Lot]) -> Iterator[tuple[Round, list[Lot]]]:
-        """Yield a wave's rounds with their loads. A truck that its shift keeps from filling up is a round by itself."""
+    def _to_room(
+        self, sharing: Sharing, r: int, wave: int, lots: Sequence[Lot], ready: Sequence[float]
+    ) -> Iterator[tuple[Round, list[Lot]]]:
+        """Yield a wave's rounds with their loads. A truck that its shift keeps from filling up is a round by itself.
+
+        Each truck waits until all of its lots are `ready`, since no other is there to bring the rest.
+        """
         fixed, supplies, trucks = self._fixed, sharing.supplies, sharing.state.trucks[r, wave]
         to_come = int(trucks.sum())
         loads: dict[tuple[Round, int], list[Lot]] = defaultdict(list)
@@ -62,7 +68,8 @@ class Rounds:
             load, lots = take(lots, capacity if to_come else math.inf, sharing.morning.piece)
             service = self._trucks(r, kind, supplies.opens.item(r))
             hired = bool(further and (fixed.has_fleet[kind] or wave == OVERFLOW))
-            trip = Round(service, supplies.leaves.item(r, source), hired=hired)
+            leaves = max([supplies.leaves.item(r, source), *(ready[lot.order] for lot in load)])
+            trip = Round(service, leaves, hired=hired)
             loads[trip, to_come if capacity < fixed.full_load[kind] else 0] += load
         yield from ((trip, load) for (trip, _), load in loads.items() if load)
 

@@ -139,7 +139,9 @@ class Sharing:
         (spots, trucks, free, cost), sources = self.state, self.day.sources
         quantity, deadline = self.day.calls["quantity"], self.day.calls["deadline"]
         placed = spots[:, ROOM] != NONE
-        carried = ((trucks.sum(axis=1) + free[sources["pool"]]) * sources["filled"]).sum(axis=1)
+        own, further = np.hsplit(sources["filled"], 2)  # The further trucks of all kinds share one limit.
+        spare = own @ free[:-1] + further.max(axis=1) * free[-1]
+        carried = (trucks.sum(axis=1) * sources["filled"]).sum(axis=1) + spare
         load = np.bincount(spots[placed, ROOM], quantity[placed], len(cost))
         space = np.maximum(np.minimum(carried, self.day.rooms["capacity"]) - load, 0.0)
         parts = [[call] for call in self.calls]

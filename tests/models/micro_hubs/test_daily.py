@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import pytest
 
+import twin
 from models.budget import Budget
 from models.daily import Morning
 from models.micro_hubs.daily.router import DailyRouter
@@ -132,6 +133,19 @@ def test_trucks_beyond_the_fleet_are_hired_within_the_limit(tmp_path):
     trucks = [(its.hired, its.leaves) for its in day.rounds if its.service.vehicle == "van"]
     assert trucks == [(False, pytest.approx(7.5)), (True, 7.75)]
     assert [sum(part.quantity for part in day.parts if part.order == n) for n in (0, 1)] == [15, 25]
+
+
+def test_an_order_that_is_too_large_for_all_the_trucks_goes_in_part_whatever_types_are_for_hire(tmp_path):
+    case = town(tmp_path, *ONE_ROOM, trucks=[VAN, VAN | {"name": "lorry", "count": 0}])
+    assert sent(routed(case, [("A", 50)], hire={"truck": 1})) == {"cart H→A": 40}
+
+
+def test_the_only_truck_does_not_leave_again_for_each_parcel_that_comes_in_overdue(tmp_path):
+    rows = ("H,0,0,hub,,,", "A,1,0,customer,,10,09:00")
+    operations = {"operations.release": ["05:00", "11:00"], "operations.spot_limit.truck": 0}
+    case = town(tmp_path, *rows, trucks=[VAN], **operations)
+    result = twin.simulate(case, twin.plan(case), replications=1, days=3, workers=1)
+    assert result.outcome.tables.stops.query("vehicle == 'van' and quantity > 0").groupby("day").size().max() == 1
 
 
 def test_trucks_that_nobody_owns_are_limited_but_not_marked_hired(tmp_path):
