@@ -39,6 +39,8 @@ class Morning:
     """When a hired vehicle or courier can start."""
     closed: Mapping[int, float] = field(default_factory=dict)
     """The hubs that are known to be closed, each with the time at which it opens again."""
+    clock: float = 0.0
+    """The hour of the day at which the period starts. It matters for traffic alone."""
 
 
 class Round(NamedTuple):

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from twin.studies.sweeping.result import Sweep
     from twin.studies.sweeping.running import sweep
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Case",
     "Check",

@@ -29,7 +29,6 @@ class DailyRouter:
 
     def __init__(self, day: Day, plan: Plan) -> None:
         self._day, self._padding = day, plan.dispatch.padding
-        self._traffic = Traffic(day.case.settings.traffic.speed_factor)
         shifts = planned_shifts(day, plan)
         self._planned = [shift for shift in shifts if (shift[0].kind.name, shift[0].kind.depot) in day.kinds]
         self._usual = defaultdict(list)
@@ -107,7 +106,8 @@ class DailyRouter:
         if hire != 0:
             kinds += [self._for_hire(kind, morning.hire_from) for kind in self._day.kinds.values()]
         present = tuple(kind for kind in kinds if kind.count != 0)
-        return replace(self._day.problem, traffic=self._traffic, kinds=present, padding=self._padding, hire=hire)
+        traffic = Traffic(self._day.case.settings.traffic.speed_factor, morning.clock)
+        return replace(self._day.problem, traffic=traffic, kinds=present, padding=self._padding, hire=hire)
 
     def _for_hire(self, kind: Kind, hire_from: float) -> Kind:
         """Return trucks for one load each. Beyond a fleet they cost `spot_factor` times as much."""

@@ -121,6 +121,7 @@ class DailyRouting:
             hire=limits.spot_limit,
             hire_from=known + limits.lead_hours if limits.lead_hours else -math.inf,
             closed=_closed(incidents, start, self._opens),
+            clock=start % 24,
         )
         plan = self._router(morning)
         # A hub that closes before the first vehicle has left is reason to think again, from that moment on.

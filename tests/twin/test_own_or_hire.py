@@ -96,6 +96,23 @@ def test_a_run_from_before_daily_routing_is_traced_on_the_fixed_routes_that_it_d
 
 @pytest.mark.parametrize(("hours", "warned"), [(12, True), (48, False)])
 def test_periods_that_start_at_other_hours_than_the_routes_assume_draw_a_warning(hours, warned):
-    case = twin.load(shop(), {"period_hours": hours, "traffic.speed_factor": [1.0] * 18 + [0.3] * 6})
+    keys = {"period_hours": hours, "traffic.speed_factor": [1.0] * 18 + [0.3] * 6, "hourly_speeds": True}
+    case = twin.load(shop(operations={"routes": "fixed"}), keys)
     result = twin.simulate(case, twin.plan(case), replications=1, days=2, workers=1)
     assert any("began at midnight" in warning for warning in result.warnings) == warned
+
+
+@pytest.mark.parametrize("hours", [12, 10.5])
+def test_daily_routing_meets_the_traffic_of_each_periods_own_hours(hours):
+    case = twin.load(shop(), {"period_hours": hours, "traffic.speed_factor": [1.0] * 17 + [0.3] * 7})
+    stops = twin.simulate(case, twin.plan(case), replications=1, days=4, workers=1).outcome.tables.stops
+    calls = stops[stops["quantity"] > 0]
+    assert (calls["arrive"] - hours * calls["day"]).to_numpy() == pytest.approx(8)
+    assert (stops.groupby(["day", "driver"])["arrive"].diff().max()) == pytest.approx(10 / 18)
+
+
+@pytest.mark.parametrize(("spread", "warned"), [(0.0, False), (0.5, True)])
+def test_shifts_that_luck_makes_too_long_draw_a_warning(spread, warned):
+    case = twin.load(shop(shift_hours=0.34), {"uncertainty.travel_cv": spread})
+    result = twin.simulate(case, twin.plan(case), replications=1, days=3, workers=1)
+    assert any("ran past `shift_hours`" in warning for warning in result.warnings) == warned

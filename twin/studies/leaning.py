@@ -22,6 +22,7 @@ from twin.studies.daily import is_routed_daily
 FEWEST_HIRED, LEAST_HIRED_SHARE = 0.25, 0.05
 """Hire is worth a word from so many vehicles a period, if they are this share of the planned ones."""
 LEAST_UNDRIVEN_SHARE = 0.02
+LEAST_OVERRUN_HOURS = 1 / 60
 LONGEST_DRIVE_HOURS = 9
 """The daily limit in the European Union."""
 COARSE_SHARE, MOST_WASTED_SHARE = 0.2, 0.05
@@ -45,6 +46,7 @@ def leanings(case: Case[Any], plan: Plan, outcome: Outcome, causes: Causes) -> I
     if is_routed_daily(case, plan, causes):
         yield from _daily(case, plan, use["hire"], causes)
     yield from _hours_of_the_day(case, plan, causes)
+    yield from _long_shifts(case, outcome)
     yield from _coarse(case, plan)
     yield from _pools(plan)
 
@@ -120,12 +122,23 @@ def _daily(case: Case[Any], plan: Plan, hire: pd.DataFrame, causes: Causes) -> I
 
 
 def _hours_of_the_day(case: Case[Any], plan: Plan, causes: Causes) -> Iterator[str]:
-    by_the_hour = is_routed_daily(case, plan, causes) or getattr(case.parameters, "hourly_speeds", False)
+    by_the_hour = getattr(case.parameters, "hourly_speeds", False) and not is_routed_daily(case, plan, causes)
     hours, factors = case.parameters.period_hours, case.settings.traffic.speed_factor
     if by_the_hour and causes.traffic and hours % 24 and len(set(factors)) > 1:
         yield (
-            f"Routes are timed as if each period began at midnight, but periods of {hours:g} hours do not. "
+            f"The plan's routes are timed as if each period began at midnight, but periods of {hours:g} hours do not. "
             "The others meet traffic that their routes did not allow for, and may be late for that alone."
+        )
+
+
+def _long_shifts(case: Case[Any], outcome: Outcome) -> Iterator[str]:
+    allowed = {its.name: its.shift_hours for its in getattr(case.parameters, "trucks", ()) if its.shift_hours}
+    shifts = outcome.tables.stops[outcome.tables.stops["vehicle"].isin(allowed)].groupby(["day", "driver"])
+    over = shifts["depart"].max() - shifts["depart"].min() - shifts["vehicle"].first().map(allowed).astype(float)
+    if len(long := over[over > LEAST_OVERRUN_HOURS]):
+        yield (
+            f"In the first replication, {len(long):,} of {len(over):,} shifts ran past `shift_hours`, by up to "
+            f"{60 * long.max():,.0f} minutes. A driver finishes the round, and is paid no more than the usual rate."
         )
 
 

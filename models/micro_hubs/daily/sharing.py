@@ -10,6 +10,7 @@ import numpy as np
 
 from models.case import Floats, Ints
 from models.daily import Morning
+from models.last_mile.traffic import Traffic
 from models.micro_hubs.daily import kernels
 from models.micro_hubs.daily.calls import Call, take
 from models.micro_hubs.daily.kernels import BIKE, CART, DUST, LOCKER, NEXT, NONE, PREVIOUS, ROOM, Day, Scratch, State
@@ -47,7 +48,8 @@ class Supplies:
         self.opens: Floats = np.maximum(fixed.opens, reopens)
         self.is_open = self.opens < fixed.records["closes"]
         self.opens = np.where(self.is_open, self.opens, fixed.opens)
-        self._traffic, self._drive = fixed.traffic, np.tile(fixed.free_hours * (1 + fixed.plan.dispatch.padding), 2)
+        self._traffic = Traffic(fixed.case.settings.traffic.speed_factor, morning.clock)
+        self._drive = np.tile(fixed.free_hours * (1 + fixed.plan.dispatch.padding), 2)
         on_time = self._traffic.arrivals(self.opens[:, None], -self._drive)
         self.leaves: Floats = np.maximum(on_time, np.repeat([-math.inf, morning.hire_from], kinds))
         self.stock = np.append(fixed.stock, min(morning.hire.get("truck", NO_LIMIT), NO_LIMIT)).astype(np.int64)
