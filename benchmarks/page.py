@@ -15,8 +15,9 @@ YARDSTICK = "sum(i * i for i in range(10**7))"
 HEAD = f"""# Performance
 
 `python -m benchmarks ../shared` measures every figure here, each beside its peer in the same run, and writes this page.
-It takes an hour or two and the `dev` extra; `--only` renews some sections. Its argument is a folder with `cases/` and
-`data/`, which are not distributed with the project. A section does one job at a time, on seed 0.
+It takes an hour or two, the `dev` extra, and the `peers` extra for the other routing solvers; `--only` renews some
+sections. Its argument is a folder with `cases/` and `data/`, which are not distributed with the project. A section
+does one job at a time, on seed 0.
 
 Shared machines differ severalfold in speed, even under one processor's name. So each section ends with a yardstick to
 set beside your own machine's: the time that Python takes over `{YARDSTICK}`."""
