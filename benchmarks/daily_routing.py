@@ -28,8 +28,15 @@ def measure(data: Path) -> str:
         rows.append([f"{routes} routes", *figures])
 
     started = time.monotonic()
-    twin.compare(data / "cases" / "shanghai-last-mile")
+    compared = twin.compare(data / "cases" / "shanghai-last-mile")
     seconds = time.monotonic() - started
+    plans = []
+    for name, its in compared.plans.items():
+        gap, outcome = compared.differences.get(name), its.outcome
+        lead = f"{gap.cost.mean:+,.0f} ± {gap.cost.high - gap.cost.mean:,.0f}" if gap else "0"
+        plans.append(
+            [f"`{name}`", f"{outcome.cost.mean:,.0f}", lead, f"{outcome.vmt.mean:.1f}", f"{outcome.on_time.mean:.1%}"]
+        )
     return f"""`shanghai-week` has {len(days)} days of orders, each a modelled sample of one branch's real delivery
 points. They are replayed through the vans' plan for the average day, with no traffic. The target is that daily routes
 cost within {MOST_DEARER:.0%} of planning each day by itself: {"met" if dearer["daily"] <= MOST_DEARER else "missed"}.
@@ -37,7 +44,10 @@ cost within {MOST_DEARER:.0%} of planning each day by itself: {"met" if dearer["
 {table(["vans", "CNY a day", "over the search", "miles a day", "seconds"], rows)}
 
 `twin compare` of `shanghai-last-mile`, with 200 customers and both baselines, takes {seconds:.0f} s against a target of
-{MOST_SECONDS} s: {"met" if seconds <= MOST_SECONDS else "missed"}."""
+{MOST_SECONDS} s: {"met" if seconds <= MOST_SECONDS else "missed"}. Its delivery points and parcels are real, and its
+prices and deadlines are assumed.
+
+{table(["plan", "CNY a day", "micro-hubs minus it", "miles a day", "on time"], plans)}"""
 
 
 def _day_by_itself(case: twin.Case[Any], day: float) -> twin.Case[Any]:

@@ -71,6 +71,7 @@ OUTCOME_TABLES = {
     "reasons": "status reason place quantity",
     "shipments": "day origin destination quantity released due delivered status reason place",
     "disruptions": "replication disruption start end affected late undelivered recovery_hours",
+    "stops": "day driver vehicle hired trip stop arrive start depart quantity due",
 }
 CAUSES = "cause cost cost_low cost_high vmt vmt_low vmt_high on_time on_time_low on_time_high"
 LISTING = "id kind name model created currency planned_cost simulated_cost on_time plans"
@@ -90,7 +91,7 @@ STRESS_TABLES = each(
     under("reasons", "threat reason place growth"),
 )
 HARDENING = each(
-    "verdict met improved target worst_days",
+    "verdict met improved target worst_days staffing own_or_hire",
     under("objective", under("nominal hardened difference", "mean low high")),
     under("differences", DIFFERENCES),
     under("changes", "lever change"),
@@ -112,7 +113,7 @@ ATTRIBUTES = {
         under("screening.weights", "column kind weight"),
         under("screening.ranking", "rank id name score kept forced"),
     ),
-    "Plan": f"{SUMMARY} release dispatch vehicles facilities services routings",
+    "Plan": f"{SUMMARY} release dispatch vehicles facilities fleets services routings",
     "Check": f"{RESULT} plan violations",
     "Simulation": SIMULATION,
     "Run": each(SIMULATION, STORED, under("causes", CAUSES)),

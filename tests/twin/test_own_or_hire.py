@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 
 import twin
-from tests.worlds import CALM
+from tests.worlds import CALM, CASES
 from twin.exports.tables import tables_of
 from twin.files.cases import build_case
 from twin.studies.hardening import allowance
+from twin.studies.hardening.staffing import curve_moves
 from twin.studies.tracing import trace
 
 PRICE, MEAN, CAPACITY = 100.0, 9.5, 2.0
@@ -116,3 +117,14 @@ def test_shifts_that_luck_makes_too_long_draw_a_warning(spread, warned):
     case = twin.load(shop(shift_hours=0.34), {"uncertainty.travel_cv": spread})
     result = twin.simulate(case, twin.plan(case), replications=1, days=3, workers=1)
     assert any("ran past `shift_hours`" in warning for warning in result.warnings) == warned
+
+
+def test_the_couriers_curve_adds_where_a_crew_is_busiest_and_leaves_each_room_one():
+    case = twin.load(CASES / "micro-hubs", {"couriers": 2})
+    simulated = twin.simulate(case, twin.plan(case), replications=1, days=2, workers=1)
+    plans = [move.edit(simulated.plan) for move in curve_moves(simulated, "couriers")]
+    crews, rooms = [{hub.node: hub.crew for hub in plan.facilities} for plan in plans], len(simulated.plan.hubs)
+    assert [sum(its.values()) - 2 * rooms for its in crews] == [0, 1, -1, 2, -min(2, rooms)]
+    assert all(plan.dispatch.hire_crew for plan in plans) and min(min(its.values()) for its in crews) == 1
+    busy = simulated.outcome.tables.limits.query("resource == 'crew'").set_index("name")["used"]
+    assert (crews[1][busy.idxmax()], crews[2][busy.idxmin()]) == (3, 1)

@@ -35,16 +35,10 @@ def staffing_levers(simulated: Simulation) -> list[Iterator[Move]]:
 
 def curve_moves(simulated: Simulation, resource: str) -> list[Move]:
     """Return the moves to a few more and a few fewer of the vehicles, or of the couriers, with the rest hired."""
+    step = max(1, round(STEP_SHARE * owned(simulated.plan, resource)))
     if resource == VEHICLES:
-        step = max(1, round(STEP_SHARE * owned(simulated.plan, VEHICLES)))
         return [_owning(simulated, step * steps) for steps in STEPS]
-    crews = {hub.node: hub.crew for hub in simulated.plan.facilities if hub.crew}
-    moves = []
-    for steps in (0, 1, -1, -2):
-        sizes = {hub: max(crew + steps * max(1, round(STEP_SHARE * crew)), 1) for hub, crew in crews.items()}
-        words = f"{counted(sum(sizes.values()), 'courier')}, and more by hire"
-        moves.append(Move("crews", words, partial(_with_crews_and_hire, sizes), general=False))
-    return moves
+    return [_employing(simulated, step * steps) for steps in (0, *STEPS)]
 
 
 def with_a_curve(simulated: Simulation) -> list[str]:
@@ -148,6 +142,19 @@ def _owning(simulated: Simulation, more: int) -> Move:
         sizes[idlest] = max(sizes[idlest] - 1, 0)
     words = f"{counted(sum(sizes.values()), 'vehicle')} owned"
     return Move("owned vehicles", words, partial(_with_owned, sizes), general=False)
+
+
+def _employing(simulated: Simulation, more: int) -> Move:
+    """Return the move that adds couriers where a crew is busiest, or takes them where it is least so, and hires."""
+    crews = {hub.node: hub.crew for hub in simulated.plan.facilities if hub.crew}
+    busy = simulated.outcome.tables.limits.query("resource == 'crew'").set_index("name")["used"]
+    for _ in range(more):
+        crews[max(crews, key=lambda hub: busy[hub] / crews[hub])] += 1
+    for _ in range(-more):
+        if spare := [hub for hub in crews if crews[hub] > 1]:
+            crews[min(spare, key=lambda hub: busy[hub] / (crews[hub] - 1))] -= 1
+    words = f"{counted(sum(crews.values()), 'courier')}, and more by hire"
+    return Move("crews", words, partial(_with_crews_and_hire, crews), general=False)
 
 
 def _priced(simulated: Simulation) -> list[Fleet]:
