@@ -102,7 +102,8 @@ def measure(data: Path) -> str:
             rows.append([city, "SciPy's Dijkstra", f"{plain.value:.0f}", f"{plain.peak_gb:.2f}", ""])
     return f"""Each city is a generated grid of {NODES:,} street nodes, with main roads, one-way streets, signals and
 {NODES // 500:,} turn restrictions, and {PLACES:,} places all over it. In real extracts most nodes are bends, so the
-second city is the worst case. `twin import osm` is a whole process that also writes the case and checks it, and its
+second city is the worst case. There, couriers get routes only between places within 10 km of each other.
+`twin import osm` is a whole process that also writes the case and checks it, and its
 target is {SECONDS} s and {GB} GB. SciPy's Dijkstra finds one table of distances on one core, with no traffic rules, and
 writes nothing. Its searches are timed from {PLAIN_SOURCES} places and scaled up.
 

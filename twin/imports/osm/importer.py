@@ -32,6 +32,8 @@ FAR_METRES = 200.0
 MOVED_METRES = 1.0
 MOST_NAMED = 20
 OFF_STREET_KMH = 5.0
+MOST_MOVES_FOR_ALL_PAIRS, LONGEST_COURIER_METRES = 2e9, 10_000.0
+"""Where the moves in the streets times the places come to more, couriers get routes only between nearer places."""
 
 
 @dataclass(frozen=True)
@@ -97,16 +99,24 @@ def _measure(
         return None
     network = network.with_places(snaps.segments[served], snaps.shares[served])
     priorities = drawing.pair_priorities(points[served], np.flatnonzero(np.isin(served, case.depots)))
-    routes = best_routes(_graph(extract, network, traveller), priorities)
+    graph, straight = _graph(extract, network, traveller), case.crow_flies() * case.settings.units.km * 1000
+    is_long = traveller.table != "distances" and len(graph.moves.steps) * len(served) > MOST_MOVES_FOR_ALL_PAIRS
+    wanted = straight <= (LONGEST_COURIER_METRES if is_long else np.inf)
+    routes = best_routes(graph, priorities, wanted[np.ix_(served, served)])
+    del graph
+    if skipped := int((~wanted[np.ix_(served, served)]).sum()):
+        what = f"the routes {traveller.manner} of {skipped:,} pairs over {LONGEST_COURIER_METRES / 1000:g} km apart"
+        why = "too far for a courier, and slow to find in so large an extract, so the road's figures stand in"
+        remarks.dropped.append(Dropped(what, why))
 
     metres, seconds = np.full((2, len(points), len(points)), np.nan)
     metres[np.ix_(served, served)], seconds[np.ix_(served, served)] = routes.metres, routes.seconds
     np.fill_diagonal(metres, np.nan)
     if np.isnan(metres).all():
         return None
-    _name_places(case, traveller, snaps, nearest, served, outside, ~np.isnan(metres), remarks)
+    _name_places(case, traveller, snaps, nearest, served, outside, ~np.isnan(metres) | ~wanted, remarks)
     # Two places can share a point of a street, yet no way between them is shorter than the straight line.
-    shortfall = np.maximum(case.crow_flies() * case.settings.units.km * 1000 - metres, 0.0)
+    shortfall = np.maximum(straight - metres, 0.0)
     streets = drawing.routed_streets(network, routes.priority, traveller.use)
     return _Measured(metres + shortfall, seconds + 3.6 * shortfall / OFF_STREET_KMH, streets)
 

@@ -12,6 +12,7 @@ import numpy as np
 from models.case import Floats, Ints
 from models.compiled import compiled
 from twin.imports.osm.graph import TICKS_PER_SECOND, Graph, Int32s, Moves
+from twin.imports.osm.network import Flags
 
 UNREACHED = 2**31 - 1
 UNUSED = 2**31 - 1
@@ -43,8 +44,8 @@ class _Workspace(NamedTuple):
     priority: Int32s
 
 
-def best_routes(graph: Graph, priorities: Ints) -> Routes:
-    """Return the length and time of each pair's route of least weight. `priorities` ranks the pairs for the map."""
+def best_routes(graph: Graph, priorities: Ints, wanted: Flags) -> Routes:
+    """Return the length and time of each wanted pair's route of least weight. `priorities` ranks them for the map."""
     network, moves, size = graph.network, graph.moves, len(graph.moves.first) - 1
     arcs = np.column_stack([np.repeat(np.add.reduceat(network.metres, network.bounds[:-1]), 2), network.arc_seconds])
     band = max(int(np.median(moves.steps[:, 1])) // 2, 1)
@@ -66,7 +67,8 @@ def best_routes(graph: Graph, priorities: Ints) -> Routes:
         space = free.get()
         try:
             start, order = graph.place_states[origin, 0], np.argsort(priorities[origin], kind="stable")
-            _search(moves.first, moves.steps, start, graph.place_states, band, space.labels)
+            order = order[wanted[origin, order]]
+            _search(moves.first, moves.steps, start, graph.place_states[order], band, space.labels)
             _trace(moves, arcs, start, graph.place_states, order, priorities[origin], space, found[origin])
         finally:
             free.put(space)

@@ -14,6 +14,7 @@ import twin
 from tests.streets import DEGREES, ROUND_THE_BLOCK, SQUARE, imported, osm_xml, town
 from twin.cli import app
 from twin.imports.osm import extract as reading
+from twin.imports.osm import importer
 
 WAYS = {1: ([1, 2], {"oneway": "yes"})} | ROUND_THE_BLOCK
 XML, PLACES = osm_xml(SQUARE, WAYS), [(1, 0), (3, 0), (2, 3)]
@@ -137,3 +138,16 @@ def test_two_islands_are_each_routed(tmp_path):
 def test_a_way_ends_where_the_extract_lacks_a_node(tmp_path):
     result = imported(tmp_path, osm_xml(SQUARE, {1: ([1, 99, 2], {})} | ROUND_THE_BLOCK), [(0, 0), (4, 0)], "vrptw")
     assert result.case.distance[0, 1] == pytest.approx(1, abs=1e-3) and "lacks 1 of" in result.notes[0]
+
+
+def test_in_a_very_large_job_couriers_get_routes_only_between_near_places(tmp_path, monkeypatch):
+    extract, case = town(tmp_path, XML, PLACES, "micro-hubs")
+    whole = importer.import_osm(extract, twin.load(case))
+    monkeypatch.setattr(importer, "MOST_MOVES_FOR_ALL_PAIRS", 0)
+    monkeypatch.setattr(importer, "LONGEST_COURIER_METRES", 250.0)
+    near = importer.import_osm(extract, twin.load(case))
+    assert near.tables["distances"].equals(whole.tables["distances"])
+    assert len(near.tables["walks"]) == len(near.tables["walks"].merge(whole.tables["walks"])) == 2
+    assert [its.what for its in near.dropped if "on foot" in its.what] == [
+        "the routes on foot of 4 pairs over 0.25 km apart"
+    ]

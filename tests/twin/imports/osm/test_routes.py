@@ -118,7 +118,8 @@ def test_restrictions_give_what_a_plain_search_gives(tmp_path, seed):
     ends = [int(np.flatnonzero((network.starts == n) | (network.ends == n))[0]) for n in range(len(nodes))]
     network = network.with_places(np.array(ends), (network.ends[ends] == np.arange(len(nodes))).astype(float))
     graph = Graph.of(network, forbidden_sequences(extract, network, Driver()), np.zeros(361))
-    found = np.nan_to_num(best_routes(graph, np.zeros((len(nodes),) * 2, np.int64)).seconds, nan=inf)
+    alike = np.zeros((len(nodes),) * 2, np.int64)
+    found = np.nan_to_num(best_routes(graph, alike, alike == 0).seconds, nan=inf)
     expected = np.array([plain_seconds(nodes, exits, rules, start) for start in nodes])
     assert found == pytest.approx(expected, abs=0.1)
     assert (expected > np.array([plain_seconds(nodes, exits, [], start) for start in nodes]) + 1).any()
