@@ -1,6 +1,6 @@
 """VROOM and Kayros on a vrptw case. Each returns its routes as a plan, which the checker then prices.
 
-Neither is a dependency: `pip install pyvroom kayros` adds them.
+Neither is a dependency: the project's `peers` extra adds them.
 """
 
 import importlib

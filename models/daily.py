@@ -80,3 +80,8 @@ class DayPlan:
 Router = Callable[[Morning], DayPlan]
 """Its work is counted and never timed, so that the same morning always gets the same plan."""
 RouterFactory = Callable[[Case[Any], Plan], Router]
+
+
+def asks_for_daily_routes(case: Case[Any], plan: Plan) -> bool:
+    """Return whether the case routes each morning and the plan does not insist on its own routes."""
+    return case.settings.operations.routes == "daily" and not plan.dispatch.fixed_routes

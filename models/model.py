@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from models.case import Case
-from models.plan import Plan
+from models.plan import Plan, with_dispatch
 from models.schema import Table
 from models.settings import Parameters
 
@@ -38,9 +38,7 @@ class Baseline:
 
     def operated(self, plan: Plan) -> Plan:
         """Return its plan with the operating rules that set it apart."""
-        if not self.fixed_routes:
-            return plan
-        return plan.model_copy(update={"dispatch": plan.dispatch.model_copy(update={"fixed_routes": True})})
+        return with_dispatch(plan, fixed_routes=True) if self.fixed_routes else plan
 
 
 @dataclass(frozen=True)

@@ -325,6 +325,11 @@ class Plan(Record):
     __str__ = __repr__
 
 
+def with_dispatch(plan: Plan, **rules: object) -> Plan:
+    """Return the plan with these of its `dispatch` rules changed."""
+    return plan.model_copy(update={"dispatch": plan.dispatch.model_copy(update=rules)})
+
+
 def fleet_sizes(services: Sequence[Service]) -> dict[tuple[str, str], int]:
     """Return the size of each stated fleet, with the vehicles that the plan adds, by `Service.fleet_name`."""
     sizes: dict[tuple[str, str], int] = {}

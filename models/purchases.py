@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from models.case import Case
+from models.daily import asks_for_daily_routes
 from models.model import Verdict
 from models.plan import OWNED, SPOT, Plan, extra_vehicles, fleet_sizes, vehicles_short
 from models.registry import model_named
@@ -75,7 +76,7 @@ def price_purchases(case: Case[Any], plan: Plan) -> Verdict:
 def _shortages(case: Case[Any], plan: Plan) -> Iterator[str]:
     """Yield a violation if the plan's routes need more vehicles than it owns or can hire each morning."""
     operations = case.settings.operations
-    daily = plan.model and operations.routes == "daily" and not plan.dispatch.fixed_routes
+    daily = plan.model and asks_for_daily_routes(case, plan)
     modes, hired = {vehicle.name: vehicle.mode for vehicle in plan.vehicles}, Counter[str]()
     for fleet, count in vehicles_short(plan):
         hired[mode := modes[fleet.vehicle]] += count

@@ -18,6 +18,7 @@ from dashboard.figures.zones import outlines, zone_traces
 from dashboard.text import node_names, shorten
 from dashboard.theme import MUTED, PLANNED
 from models.case import Case, Floats
+from models.daily import asks_for_daily_routes
 from twin.results import Simulation
 
 CANVAS = np.array([660.0, 560.0])
@@ -83,7 +84,7 @@ def draw(
 
 def is_routed_daily(run: Simulation) -> bool:
     """Return whether the run's routes were made afresh each morning, so that they are not the plan's services."""
-    chosen = run.case.settings.operations.routes == "daily" and not run.plan.dispatch.fixed_routes
+    chosen = asks_for_daily_routes(run.case, run.plan)
     return bool(chosen and run.plan.model and "demand" in run.switched_on and len(run.outcome.tables.stops))
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from models.case import Case
-from models.daily import Morning, Router
+from models.daily import Morning, Router, asks_for_daily_routes
 from models.plan import Plan
 from sim.accounting.attribution import Attribution, owned_fleets
 from sim.causes import Causes
@@ -36,7 +36,7 @@ DAYS_TO_CLEAR = 7
 def routes_daily(case: Case[Any], plan: Plan, causes: Causes) -> bool:
     """Return whether a plan whose model has a router is routed each morning. On the average day its routes stand."""
     surges = causes.disruptions and any(each.kind == "surge" for each in case.settings.disruptions)
-    return case.settings.operations.routes == "daily" and not plan.dispatch.fixed_routes and (causes.demand or surges)
+    return asks_for_daily_routes(case, plan) and (causes.demand or surges)
 
 
 def cut_off(network: Network) -> float:

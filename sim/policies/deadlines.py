@@ -11,10 +11,10 @@ def due_times(
     within_hours: Floats, by: Floats, time: Floats, recorded: bool, terms: Terms | None, period: float
 ) -> Floats:
     """Return the deadlines, counted from the period's start. `within_hours` and `by` are overwritten."""
+    start = np.fmax(time, terms.earliest) if terms else time
     if recorded:  # Nobody promises noon today to an order placed at three.
-        start = np.fmax(time, terms.earliest) if terms else time
         by += np.ceil(np.maximum(start - by, 0.0) / period) * period
-    within_hours += np.fmax(time, terms.earliest) if terms else time
+    within_hours += start
     due = np.minimum(within_hours, by, out=within_hours)
     return np.where(np.isnan(terms.deadline), due, terms.deadline) if terms else due
 

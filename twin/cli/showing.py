@@ -38,7 +38,7 @@ def show_plan(output: Output, case: "twin.Case[Any]", found: "twin.Plan") -> Non
     from twin.stops import planned_stops
 
     warnings = case.warnings + found.warnings
-    stops = {"stops": records(planned_stops(case, found))} if len(case.depots) else {}
+    stops = {"stops": records(planned_stops(case, found))} if output.as_json and len(case.depots) else {}
     output.result(plan_summary(found) | screening_summary(case) | stops, plan_report(case, found), warnings)
 
 

@@ -133,6 +133,8 @@ def _hours_of_the_day(case: Case[Any], plan: Plan, causes: Causes) -> Iterator[s
 
 def _long_shifts(case: Case[Any], outcome: Outcome) -> Iterator[str]:
     allowed = {its.name: its.shift_hours for its in getattr(case.parameters, "trucks", ()) if its.shift_hours}
+    if not allowed:
+        return
     shifts = outcome.tables.stops[outcome.tables.stops["vehicle"].isin(allowed)].groupby(["day", "driver"])
     over = shifts["depart"].max() - shifts["depart"].min() - shifts["vehicle"].first().map(allowed).astype(float)
     if len(long := over[over > LEAST_OVERRUN_HOURS]):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from models.daily import DayPlan, Morning
+from models.daily import COURIERS, DayPlan, Morning
 from models.micro_hubs.daily.calls import Call, calls_of
 from models.micro_hubs.daily.kernels import DUST, ROOM
 from models.micro_hubs.daily.resources import NO_LIMIT, Resources
@@ -25,7 +25,7 @@ class DailyRouter:
     def __init__(self, case: MicroHubsCase, plan: Plan) -> None:
         self._fixed = Resources(case, plan)
         self._rounds = Rounds(self._fixed)
-        self._hires = plan.dispatch.hire_crew or case.settings.operations.spot_limit.get("cart", 0) > 0
+        self._hires = plan.dispatch.hire_crew or case.settings.operations.spot_limit.get(COURIERS, 0) > 0
 
     def __call__(self, morning: Morning) -> DayPlan:
         fixed = self._fixed
@@ -88,7 +88,7 @@ class DailyRouter:
     def _hire_couriers(self, sharing: Sharing) -> bool:
         """Hire where a courier does most good, for as long as one does any. Return whether any is hired."""
         fixed, hired = self._fixed, sharing.day.rooms["hired"]
-        left = sharing.morning.hire.get("cart", NO_LIMIT)
+        left = sharing.morning.hire.get(COURIERS, NO_LIMIT)
         for r in np.flatnonzero(hired).tolist():
             sharing.with_couriers(r, 0)
         while offers := [offer for r in range(len(fixed.rooms)) for offer in self._worth_hiring(sharing, r, left)]:

@@ -3,8 +3,10 @@
 import re
 from math import inf
 
+from models.settings import KM_PER_UNIT
+
 NUMBER = r"(\d+(?:[.,]\d+)?)"
-KM_PER_MILE = 1.609344
+KM_PER_MILE = KM_PER_UNIT["mi"]
 SPEED_UNITS = {"mph": KM_PER_MILE, "knots": 1.852}
 TONNES = {"kg": 0.001, "lbs": 0.00045359, "st": 0.90718}
 NAMED_LIMITS = {

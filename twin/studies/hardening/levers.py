@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from models.plan import Passing, Plan, Service, Timetable, WhenComplete, WhenFull
+from models.plan import Passing, Plan, Service, Timetable, WhenComplete, WhenFull, with_dispatch
 from sim.accounting.billing import OVERTIME
 from sim.records import Reason
 from twin.results import Simulation
 from twin.studies.daily import is_routed_daily
 from twin.studies.hardening.buying import buying_levers
-from twin.studies.hardening.moves import Move, around, by_place, failed_at, in_turns, with_crews, with_dispatch
+from twin.studies.hardening.moves import Move, around, by_place, failed_at, in_turns, with_crews
 from twin.studies.hardening.staffing import staffing_levers
 
 HOLDS = (0.0, 0.25, 0.5, 0.7, 0.85, 1.0)

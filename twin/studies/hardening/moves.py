@@ -62,10 +62,6 @@ def around(now: float, ladder: Sequence[float]) -> list[float]:
     return [rung for pair in zip_longest(above[:4], below[:4]) for rung in pair if rung is not None]
 
 
-def with_dispatch(plan: Plan, **rules: object) -> Plan:
-    return plan.model_copy(update={"dispatch": plan.dispatch.model_copy(update=rules)})
-
-
 def with_crews(crews: Mapping[str, int], plan: Plan) -> Plan:
     hubs = tuple(hub.model_copy(update={"crew": crews.get(hub.node, hub.crew)}) for hub in plan.facilities)
     return plan.model_copy(update={"facilities": hubs})

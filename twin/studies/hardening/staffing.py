@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from models.daily import COURIERS
-from models.plan import Fleet, Plan, owned_vehicles
+from models.plan import Fleet, Plan, owned_vehicles, with_dispatch
 from sim.accounting.attribution import fleet_label
 from twin.files.findings import listed, quoted
 from twin.phrases import counted, period_name
 from twin.results import Simulation
 from twin.studies.daily import is_routed_daily
 from twin.studies.hardening.goal import Goal
-from twin.studies.hardening.moves import Move, around, by_place, with_crews, with_dispatch
+from twin.studies.hardening.moves import Move, around, by_place, with_crews
 
 VEHICLES, CREWS = "vehicles", "couriers"
 PADDINGS = (0.0, 0.15, 0.3, 0.5, 0.75, 1.0)
